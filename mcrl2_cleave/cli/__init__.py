@@ -1,0 +1,1 @@
+"""Options, progress and tables: the only code that prints or knows click."""

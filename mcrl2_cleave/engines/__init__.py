@@ -1,0 +1,1 @@
+"""Explore, minimise and compare: on the mCRL2 tools, or built in."""

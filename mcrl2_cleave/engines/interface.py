@@ -1,0 +1,64 @@
+"""What the pipeline asks of an engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess
+from mcrl2_cleave.lps.terms import Term
+from mcrl2_cleave.lts.equivalence import Equivalence
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.lts.system import Lts
+
+UNDEFINED = Action(ActionLabel("@undefined"))
+"""Marks a self-loop that stands for a step whose condition is neither true nor false.
+
+Its label also holds the summand's actions. If the sum variables had no values yet, those
+actions have no arguments.
+"""
+
+
+class Budget(NamedTuple):
+    """Bounds on one exploration; `None` is no bound.
+
+    `work` counts the built-in engine's evaluations, about a microsecond each, so that giving up
+    does not depend on the clock. The toolset cannot count them and heeds `seconds` instead.
+    """
+
+    states: int | None = None
+    work: int | None = None
+    seconds: float | None = None
+
+
+class Sample(NamedTuple):
+    """Some reachable states: parameter p has `values[p][columns[p][s]]` in state s."""
+
+    states: int
+    values: tuple[tuple[Term, ...], ...]
+    columns: tuple[Sequence[int], ...]
+    whole: StateSpace | None
+    """The state space, if the sample covers all of it."""
+
+
+class Engine(Protocol):
+    """Explores linear processes, and minimises and compares their state spaces."""
+
+    @property
+    def name(self) -> str: ...
+
+    def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
+        """The whole state space, never a part of it.
+
+        Raises `BudgetExceededError`, `UndefinedConditionError` or `UnsupportedError` otherwise.
+        """
+
+    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
+        """As many reachable states as the budget allows."""
+
+    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
+        """The quotient, with the same label numbers."""
+
+    def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
+        """Whether two systems that number their labels alike are equivalent."""

@@ -1,0 +1,33 @@
+"""The errors whose messages are meant for users: each gives the cause and the remedy."""
+
+
+class CleaveError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(CleaveError):
+    """A file or an option is malformed, ill-typed, or outside what can be cleaved."""
+
+
+class ToolError(CleaveError):
+    """An mCRL2 tool is missing, too old, or failed."""
+
+
+class UnsupportedError(CleaveError):
+    """An engine met a construct that it cannot evaluate, and will not guess."""
+
+
+class UndefinedConditionError(CleaveError):
+    """A condition is neither true nor false in a state that an exploration reached."""
+
+
+class BudgetExceededError(CleaveError):
+    """An attempt outgrew its budget. The caller drops it or tries again with more."""
+
+
+class LimitError(CleaveError):
+    """The run hit a limit on time, memory or size. Nothing retries after this."""
+
+
+class PluginError(CleaveError):
+    """A plugin failed to load, crashed, or gave an answer that is not valid."""

@@ -1,0 +1,1 @@
+"""The binary term stream, .lps, .lts, .aut and mCRL2 text."""

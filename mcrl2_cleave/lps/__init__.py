@@ -1,0 +1,1 @@
+"""Immutable, interned, typed terms; linear processes; normalisation."""

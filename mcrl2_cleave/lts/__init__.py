@@ -1,0 +1,1 @@
+"""Transition systems as flat arrays; networks of them; the product."""

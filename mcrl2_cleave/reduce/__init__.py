@@ -1,0 +1,1 @@
+"""The pipeline: interfaces, composition order, fallback, and the data of the report."""

@@ -7,6 +7,12 @@ class Lts:
     """
 
     def __init__(self, states: int, transitions: Iterable[tuple[int, int, int]]) -> None: ...
+    @staticmethod
+    def from_triples(states: int, data: bytes | bytearray, initial: int = 0) -> Lts:
+        """Build from native uint32 (source, label, target) triples, as `Product.drain` gives.
+
+        They may be unsorted and repeated. States `initial` and 0 swap numbers.
+        """
     @property
     def states(self) -> int: ...
     @property
@@ -26,4 +32,5 @@ class Lts:
         """The labels whose transitions are exactly one self-loop on every state."""
     def to_bytes(self) -> bytes: ...
     @staticmethod
-    def from_bytes(data: bytes) -> Lts: ...
+    def from_bytes(data: bytes) -> Lts:
+        """The inverse of `to_bytes`. Raises `ValueError` if the data is malformed."""

@@ -1,0 +1,134 @@
+"""What the text of a normalised process proves about its parameters, without exploring it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from mcrl2_cleave.lps.normalise import bindings_in
+from mcrl2_cleave.lps.operators import conjuncts, operands, operator_of
+from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import subterms
+
+# Built-in operators that have a value for all values of free sorts.
+_TOTAL = frozenset(
+    "! && || => if == != < <= > >= + - * div mod min max abs succ pred # in <| ++ "
+    "Pos2Nat Pos2Int Pos2Real Nat2Int Nat2Real Int2Real @cNat @cInt @cNeg".split()
+)
+
+
+class Facts:
+    def __init__(self, process: LinearProcess) -> None:
+        self._process = process
+        self._signature = signature_of(process.data)
+        self._declared = frozenset(mapping.name for mapping in process.data.mappings)
+        self._sources: dict[Variable, list[Term]] = {
+            parameter: [value]
+            for parameter, value in zip(process.parameters, process.initial, strict=True)
+        }
+        for summand in process.summands:
+            for parameter, value in summand.updates:
+                self._sources[parameter].append(value)
+
+    @cached_property
+    def constants(self) -> dict[Variable, tuple[Term, ...]]:
+        """The parameters that are only ever given constants, or copies of such parameters."""
+        found: dict[Variable, dict[Term, None]] = {parameter: {} for parameter in self._sources}
+        changed = True
+        while changed:
+            changed = False
+            for parameter in list(found):
+                outcomes = [self._outcomes(value, found) for value in self._sources[parameter]]
+                if None in outcomes:
+                    del found[parameter]
+                    changed = True
+                    continue
+                size = len(found[parameter])
+                found[parameter].update((value, None) for some in outcomes for value in some or ())
+                changed |= len(found[parameter]) > size
+        return {parameter: tuple(values) for parameter, values in found.items()}
+
+    def _outcomes(self, term: Term, found: dict[Variable, dict[Term, None]]) -> list[Term] | None:
+        outcomes: list[Term] = []
+        pending = [term]
+        while pending:
+            current = pending.pop()
+            if (choice := operands(current, "if")) and self.is_total(choice[0]):
+                pending += choice[:0:-1]
+            elif isinstance(current, Variable) and current in found:
+                outcomes += found[current]
+            elif not current.free and self._signature.is_value(current):
+                outcomes.append(current)
+            else:
+                return None
+        return outcomes
+
+    def values_of(self, term: Term) -> tuple[Term, ...] | None:
+        """Few values among which the term's must lie in every reachable state, if provable."""
+        if not self._signature.is_free(term.sort):
+            return None
+        outcomes = self._outcomes(term, {p: dict.fromkeys(v) for p, v in self.constants.items()})
+        if outcomes is not None:
+            return tuple(dict.fromkeys(outcomes))
+        return self._signature.elements(term.sort) if self.is_total(term) else None
+
+    def is_total(self, term: Term) -> bool:
+        """Whether the term provably has a proper value in every reachable state."""
+        return term.free.isdisjoint(self._partial) and self._has_total_symbols(term)
+
+    @cached_property
+    def _partial(self) -> frozenset[Variable]:
+        """The parameters that may come to hold an undefined term."""
+        sources = self._sources.items()
+        partial = {p for p, values in sources if not all(map(self._has_total_symbols, values))}
+        while more := {
+            p for p, values in sources if p not in partial and any(v.free & partial for v in values)
+        }:
+            partial |= more
+        return frozenset(partial)
+
+    def _has_total_symbols(self, term: Term) -> bool:
+        signature = self._signature
+        for part in subterms(term):
+            if isinstance(part, Symbol):
+                built_in = part.name in _TOTAL and part.name not in self._declared
+                if not built_in and not signature.is_constructor(part):
+                    return False
+            elif not isinstance(part, Apply | Variable | Number) or not signature.is_free(
+                part.sort
+            ):
+                return False
+            elif isinstance(part, Apply) and operator_of(part) is None:
+                return False
+        return True
+
+    @cached_property
+    def control_flow(self) -> tuple[Variable, ...]:
+        """The parameters that work as program counters.
+
+        Whenever a summand changes one, it first tests it for a constant and then sets it to a
+        constant, so its values are the nodes of a graph that the summands walk.
+        """
+        candidates = dict.fromkeys(p for p, values in self._sources.items() if len(values) > 1)
+        for summand in self._process.summands:
+            tested = {
+                variable
+                for conjunct in conjuncts(summand.condition)
+                for variable, value in bindings_in(conjunct)
+                if not value.free
+            }
+            for parameter, value in summand.updates:
+                if parameter not in tested or not self._is_choice_of_constants(value):
+                    candidates.pop(parameter, None)
+        return tuple(candidates)
+
+    def _is_choice_of_constants(self, term: Term) -> bool:
+        pending = [term]
+        while pending:
+            current = pending.pop()
+            if choice := operands(current, "if"):
+                pending += choice[1:]
+            elif current.free:
+                return False
+        return True

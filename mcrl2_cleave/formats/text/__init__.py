@@ -1,0 +1,1 @@
+"""mCRL2 text: printed as the toolset prints it, written for it to parse, and read."""

@@ -23,7 +23,7 @@ from mcrl2_cleave.formats.text.notation import (
 )
 from mcrl2_cleave.formats.text.standard import MONOMORPHIC, STANDARD_NAMES, widens_to
 from mcrl2_cleave.lps.operators import operator_of
-from mcrl2_cleave.lps.sorts import INT, NAT, NUMERIC, POS, FunctionSort, Sort
+from mcrl2_cleave.lps.sorts import NAT, NUMERIC, POS, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Apply, Binder, Number, Symbol, Term, Variable, Where
 
 MAX_PIECES = 50_000_000
@@ -113,11 +113,9 @@ class Speller:
         if number.value < 0:
             return [f"({text})" if flags & _OPERAND else text]
         narrow = _narrowed(number)
-        if narrow is None or flags & _IMPOSED:
+        # In a pattern a conversion would stay a call, and match nothing.
+        if narrow is None or flags & _IMPOSED or self._pattern:
             return [text]
-        if self._pattern and number.sort is INT:
-            # Of the conversions only Pos2Nat is applied while parsing, so no other would match.
-            return [(Number(number.value, NAT), flags)]
         return [(converted(narrow, number.sort), flags)]
 
     def _symbol(self, symbol: Symbol, flags: int) -> _Pieces:
@@ -211,7 +209,7 @@ class Speller:
             if self._pattern:
                 _require_best_fit(head, arguments, rivals)
             return [0] * len(arguments)
-        if name not in STANDARD_NAMES or head.sort in self._overloads.get(name, ()):
+        if name not in STANDARD_NAMES:
             return [_IMPOSED] * len(arguments)
         if name == "." and not isinstance(arguments[1], Apply):
             return [0, _IMPOSED]
@@ -250,8 +248,8 @@ def _require_best_fit(head: Symbol, arguments: Sequence[Term], rivals: list[Func
     """In a pattern the casts are left out, which must not hand the equation to another overload."""
     written = []
     for argument in arguments:
-        while argument.sort is not NAT and (narrow := _narrowed(argument)) is not None:
-            argument = Number(narrow.value, NAT) if isinstance(narrow, Number) else narrow
+        while (narrow := _narrowed(argument)) is not None:
+            argument = narrow
         written.append(argument.sort)
     for rival in rivals:
         between = zip(written, rival.domain, arguments, strict=True)

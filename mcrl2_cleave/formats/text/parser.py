@@ -1,0 +1,159 @@
+"""From text to syntax trees, with Lark.
+
+A rule of `grammar.lark` without a function here becomes a node of that kind, whose text is that of
+the rule's first token and whose parts are its nodes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token
+from lark.exceptions import UnexpectedToken
+
+from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.formats.text.notation import INFIX, KEYWORDS
+from mcrl2_cleave.formats.text.ranking import rank_expression, rank_process
+from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.tokens import Tokens, is_name, is_number
+
+_CLASSES = {
+    "BASIC": "Bool Pos Nat Int Real",
+    "CONTAINER": "List Set FSet Bag FBag",
+    "TRUTH": "true false",
+    "BINDER": "forall exists lambda",
+    "IDLE": "delta tau",
+    "SUM": "sum",
+    "INIT": "init",
+    "INFIX": " ".join(INFIX),
+}
+# What a message says is missing: the first of these that could have come next.
+_WANTED = {"NUMBER": "an expression", "IDLE": "a process", "BASIC": "a sort", "NAME": "a name"}
+_SIGNS = (")", "]", "}", "end", ";", ":", "=", "->", "(", ".", "eqn")
+
+_source: ContextVar[Source] = ContextVar("source")
+
+
+def _builder(kind: str) -> Callable[[list[Any]], Node]:
+    def build(children: list[Any]) -> Node:
+        parts = tuple([child for child in children if type(child) is Node])
+        for child in children:
+            if type(child) is Token:
+                return Node(kind, child.value, child.start_pos or 0, parts)
+        return Node(kind, "", parts[0].at if parts else 0, parts)
+
+    return build
+
+
+def _leaf(kind: str, token: Token) -> Node:
+    return Node(kind, token.value, token.start_pos or 0)
+
+
+class _Builders:
+    """Lark looks up each rule here by its name."""
+
+    def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
+        if rule.startswith("_") or rule.isupper():
+            raise AttributeError(rule)
+        # Until they are ranked, these four lack their last operand.
+        return _builder(f"open {rule}" if rule in ("binder", "where", "sum", "condition") else rule)
+
+    def name(self, children: list[Token]) -> Node:
+        return _leaf("name", children[0])
+
+    def number(self, children: list[Token]) -> Node:
+        return _leaf("number", children[0])
+
+    def names(self, children: list[Token]) -> Node:
+        parts = tuple(_leaf("name", token) for token in children)
+        return Node("names", "", parts[0].at, parts)
+
+    def alternative(self, children: list[Any]) -> Node:
+        name, fields, recogniser = children
+        parts = (fields, _leaf("name", recogniser)) if recogniser else (fields,)
+        return Node("alternative", name.value, name.start_pos, parts)
+
+    def arrows(self, children: list[Node]) -> Node:
+        return children[0] if len(children) == 1 else _builder("arrows")(children)
+
+    def expression(self, children: list[Node]) -> Node:
+        return rank_expression(children)
+
+    guard = expression
+
+    def process(self, children: list[Node]) -> Node:
+        return rank_process(children, _source.get())
+
+
+@cache
+def _load() -> tuple[Lark, dict[str, str]]:
+    """The parser, and the terminal of each fixed word."""
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    lark = Lark(
+        grammar,
+        parser="lalr",
+        lexer="basic",
+        start=["specification", "invariant"],
+        transformer=_Builders(),
+    )
+    terminals = {word: name for name, words in _CLASSES.items() for word in words.split()}
+    terminals.update({terminal.pattern.value: terminal.name for terminal in lark.terminals})
+    return lark, terminals
+
+
+def parse(source: Source, start: str) -> Node:
+    """The tree of a "specification" or an "invariant"."""
+    tokens = Tokens(source)
+    reset = _source.set(source)
+    try:
+        return _feed(tokens, source, start)
+    finally:
+        _source.reset(reset)
+
+
+def _feed(tokens: Tokens, source: Source, start: str) -> Node:
+    lark, terminals = _load()
+    parser: Any = lark.parse_interactive(start=start)  # Lark leaves its methods untyped
+    feed, choices = parser.feed_token, parser.choices
+    previous = ""
+    for index, (word, at) in enumerate(zip(tokens.words, tokens.offsets, strict=True)):
+        if previous == "{":
+            if "_COMPREHENSION" in choices() and tokens.starts_comprehension(index):
+                feed(Token("_COMPREHENSION", ""))
+        elif "_CONDITION" in choices() and tokens.starts_condition(index):
+            feed(Token("_CONDITION", ""))
+        try:
+            tree: Node = feed(Token(terminals.get(word) or _terminal(word), word, at))
+        except UnexpectedToken:
+            raise _unexpected(source, word, at, parser.accepts(), terminals) from None
+        previous = word
+    return tree
+
+
+def _terminal(word: str) -> str:
+    if is_name(word):
+        return "NAME"
+    return "NUMBER" if is_number(word) else "UNKNOWN" if word else "$END"
+
+
+def _unexpected(
+    source: Source, word: str, at: int, accepted: set[str], terminals: dict[str, str]
+) -> InputError:
+    message = f"unexpected {quoted(word if word.isprintable() else ascii(word)[1:-1])}"
+    if not word:
+        message = "the text ends too soon"
+    elif word in KEYWORDS and "NAME" in accepted:
+        message += ", which is a reserved word"
+    wanted = [text for terminal, text in _WANTED.items() if terminal in accepted]
+    wanted += (f"`{sign}`" for sign in _SIGNS if terminals[sign] in accepted)
+    if "INIT" in accepted:
+        wanted = ["a declaration, or a section such as `act`, `proc` or `init`"]
+    if wanted:
+        message += f"; expected {wanted[0]}"
+    if word in INFIX and terminals["<>"] in accepted:
+        message += " (a condition with operators in it needs brackets)"
+    return source.error(at, message)

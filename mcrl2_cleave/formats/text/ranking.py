@@ -1,0 +1,97 @@
+"""From a flat sequence of operands and operators to a tree, as mCRL2 202507 and later rank them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mcrl2_cleave.formats.text.notation import INFIX, RIGHT_ASSOCIATIVE
+from mcrl2_cleave.formats.text.syntax import Node, Source
+
+_PREFIX = max(INFIX.values()) + 1
+_PROCESS = {"+": 1, "sum": 2, "||": 3, "condition": 5, ".": 7, "|": 9}
+_UNTIL_ELSE = -1
+
+
+class _Ranker:
+    """Operators wait on a stack, each with the least level that its right operand may have."""
+
+    def __init__(self) -> None:
+        self.operands: list[Node] = []
+        self.waiting: list[tuple[Node, int, int]] = []
+
+    def wait(self, operator: Node, least: int, arity: int) -> None:
+        self.waiting.append((operator, least, arity))
+
+    def close(self, level: int) -> None:
+        """Apply the operators whose operand ends before an operator of this level."""
+        while self.waiting and self.waiting[-1][1] > level:
+            operator, _, arity = self.waiting.pop()
+            operator.parts += tuple(self.operands[-arity:])
+            self.operands[-arity:] = [operator]
+
+    def enclosing(self) -> int:
+        return self.waiting[-1][1] if self.waiting else 0
+
+
+def rank_expression(items: Sequence[Node]) -> Node:
+    ranker = _Ranker()
+    for item in items:
+        if item.kind == "infix":
+            level = INFIX[item.text]
+            ranker.close(level)
+            item.kind = "operation"
+            ranker.wait(item, level + (item.text not in RIGHT_ASSOCIATIVE), 2)
+        elif item.kind == "prefix":
+            item.kind = "operation"
+            ranker.wait(item, _PREFIX, 1)
+        elif item.kind == "open binder":
+            # Its body ends where the operand that it starts does: `a && exists x: S. b || c`
+            # is `(a && exists x: S. b) || c`.
+            item.kind = "binder"
+            ranker.wait(item, max(ranker.enclosing(), 1), 1)
+        elif item.kind == "open where":
+            ranker.close(0)
+            item.kind = "where"
+            item.parts += (ranker.operands.pop(),)
+            ranker.operands.append(item)
+        else:
+            ranker.operands.append(item)
+    ranker.close(0)
+    return ranker.operands[0]
+
+
+def rank_process(items: Sequence[Node], source: Source) -> Node:
+    """Conditions get the parts (condition, then) or (condition, then, else)."""
+    with_else = _conditions_with_else(items, source)
+    ranker = _Ranker()
+    for item in items:
+        if item.kind == "open condition":
+            item.kind = "condition"
+            ranker.wait(item, _UNTIL_ELSE if item in with_else else _PROCESS["condition"], 1)
+        elif item.kind == "open sum":
+            item.kind = "sum"
+            ranker.wait(item, _PROCESS["sum"], 1)
+        elif item.kind != "connective":
+            ranker.operands.append(item)
+        elif item.text == "<>":
+            ranker.close(_UNTIL_ELSE)
+            ranker.wait(ranker.waiting.pop()[0], _PROCESS["condition"], 2)
+        else:
+            ranker.close(_PROCESS[item.text])
+            item.kind = item.text
+            ranker.wait(item, _PROCESS[item.text], 2)
+    ranker.close(0)
+    return ranker.operands[0]
+
+
+def _conditions_with_else(items: Sequence[Node], source: Source) -> set[Node]:
+    """Each `<>` belongs to the nearest `->` that has none yet, even across a `+`."""
+    unmatched, matched = [], set()
+    for item in items:
+        if item.kind == "open condition":
+            unmatched.append(item)
+        elif item.kind == "connective" and item.text == "<>":
+            if not unmatched:
+                raise source.error(item.at, "this `<>` has no `->` before it")
+            matched.add(unmatched.pop())
+    return matched

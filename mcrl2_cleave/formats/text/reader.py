@@ -1,0 +1,232 @@
+"""Reading specifications that are in linear form already, and invariants.
+
+The terms are those that `txt2lps` stores: `lps2lts` gets them without any further check.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cached_property
+
+from mcrl2_cleave.formats.text.checker import Checker, MismatchError
+from mcrl2_cleave.formats.text.linear import Branch, Guard, branches, is_instance
+from mcrl2_cleave.formats.text.names import fresh_name
+from mcrl2_cleave.formats.text.overloading import UNKNOWN, is_known
+from mcrl2_cleave.formats.text.parser import parse
+from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.tokens import Tokens
+from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary, read_vocabulary
+from mcrl2_cleave.lps.operators import TRUE, call, conjunction
+from mcrl2_cleave.lps.sorts import BOOL, Sort
+from mcrl2_cleave.lps.specification import (
+    Action,
+    ActionLabel,
+    DeadlockSummand,
+    Equation,
+    LinearProcess,
+    Summand,
+)
+from mcrl2_cleave.lps.terms import Term, Variable
+
+
+def read_specification(text: str, source: str) -> LinearProcess:
+    """Raises `NotLinearError` if it needs `mcrl22lps`, and `InputError` for any other fault."""
+    origin = Source(source, text)
+    sections: dict[str, list[Node]] = defaultdict(list)
+    for section in parse(origin, "specification").parts:
+        whole = section.kind in ("equations", "init")
+        sections[section.kind] += (section,) if whole else section.parts
+    definition, start = _the_process(origin, sections)
+    action_names = {name.text for name, _ in _action_declarations(sections["actions"])}
+    if definition.text in action_names:
+        raise origin.error(definition.at, f"{quoted(definition.text)} is an action already")
+    summands = branches(definition, action_names, origin)
+    with _reporting(origin):
+        reader = _ProcessReader(read_vocabulary(origin, sections), sections, definition)
+        return reader.read(summands, start)
+
+
+def read_invariant(text: str, source: str, process: LinearProcess) -> Term:
+    """A Boolean expression over the parameters and global variables of a process."""
+    origin = Source(source, text)
+    tree = parse(origin, "invariant")
+    scope = Scope({v.name: v for v in (*process.global_variables, *process.parameters)})
+    with _reporting(origin):
+        return Checker(Vocabulary(origin, process.data)).check(tree.parts[0], BOOL, scope)
+
+
+@contextmanager
+def _reporting(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except MismatchError as mismatch:
+        raise source.error(mismatch.at, str(mismatch)) from None
+
+
+def _the_process(source: Source, sections: dict[str, list[Node]]) -> tuple[Node, Node]:
+    """The one process equation, and its instance in `init`."""
+    definitions, inits = sections["processes"], sections["init"]
+    if not inits:
+        raise source.error(len(source.text.rstrip()), "the specification has no `init` section")
+    if len(inits) > 1:
+        raise source.error(inits[1].at, "the specification has a second `init` section")
+    start = inits[0].parts[0]
+    if len(definitions) > 1:
+        raise source.not_linear(definitions[1].at, "it has more than one process equation")
+    if not definitions or not is_instance(start, definitions[0].text):
+        actions = {name.text for name, _ in _action_declarations(sections["actions"])}
+        if start.kind in ("instance", "assigning") and start.text not in actions:
+            raise source.error(start.at, f"{quoted(start.text)} is not declared")
+        raise source.not_linear(start.at, "`init` must be one instance of the process")
+    return definitions[0], start
+
+
+def _action_declarations(nodes: Sequence[Node]) -> Iterator[tuple[Node, Sequence[Node]]]:
+    """The name of each action, and the sorts of its arguments."""
+    for node in nodes:
+        names, *sorts = node.parts if node.kind == "typed" else (node,)
+        factors = sorts[0].parts if sorts and sorts[0].kind == "product" else sorts
+        yield from ((name, factors) for name in names.parts)
+
+
+class _ProcessReader:
+    def __init__(
+        self, vocabulary: Vocabulary, sections: dict[str, list[Node]], definition: Node
+    ) -> None:
+        self._vocabulary = vocabulary
+        self._error = vocabulary.source.error
+        self._check = Checker(vocabulary).check
+        self._equations = [e for section in sections["equations"] for e in self._section(section)]
+        self._labels: dict[str, dict[ActionLabel, None]] = defaultdict(dict)
+        self._declared: dict[ActionLabel, None] = {}
+        for name, factors in _action_declarations(sections["actions"]):
+            label = ActionLabel(name.text, tuple(map(vocabulary.normal_sort, factors)))
+            self._labels[name.text][label] = self._declared[label] = None
+        self._globals = vocabulary.variables(sections["globals"])
+        self._parameters = vocabulary.variables(definition.parts[:-1])
+        self._scope = Scope(self._parameters, Scope(self._globals))
+        self._guards: dict[Node, tuple[Scope, dict[str, Variable], Term]] = {}
+
+    def read(self, summands: Sequence[Branch], start: Node) -> LinearProcess:
+        read = [self._summand(branch) for branch in summands]
+        initial = self._values(start, Scope(self._globals))
+        if missing := [p.name for p in self._parameters.values() if p not in initial]:
+            raise self._error(start.at, f"{quoted(missing[0])} has no initial value")
+        return LinearProcess(
+            self._vocabulary.data._replace(equations=tuple(self._equations)),
+            tuple(self._declared),
+            tuple(self._parameters.values()),
+            tuple(summand for summand in read if isinstance(summand, Summand)),
+            tuple(initial.values()),
+            tuple(self._globals.values()),
+            tuple(summand for summand in read if isinstance(summand, DeadlockSummand)),
+        )
+
+    def _section(self, section: Node) -> Iterator[Equation]:
+        variables = self._vocabulary.variables(section.parts[:1])
+        scope, declared = Scope(variables), tuple(variables.values())
+        for node in section.parts[1:]:
+            condition = self._check(node.parts[0], BOOL, scope) if len(node.parts) == 3 else TRUE
+            left, right = self._sides(node.parts[-2], node.parts[-1], scope)
+            if unbound := (condition.free | right.free) - left.free:
+                name = quoted(min(variable.name for variable in unbound))
+                raise self._error(node.at, f"{name} must also occur on the equation's left side")
+            yield Equation(declared, condition, left, right)
+
+    def _sides(self, left_node: Node, right_node: Node, scope: Scope) -> tuple[Term, Term]:
+        left = self._check(left_node, UNKNOWN, scope)
+        right = self._check(right_node, left.sort, scope)
+        if not is_known(right.sort):
+            raise self._error(left_node.at, "the sort of this equation is unclear")
+        return left if is_known(left.sort) else self._check(left_node, right.sort, scope), right
+
+    def _summand(self, branch: Branch) -> Summand | DeadlockSummand:
+        guards: list[Guard] = []
+        guard = branch.guard
+        while guard is not None:
+            guards.append(guard)
+            guard = guard.outer
+        scope = self._scope
+        summed: list[tuple[str, Variable]] = []
+        conditions: list[Term] = []
+        for guard in reversed(guards):
+            if guard.node not in self._guards:
+                self._guards[guard.node] = self._guard(guard.node, scope, summed, conditions)
+            scope, declared, condition = self._guards[guard.node]
+            summed += declared.items()
+            conditions.append(call("!", BOOL, condition) if guard.negated else condition)
+        variables = tuple(variable for _, variable in summed)
+        if branch.target is None:
+            return DeadlockSummand(variables, conjunction(conditions))
+        actions = tuple(self._action(node, scope) for node in branch.actions)
+        updates = self._updates(branch.target, scope, {name for name, _ in summed})
+        return Summand(variables, conjunction(conditions), actions, updates)
+
+    def _guard(
+        self, node: Node, scope: Scope, outer: list[tuple[str, Variable]], conditions: list[Term]
+    ) -> tuple[Scope, dict[str, Variable], Term]:
+        if node.kind == "condition":
+            return scope, {}, self._check(node.parts[0], BOOL, scope)
+        variables = self._vocabulary.variables(node.parts[:1])
+        # The sum moves to the front of the summand, where it must capture nothing.
+        used = {v.name for c in conditions for v in c.free} | {v.name for _, v in outer}
+        for name in [name for name in variables if name in used]:
+            variables[name] = Variable(fresh_name(name, self._words, used), variables[name].sort)
+            used.add(variables[name].name)
+        return self._vocabulary.inner(scope, variables, node.at), variables, TRUE
+
+    @cached_property
+    def _words(self) -> set[str]:
+        return set(Tokens(self._vocabulary.source).words)
+
+    def _action(self, node: Node, scope: Scope) -> Action:
+        name = quoted(node.text)
+        if node.text not in self._labels:
+            raise self._error(node.at, f"the action {name} is not declared")
+        labels = [label for label in self._labels[node.text] if len(label.sorts) == len(node.parts)]
+        if len(labels) == 1:
+            return Action(labels[0], self._arguments(node, labels[0].sorts, scope))
+        fitting = []
+        for label in labels:
+            with suppress(MismatchError):
+                fitting.append(Action(label, self._arguments(node, label.sorts, scope)))
+        if len(fitting) != 1:
+            amount = "more than one" if fitting else "no"
+            raise self._error(node.at, f"{amount} declaration of {name} fits these arguments")
+        return fitting[0]
+
+    def _arguments(self, node: Node, sorts: Sequence[Sort], scope: Scope) -> tuple[Term, ...]:
+        return tuple(self._check(p, sort, scope) for p, sort in zip(node.parts, sorts, strict=True))
+
+    def _values(self, node: Node, scope: Scope) -> dict[Variable, Term]:
+        """What an instance of the process gives to parameters, in the parameters' order."""
+        parameters = self._parameters
+        if node.kind == "instance":
+            if len(node.parts) != len(parameters):
+                counts = f"{len(parameters)} argument(s), not {len(node.parts)}"
+                raise self._error(node.at, f"{quoted(node.text)} takes {counts}")
+            values = self._arguments(node, [p.sort for p in parameters.values()], scope)
+            return dict(zip(parameters.values(), values, strict=True))
+        given: dict[str, Term] = {}
+        for part in node.parts:
+            if part.text in given or part.text not in parameters:
+                fault = "is assigned twice" if part.text in given else "is not a parameter"
+                raise self._error(part.at, f"{quoted(part.text)} {fault}")
+            given[part.text] = self._check(part.parts[0], parameters[part.text].sort, scope)
+        return {p: given[name] for name, p in parameters.items() if name in given}
+
+    def _updates(
+        self, node: Node, scope: Scope, summed: set[str]
+    ) -> tuple[tuple[Variable, Term], ...]:
+        values = self._values(node, scope)
+        for name in sorted(summed):
+            if name in self._parameters and self._parameters[name] not in values:
+                # txt2lps keeps the parameter's value here, and mcrl22lps takes the sum variable's.
+                message = (
+                    f"a sum variable hides the parameter {quoted(name)}, so its next value is "
+                    "unclear: assign it, or rename the sum variable"
+                )
+                raise self._error(node.at, message)
+        return tuple((p, v) for p, v in values.items() if v is not p or p.name in summed)

@@ -1,5 +1,7 @@
 """The errors whose messages are meant for users: each gives the cause and the remedy."""
 
+from collections.abc import Collection
+
 
 class CleaveError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -31,3 +33,17 @@ class LimitError(CleaveError):
 
 class PluginError(CleaveError):
     """A plugin failed to load, crashed, or gave an answer that is not valid."""
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> InputError:
+    """The error for a name that the user gave, with the nearest one that exists."""
+    from difflib import get_close_matches
+
+    if near := get_close_matches(name, known, n=1, cutoff=0.5):
+        hint = f"did you mean {near[0]}?"
+    elif known:
+        shown = list(known)[:12]
+        hint = f"choose from {', '.join(shown)}{', ...' if len(known) > len(shown) else ''}"
+    else:
+        hint = "there are none"
+    return InputError(f"there is no {kind} {name!r}; {hint}")

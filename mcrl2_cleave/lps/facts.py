@@ -107,10 +107,10 @@ class Facts:
     def control_flow(self) -> tuple[Variable, ...]:
         """The parameters that work as program counters.
 
-        Whenever a summand changes one, it first tests it for a constant and then sets it to a
-        constant, so its values are the nodes of a graph that the summands walk.
+        Summands only ever set one to a constant, and most test it for a constant first, so its
+        values are the nodes of a graph that the summands walk.
         """
-        candidates = dict.fromkeys(p for p, values in self._sources.items() if len(values) > 1)
+        balance = {p: 0 for p, values in self._sources.items() if len(values) > 1}
         for summand in self._process.summands:
             tested = {
                 variable
@@ -119,9 +119,11 @@ class Facts:
                 if not value.free
             }
             for parameter, value in summand.updates:
-                if parameter not in tested or not self._is_choice_of_constants(value):
-                    candidates.pop(parameter, None)
-        return tuple(candidates)
+                if not self._is_choice_of_constants(value):
+                    balance.pop(parameter, None)
+                elif parameter in balance:
+                    balance[parameter] += 1 if parameter in tested else -1
+        return tuple(parameter for parameter, lead in balance.items() if lead > 0)
 
     def _is_choice_of_constants(self, term: Term) -> bool:
         pending = [term]

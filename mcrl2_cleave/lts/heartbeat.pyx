@@ -31,3 +31,8 @@ cdef class Heartbeat:
                     self.pulse(self.states, self.transitions)
             self.due = seconds() + PERIOD
         return 0
+
+    def poll(self):
+        """Beat now, for a caller that keeps its own time."""
+        self.due = 0
+        self.beat()

@@ -4,6 +4,8 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <thread>
+#include <vector>
 
 #if defined(_MSC_VER)
 #include <intrin.h>
@@ -37,6 +39,12 @@ inline double seconds() {
     return std::chrono::duration<double>(now).count();
 }
 
+// Lets other threads run; a thread that has waited long stops competing for the core.
+inline void give_way(std::size_t times_before) {
+    if (times_before < 256) std::this_thread::yield();
+    else std::this_thread::sleep_for(std::chrono::microseconds(50));
+}
+
 // With small pages, a random access to a large array also misses the address cache.
 inline void prefer_huge_pages(const void *address, std::size_t bytes) {
 #if defined(MADV_HUGEPAGE)
@@ -46,6 +54,12 @@ inline void prefer_huge_pages(const void *address, std::size_t bytes) {
     const std::uintptr_t last = (start + bytes) & ~(page - 1);
     if (first < last) madvise(reinterpret_cast<void *>(first), last - first, MADV_HUGEPAGE);
 #endif
+}
+
+template <class T>
+void reserve_large(std::vector<T> &items, std::size_t count) {
+    items.reserve(count);
+    prefer_huge_pages(items.data(), count * sizeof(T));
 }
 
 }  // namespace machine

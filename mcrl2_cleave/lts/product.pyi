@@ -23,7 +23,12 @@ class Product:
     def run(
         self, max_states: int | None = None, max_transitions: int | None = None, pulse: Pulse = ...
     ) -> bool:
-        """Go on until the product is complete (True), passes a bound, or has just escaped."""
+        """Go on until the product is complete (True), passes a bound, or has just escaped.
+
+        Bounds are on the totals, and are checked after each state. Only an escape label not met
+        before stops the run, which then returns False even if no state is left. A run that the
+        pulse stopped can be resumed too. Nothing depends on the number of threads.
+        """
     @property
     def states(self) -> int: ...
     @property
@@ -34,4 +39,4 @@ class Product:
     def drain(self) -> bytes:
         """Hand over the transitions kept since the last call, as native uint32 triples."""
     def take(self) -> Lts:
-        """Hand over the complete product."""
+        """Hand over the complete product, once, and only if nothing was drained."""

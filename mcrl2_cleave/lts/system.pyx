@@ -11,7 +11,7 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
-from mcrl2_cleave.lts.machine cimport prefer_huge_pages
+from mcrl2_cleave.lts.machine cimport reserve_large
 
 from mcrl2_cleave.errors import LimitError
 
@@ -41,7 +41,7 @@ cdef class Lts:
             for source, label, target in transitions:
                 triples.push_back(Transition(source, label, target))
         except OverflowError:
-            raise ValueError("states and labels are numbered from 0 to 2^32 - 1") from None
+            raise ValueError("states and labels are numbered from 0 and stay below 2^32 - 1") from None
         check_states(states)
         cdef Lts built = from_triples(states, 0, triples.data(), triples.size())
         self.offsets.swap(built.offsets)
@@ -202,7 +202,7 @@ cdef bint well_formed(Lts lts) noexcept nogil:
         if not lts.offsets[state] <= lts.offsets[state + 1] <= lts.steps.size():
             return False
         for at in range(lts.offsets[state], lts.offsets[state + 1]):
-            if target_of(lts.steps[at]) >= states:
+            if target_of(lts.steps[at]) >= states or label_of(lts.steps[at]) == UINT32_MAX:
                 return False
             if at > lts.offsets[state] and lts.steps[at - 1] >= lts.steps[at]:
                 return False
@@ -221,7 +221,7 @@ cdef Lts relabelled(Lts lts, vector[size_t]& starts, vector[uint32_t]& labels):
         numbers.resize(state_count(lts), UINT32_MAX)
         order.reserve(state_count(lts))
         offsets.reserve(lts.offsets.size())
-        steps.reserve(lts.steps.size())
+        reserve_large(steps, lts.steps.size())
         numbers[0] = 0
         order.push_back(0)
         offsets.push_back(0)
@@ -263,8 +263,7 @@ cdef Lts from_triples(uint64_t states, uint32_t initial, const Transition* tripl
             spend(heart, 1)
         for row in range(states):
             offsets[row + 2] += offsets[row + 1]
-        steps.reserve(count)
-        prefer_huge_pages(steps.data(), count * sizeof(Step))
+        reserve_large(steps, count)
         steps.resize(count)
         for at in range(count):
             row = <size_t>swapped(triples[at].source, initial) + 1
@@ -295,6 +294,8 @@ cdef Lts from_rows(vector[uint64_t]& offsets, vector[Step]& steps):
                     raise ValueError(
                         f"state {target_of(steps[at])} is not among the {states} states"
                     )
+            if count and label_of(steps[kept + count - 1]) == UINT32_MAX:
+                raise ValueError(f"label {UINT32_MAX} is reserved")
             kept += count
             start = offsets[state + 1]
             offsets[state + 1] = kept

@@ -1,0 +1,220 @@
+# distutils: language = c++
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The reachable product of a network, breadth first.
+
+Threads expand batches of states side by side and take turns to commit them, in the order of the
+states. Only a commit numbers new states or decides to stop, and it does so row by row, so the
+numbering and every stopping point are those of a plain sequential search.
+"""
+
+cimport cython
+from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
+from libcpp.atomic cimport atomic
+from libcpp.unordered_set cimport unordered_set
+
+from mcrl2_cleave.lts.batch cimport BATCH_TRANSITIONS, Batch
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.machine cimport give_way, prefetch
+from mcrl2_cleave.lts.row_log cimport RowLog
+from mcrl2_cleave.lts.state_table cimport StateTable
+from mcrl2_cleave.lts.vector_trie cimport VectorTrie
+
+from functools import partial
+
+from mcrl2_cleave.lts.pulse import no_pulse
+from mcrl2_cleave.lts.team import run_together
+
+cdef enum:
+    AHEAD = 8  # how many insertions lie between a prefetch and its use
+    FEWEST_SHARED_ROWS = 32  # smaller batches are not worth a turn
+    WORTH_THREADS = 4 * BATCH_TRANSITIONS  # transitions waiting, for which threads are started
+
+
+@cython.final
+cdef class Product:
+    cdef StateTable table  # None once taken
+    cdef RowLog log  # None if transitions are only counted
+    cdef list batches  # one for each thread
+    cdef unordered_set[uint32_t] escapes
+    cdef uint64_t found  # states
+    cdef uint64_t counted  # transitions
+    cdef uint64_t expanded  # the states below this are committed
+    cdef uint64_t claimed  # those from `expanded` up to this are in some batch
+    cdef uint64_t degree  # transitions per state, lately, rounded up
+    cdef uint64_t max_states
+    cdef uint64_t max_transitions
+    cdef uint64_t room_wanted
+    cdef bint just_escaped
+    cdef bint halted
+    cdef bint busy
+    cdef atomic[size_t] turn
+
+    def __cinit__(self, components, vectors, *, escapes=(), keep=True, threads=1):
+        if threads < 1:
+            raise ValueError("a product needs at least one thread")
+        try:
+            trie = VectorTrie(tuple(components), vectors, escapes)
+        except OverflowError:
+            raise ValueError("a vector holds a number that is negative or too large") from None
+        self.table = StateTable((<VectorTrie>trie).width)
+        self.log = RowLog() if keep else None
+        self.batches = [Batch(trie) for _ in range(threads)]
+        self.found = self.degree = 1
+
+    @property
+    def states(self):
+        return self.found
+
+    @property
+    def transitions(self):
+        return self.counted
+
+    @property
+    def escaped(self):
+        self.check_idle()
+        return {label for label in self.escapes}
+
+    def run(self, max_states=None, max_transitions=None, pulse=no_pulse):
+        self.check_idle()
+        self.max_states = bound(max_states)
+        self.max_transitions = bound(max_transitions)
+        self.just_escaped = False
+        self.busy = True
+        try:
+            self.search(Heartbeat(lambda *_: pulse(self.found, self.counted)))
+        finally:
+            self.busy = False
+            for batch in self.batches:
+                (<Batch>batch).heart = None
+        return self.expanded == self.found and not self.just_escaped
+
+    def drain(self):
+        self.check_kept()
+        return self.log.drain()
+
+    def take(self):
+        self.check_kept()
+        if self.expanded < self.found:
+            raise ValueError("the product is not complete")
+        if self.log.first:
+            raise ValueError("part of the product has been drained")
+        cdef RowLog log = self.log
+        self.table = self.log = None
+        self.batches = []
+        return log.take()
+
+    cdef int check_idle(self) except -1:
+        if self.busy:
+            raise RuntimeError("the product is running")
+        return 0
+
+    cdef int check_kept(self) except -1:
+        self.check_idle()
+        if self.log is None:
+            raise ValueError("the product's transitions were not kept, or have been taken")
+        return 0
+
+    cdef int search(self, Heartbeat heart) except -1:
+        cdef size_t threads = len(self.batches)
+        cdef Batch batch
+        while not self.must_stop():
+            with nogil:
+                self.table.make_room(self.room_wanted, heart)
+            self.room_wanted = 0
+            self.claimed = self.expanded
+            self.halted = False
+            if threads > 1 and self.wide():
+                self.turn.store(0)
+                jobs = [partial(self._work, thread) for thread in range(threads)]
+                run_together(jobs, heart.poll)
+            else:
+                batch = self.batches[0]
+                batch.heart = heart
+                with nogil:
+                    while not (self.halted or threads > 1 and self.wide()):
+                        self.claim(batch, self.found - self.claimed)
+                        batch.expand(self.table)
+                        self.commit(batch)
+        return 0
+
+    def _work(self, size_t thread, pulse):
+        """One thread's share. All that threads share, the table aside, changes only in turn."""
+        cdef size_t waits, threads = len(self.batches)
+        cdef Batch batch = self.batches[thread]
+        cdef bint halted = False
+        batch.heart = Heartbeat(pulse)
+        batch.first = batch.stop = 0
+        with nogil:
+            while not halted:
+                batch.expand(self.table)
+                waits = 0
+                while self.turn.load() != thread:
+                    give_way(waits)
+                    waits += 1
+                    batch.heart.beat()
+                # A batch is stale if the one before it was cut short.
+                if not self.halted and batch.first == self.expanded < batch.stop:
+                    self.commit(batch)
+                if self.found - self.expanded < FEWEST_SHARED_ROWS and not self.wide():
+                    self.halted = True
+                self.claim(batch, (self.found - self.expanded + threads - 1) // threads)
+                halted = self.halted
+                self.turn.store((thread + 1) % threads)
+
+    cdef bint wide(self) noexcept nogil:
+        return (self.found - self.expanded) * self.degree >= WORTH_THREADS
+
+    cdef bint must_stop(self) noexcept nogil:
+        return (
+            self.expanded == self.found
+            or self.found > self.max_states
+            or self.counted > self.max_transitions
+            or self.just_escaped
+        )
+
+    cdef void claim(self, Batch batch, uint64_t most) noexcept nogil:
+        cdef uint64_t rows = min(most, <uint64_t>BATCH_TRANSITIONS // self.degree + 1)
+        batch.first = self.claimed
+        batch.stop = self.claimed = min(self.claimed + rows, self.found)
+
+    cdef int commit(self, Batch batch) except -1 nogil:
+        """Accept the batch's rows, up to the one after which the search must halt."""
+        cdef size_t rows = 0, missing = 0, escape = 0, start = 0, end
+        if self.log is not None:
+            self.log.reserve(batch.ends.size(), batch.count)
+        while rows < batch.ends.size() and not self.halted:
+            end = batch.ends[rows]
+            if self.found + (end - start) > self.table.capacity:
+                self.room_wanted, self.halted = end - start, True
+                break
+            while missing < batch.missing_count and batch.missing[missing] < end:
+                self.number_target(batch, missing)
+                missing += 1
+            while escape < batch.escapes.size() and batch.escapes[escape].row == rows:
+                self.just_escaped |= self.escapes.insert(batch.escapes[escape].label).second
+                escape += 1
+            self.found = self.table.count
+            self.counted += end - start
+            self.expanded += 1
+            self.halted = self.must_stop()
+            rows, start = rows + 1, end
+        if self.log is not None:
+            self.log.append(batch.ends.data(), rows, batch.steps.data())
+        if self.expanded < batch.stop:
+            self.claimed = self.expanded
+        self.degree = batch.count // batch.ends.size() + 1
+        return 0
+
+    cdef inline void number_target(self, Batch batch, size_t missing) noexcept nogil:
+        cdef size_t at
+        if missing + AHEAD < batch.missing_count:
+            at = batch.missing[missing + AHEAD]
+            prefetch(self.table.index.slots + (batch.codes[at] & self.table.index.slot_mask))
+        at = batch.missing[missing]
+        batch.steps[at] += self.table.add(
+            batch.targets.data() + at * self.table.index.width, batch.codes[at]
+        )
+
+
+cdef uint64_t bound(limit) except? 0:
+    return UINT64_MAX if limit is None or limit > UINT64_MAX else max(limit, 0)

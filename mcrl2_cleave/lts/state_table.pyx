@@ -1,0 +1,165 @@
+# distutils: language = c++
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""Numbers the packed states of a product in the order in which they are added.
+
+One thread may `add` while others `find_all`: a state is written before its slot, and neither
+changes afterwards. `make_room` needs the table to itself. A state's `code` is its `hash_words`
+from seed 0.
+"""
+
+cimport cython
+from libc.stdint cimport UINT32_MAX
+from libc.stdlib cimport calloc, free, realloc
+from libcpp.atomic cimport memory_order_acquire, memory_order_relaxed, memory_order_release
+
+from mcrl2_cleave.lts.hashing cimport hash_words, same_words
+from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.machine cimport prefer_huge_pages, prefetch
+
+from mcrl2_cleave.errors import LimitError
+
+cdef enum:
+    AHEAD = 16  # how many probes lie between a prefetch and its use
+    SMALL = 1 << 22  # up to this many slots, speed matters more than memory
+
+
+@cython.final
+cdef class StateTable:
+    """Starts with the state whose words are all zero."""
+
+    def __cinit__(self, size_t width):
+        cdef size_t word
+        self.index.width = width
+        self.enlarge(1)
+        for word in range(width):
+            self.index.words[word] = 0
+        self.count = 1
+
+    def __dealloc__(self):
+        free(self.index.slots)
+        free(self.index.words)
+
+    cdef int make_room(self, uint64_t extra, Heartbeat heart) except -1 nogil:
+        """Must return before the table is used; after an exception, call it again."""
+        cdef uint64_t[AHEAD] codes
+        cdef uint64_t state, first
+        if self.count + extra > self.capacity:
+            self.enlarge(self.count + extra)
+        cdef Index index = self.index
+        first = self.indexed
+        for state in range(first, self.count + AHEAD):
+            if state >= first + AHEAD:
+                occupy(&index, codes[state % AHEAD], state - AHEAD)
+                self.indexed += 1
+                spend(heart, 1)
+            if state < self.count:
+                codes[state % AHEAD] = hash_words(0, index.words + state * index.width, index.width)
+                prefetch(index.slots + (codes[state % AHEAD] & index.slot_mask))
+        return 0
+
+    cdef int enlarge(self, uint64_t wanted) except -1 nogil:
+        """The slots are rebuilt from the states, so old and new are never both in memory."""
+        cdef uint64_t slots = 1024
+        if wanted > UINT32_MAX:
+            with gil:
+                raise LimitError(f"the product has more than {UINT32_MAX:,} states")
+        while capacity_of(slots) < wanted:
+            slots *= 4 if slots < SMALL else 2
+        cdef size_t size = capacity_of(slots) * self.index.width * sizeof(uint64_t)
+        cdef void* empty = calloc(slots, sizeof(Slot))
+        cdef void* words = realloc(self.index.words, size) if empty else NULL
+        if not words:
+            free(empty)
+            raise MemoryError
+        free(self.index.slots)
+        prefer_huge_pages(empty, slots * sizeof(Slot))
+        prefer_huge_pages(words, size)
+        self.index.slots, self.index.words = <Slot*>empty, <uint64_t*>words
+        self.index.slot_mask, self.index.number_mask = slots - 1, <uint32_t>(slots - 1)
+        self.capacity, self.indexed = capacity_of(slots), 0
+        return 0
+
+    cdef uint32_t add(self, const uint64_t* state, uint64_t code) noexcept nogil:
+        """The state's number, new or not. There must be room."""
+        cdef size_t word
+        cdef uint32_t known = find(&self.index, state, code)
+        if known:
+            return known - 1
+        for word in range(self.index.width):
+            self.index.words[self.count * self.index.width + word] = state[word]
+        occupy(&self.index, code, self.count)
+        self.count += 1
+        self.indexed += 1
+        return <uint32_t>(self.count - 1)
+
+    cdef size_t find_all(
+        self, const uint64_t* states, const uint64_t* codes, size_t count,
+        uint64_t* found, size_t* missing,
+    ) noexcept nogil:
+        """Add each known state's number to its entry of `found`; list and count the others.
+
+        A probe misses the cache twice, for the slot and for the state, so it has three stages.
+        """
+        cdef Index index = self.index
+        cdef uint32_t[AHEAD] guesses
+        cdef uint32_t known
+        cdef size_t at, last, absent = 0
+        for at in range(count + 2 * AHEAD):
+            if at >= 2 * AHEAD:
+                last = at - 2 * AHEAD
+                known = guesses[at % AHEAD]
+                if known and not holds(&index, known, states + last * index.width):
+                    known = find(&index, states + last * index.width, codes[last])
+                missing[absent] = last
+                absent += known == 0
+                found[last] += known - (known != 0)
+            if AHEAD <= at < count + AHEAD:
+                known = guess(&index, codes[at - AHEAD])
+                guesses[at % AHEAD] = known
+                prefetch(index.words + (known - (known != 0)) * index.width)
+            if at < count:
+                prefetch(index.slots + (codes[at] & index.slot_mask))
+        return absent
+
+
+cdef inline uint64_t capacity_of(uint64_t slots) noexcept nogil:
+    return min(slots // 2 if slots <= SMALL else slots // 4 * 3, <uint64_t>UINT32_MAX)
+
+
+cdef inline uint32_t tag_of(const Index* index, uint64_t code) noexcept nogil:
+    return <uint32_t>(code >> 32) & ~index.number_mask
+
+
+cdef inline bint holds(const Index* index, uint32_t known, const uint64_t* state) noexcept nogil:
+    if index.width == 1:
+        return index.words[known - 1] == state[0]
+    return same_words(index.words + (known - 1) * index.width, state, index.width)
+
+
+cdef inline uint32_t guess(const Index* index, uint64_t code) noexcept nogil:
+    """The number, plus one, of the first state with this code's tag; 0 if there is none."""
+    cdef uint32_t slot, tag = tag_of(index, code)
+    while True:
+        slot = index.slots[code & index.slot_mask].load(memory_order_acquire)
+        if slot == 0 or slot & ~index.number_mask == tag:
+            return slot & index.number_mask
+        code += 1
+
+
+cdef inline uint32_t find(const Index* index, const uint64_t* state, uint64_t code) noexcept nogil:
+    """The state's number plus one, or 0."""
+    cdef uint32_t slot, tag = tag_of(index, code)
+    while True:
+        slot = index.slots[code & index.slot_mask].load(memory_order_acquire)
+        if slot == 0:
+            return 0
+        if slot & ~index.number_mask == tag and holds(index, slot & index.number_mask, state):
+            return slot & index.number_mask
+        code += 1
+
+
+cdef inline void occupy(Index* index, uint64_t code, uint64_t number) noexcept nogil:
+    cdef uint32_t slot = tag_of(index, code) | <uint32_t>(number + 1)
+    while index.slots[code & index.slot_mask].load(memory_order_relaxed):
+        code += 1
+    index.slots[code & index.slot_mask].store(slot, memory_order_release)

@@ -24,8 +24,7 @@ MAX_NUMBER_BITS = 14_000
 """Some 4,200 digits, just within what Python will print."""
 
 MAX_STATES = (1 << 32) - 2
-MAX_LABEL_BYTES = 1 << 24
-"""The length of one line of an .aut file."""
+MAX_LINE_BYTES = 1 << 24
 
 
 def beyond_limit(source: str, what: str, limit: int) -> InputError:

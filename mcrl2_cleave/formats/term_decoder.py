@@ -165,10 +165,7 @@ class _Builder:
 
     def refuse_time(self, time: Term) -> None:
         if time is not NO_TIME:
-            raise InputError(
-                f"{self._source} is timed, and timed processes cannot be cleaved; "
-                "remove the time from the model, or apply lpsuntime first"
-            )
+            raise timed(self._source)
 
     def _measure(self, node: Sort | Term, parts: tuple[Sort | Term, ...], nests: bool) -> None:
         size, depth = 1, 0
@@ -260,6 +257,13 @@ class _Builder:
     def initialiser(self, values: object, distribution: object) -> Initialiser:
         _one(Distribution, distribution)
         return Initialiser(_many(Term, values))
+
+
+def timed(source: str) -> InputError:
+    return InputError(
+        f"{source} is timed, and timed processes cannot be cleaved; "
+        "remove the time from the model, or apply lpsuntime to its linear process"
+    )
 
 
 def probabilistic(source: str) -> InputError:

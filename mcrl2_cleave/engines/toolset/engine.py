@@ -1,0 +1,93 @@
+"""The engine on lps2lts, ltsconvert and ltscompare."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+
+from mcrl2_cleave.engines.interface import Budget, Sample
+from mcrl2_cleave.engines.toolset import exploration
+from mcrl2_cleave.engines.toolset.discovery import Toolset
+from mcrl2_cleave.engines.toolset.failures import unreadable_output
+from mcrl2_cleave.engines.toolset.runner import run_tool, scratch_folder
+from mcrl2_cleave.errors import InputError, ToolError
+from mcrl2_cleave.formats.aut import TAU, read_aut, write_aut
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.equivalence import Equivalence
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.lts.system import Lts
+
+
+class ToolsetEngine:
+    """`rewriter`, `qlimit` and `threads` are passed on to lps2lts. Safe to share by threads."""
+
+    name = "mcrl2"
+
+    def __init__(
+        self, toolset: Toolset, rewriter: str | None = None, qlimit: int = 1000, threads: int = 1
+    ) -> None:
+        self.toolset = toolset
+        self.rewriter = rewriter
+        self.qlimit = qlimit
+        self.threads = threads
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with the settings and with the installed tools, for a `StoredEngine`."""
+        parts: list[object] = [self.name, self.rewriter, self.qlimit]
+        for tool in ("lps2lts", "ltsconvert"):
+            with suppress(OSError):
+                status = self.toolset.program(tool).stat()
+                parts += [status.st_size, status.st_mtime_ns]
+        return repr(parts)
+
+    def _options(self, rewriter: str | None) -> list[str]:
+        return [f"--qlimit={self.qlimit}", f"--rewriter={rewriter or 'jitty'}"]
+
+    def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
+        options = self._options(self.rewriter)
+        return exploration.explore(self.toolset, process, options, self.threads, budget, pulse)
+
+    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
+        """On one thread, for a repeatable result; uncompiled, as compiling outlasts a sample.
+
+        A run that is out of time and cannot be stopped gives the initial state, unevaluated.
+        """
+        options = self._options(None if self.rewriter == "jittyc" else self.rewriter)
+        return exploration.sample(self.toolset, process, options, budget, pulse)
+
+    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
+        with scratch_folder() as folder:
+            _write_numbered(folder / "system.aut", lts, pulse)
+            arguments = [f"--equivalence={equivalence}", "system.aut", "quotient.aut"]
+            run_tool(self.toolset, "ltsconvert", arguments, folder, _steady(pulse, lts))
+            try:
+                with (folder / "quotient.aut").open("rb") as stream:
+                    quotient, labels = read_aut(stream, "its output", pulse)
+            except (InputError, FileNotFoundError) as error:
+                raise unreadable_output("ltsconvert", error) from error
+        return quotient.relabel([[0 if label == TAU else int(label)] for label in labels])
+
+    def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
+        with scratch_folder() as folder:
+            _write_numbered(folder / "left.aut", left, pulse)
+            _write_numbered(folder / "right.aut", right, pulse)
+            arguments = [f"--equivalence={equivalence}", "left.aut", "right.aut"]
+            lines = run_tool(self.toolset, "ltscompare", arguments, folder, _steady(pulse, left))
+        # The exit status is 0 either way.
+        verdicts = {"true", "false"}.intersection(lines)
+        if len(verdicts) != 1:
+            raise ToolError("ltscompare gave no verdict; run mcrl2-cleave doctor")
+        return "true" in verdicts
+
+
+def _write_numbered(path: Path, lts: Lts, pulse: Pulse) -> None:
+    highest = max(lts.label_counts(), default=0)
+    with path.open("wb") as stream:
+        write_aut(stream, lts, [TAU, *map(str, range(1, highest + 1))], pulse)
+
+
+def _steady(pulse: Pulse, lts: Lts) -> Pulse:
+    """Shows the size of the input, for a tool that reports no progress."""
+    return lambda states, transitions: pulse(lts.states, lts.transitions)

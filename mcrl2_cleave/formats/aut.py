@@ -1,0 +1,121 @@
+"""Aldebaran (.aut) files."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterator, Sequence
+from io import BytesIO
+from typing import IO
+
+from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.formats.aut_lines import LineReader, LineWriter
+from mcrl2_cleave.formats.decoding import decode_text
+from mcrl2_cleave.formats.limits import MAX_LINE_BYTES, beyond_limit
+from mcrl2_cleave.formats.term_decoder import timed
+from mcrl2_cleave.formats.term_stream import MAGIC
+from mcrl2_cleave.lts.pulse import Pulse, no_pulse
+from mcrl2_cleave.lts.system import Lts
+
+TAU = "tau"
+
+_BLOCK_BYTES = 1 << 17
+_HEADER_WIDTH = 48
+
+
+def split_label(label: str) -> list[str]:
+    """The actions of a multi-action: the parts between each `|` that is outside brackets."""
+    cuts = _outside_brackets(label, "|") if "|" in label else []
+    return [label[a + 1 : b] for a, b in zip([-1, *cuts], [*cuts, len(label)], strict=True)]
+
+
+def _outside_brackets(label: str, wanted: str) -> list[int]:
+    places = []
+    depth = 0
+    for match in re.finditer(r"[()|@]", label):
+        depth += (match[0] == "(") - (match[0] == ")")
+        if depth == 0 and match[0] == wanted:
+            places.append(match.start())
+    return places
+
+
+def _has_time(action: str) -> bool:
+    # Internal names start with the same sign.
+    return any(place > 0 for place in _outside_brackets(action, "@"))
+
+
+def read_aut(
+    stream: IO[bytes], source: str, pulse: Pulse = no_pulse
+) -> tuple[Lts, tuple[str, ...]]:
+    """The system, with the initial state as state 0, and its labels as ltscompare spells them."""
+    numbers = {TAU: 0}
+
+    def number_label(spelling: bytes, line: int) -> int:
+        try:
+            label = spelling.decode()
+        except UnicodeDecodeError:
+            label = spelling.decode("latin-1")
+        parts = split_label(label)
+        if not all(parts) or label.count("(") != label.count(")"):
+            raise InputError(
+                f"{source}:{line}: the label {label[:60]!r} is not a multi-action; "
+                "write it as tau, a or a(1)|b"
+            )
+        if "@" in label and any(map(_has_time, parts)):
+            raise timed(source)
+        return numbers.setdefault("|".join(sorted(parts)), len(numbers))
+
+    reader = LineReader(source, number_label, pulse)
+    for block in _whole_lines(stream, source):
+        reader.feed(block)
+    return reader.finish(), tuple(numbers)
+
+
+def _whole_lines(stream: IO[bytes], source: str) -> Iterator[bytes]:
+    rest = stream.read(4)
+    if rest.startswith(MAGIC):
+        raise InputError(f"{source} is a binary mCRL2 file, not .aut; give it its proper extension")
+    if b"\0" in rest:
+        # Only wide encodings put a zero byte this early, and only editors write those.
+        stream, rest = BytesIO(decode_text(rest + stream.read(), source).encode()), b""
+    rest = rest.removeprefix(codecs.BOM_UTF8)
+    while chunk := stream.read(_BLOCK_BYTES):
+        # A carriage return at the very end may be half of a line break.
+        cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
+        if cut:
+            yield rest + chunk[:cut]
+            rest = b""
+        rest += chunk[cut:]
+        if len(rest) > MAX_LINE_BYTES:
+            raise beyond_limit(source, "bytes in one line", MAX_LINE_BYTES)
+    yield rest + b"\n"
+
+
+def _header(states: int, transitions: int, width: int = 0) -> bytes:
+    return f"des (0,{transitions},{states})".ljust(width).encode() + b"\n"
+
+
+class AutWriter(LineWriter):
+    """Streams an .aut file: `add` transitions, then `finish`, which seeks back to the header."""
+
+    def __init__(self, stream: IO[bytes], labels: Sequence[str]) -> None:
+        super().__init__(stream, labels)
+        self._stream = stream
+        self._start = stream.tell()
+        # Until the counts are known the header is blank, which no reader takes for a whole file.
+        stream.write(b" " * _HEADER_WIDTH + b"\n")
+
+    def finish(self, states: int) -> None:
+        self.check_states(states)
+        self.flush()
+        end = self._stream.tell()
+        self._stream.seek(self._start)
+        self._stream.write(_header(states, self.transitions, _HEADER_WIDTH))
+        self._stream.seek(end)
+
+
+def write_aut(stream: IO[bytes], lts: Lts, labels: Sequence[str], pulse: Pulse = no_pulse) -> None:
+    writer = LineWriter(stream, labels)
+    stream.write(_header(lts.states, lts.transitions))
+    writer.add_all(lts, pulse)
+    writer.flush()

@@ -42,7 +42,7 @@ def converted(term: Term, sort: Sort) -> Term:
 
 def helper(sort: Sort) -> Variable:
     """A variable that no term has free. The writer gives it a name, as to any that needs one."""
-    return Variable("@x", sort)
+    return Variable("@_x", sort)
 
 
 def meaning(term: Term) -> Term | None:
@@ -175,6 +175,12 @@ def _set(sort: ContainerSort, function: Term, finite: Term) -> Term:
     """The elements of `finite` are the exceptions to `function`."""
     if is_named(function, "@true_"):
         return call("!", sort, _from_finite(sort, finite))
+    # Undoing the rewrite step, where possible, keeps the form that labels show.
+    if negated := operands(function, "@not_"):
+        return call("!", sort, call("@set", sort, negated[0], finite))
+    for name, sign in (("@or_", "+"), ("@and_", "*")):
+        if (parts := operands(function, name)) and is_named(finite, "{}"):
+            return call(sign, sort, *(call("@set", sort, part, finite) for part in parts))
     if is_named(finite, "{}") and isinstance(function, Binder):
         return Binder("set", function.variables, function.body)
     x = helper(sort.element)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import count
 
 from mcrl2_cleave.errors import UnsupportedError
@@ -19,7 +19,8 @@ from mcrl2_cleave.lps.sorts import (
     Sort,
     StructuredSort,
 )
-from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.lps.terms import Binder, Term, Variable, Where
+from mcrl2_cleave.lps.traversal import subterms
 
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_']*")
 _RESERVED = KEYWORDS | FOREIGN_KEYWORDS | STANDARD_NAMES
@@ -48,39 +49,72 @@ def fresh_name(wish: str, *taken: Container[str]) -> str:
 
 
 class Names:
-    """Gives each variable its own name, since in text a name hides all others that equal it."""
+    """A scope of variables. In text a name hides all that equal it, whatever their sorts.
 
-    def __init__(self, forbidden: Container[str], outer: Names | None = None) -> None:
-        self._forbidden = forbidden
+    The names of bound variables show in labels such as `a(lambda x: D. 0)`, so where two names
+    clash it is the parameter, sum variable or equation variable that gives way.
+    """
+
+    def __init__(self, functions: Container[str], outer: Names | None = None) -> None:
+        self._functions = functions
         self._outer = outer
         self._names: dict[Variable, str] = {}
         self._taken: set[str] = set()
 
     def __contains__(self, name: object) -> bool:
-        return name in self._taken or (self._outer is not None and name in self._outer)
-
-    def inner(self, variables: Iterable[Variable] = ()) -> Names:
-        """A scope in which `variables` are declared anew, under names that hide nothing."""
-        scope = Names(self._forbidden, self)
-        for variable in variables:
-            scope._declare(variable)
-        return scope
+        return any(name in scope._taken for scope in self._scopes())
 
     def __getitem__(self, variable: Variable) -> str:
-        scope: Names | None = self
-        while scope is not None:
-            if variable in scope._names:
-                return scope._names[variable]
-            scope = scope._outer
-        return self._declare(variable)
-
-    def _declare(self, variable: Variable) -> str:
-        name = self._names[variable] = fresh_name(variable.name, self._forbidden, self)
-        self._taken.add(name)
+        if (name := self._find(variable)) is None:
+            raise unspellable(variable.name, "it is a variable that nothing declares")
         return name
 
-    def declarations(self, variables: Iterable[Variable], separator: str = ", ") -> str:
-        return separator.join(f"{self[v]}: {write_sort(v.sort)}" for v in variables)
+    def declaring(
+        self, variables: Iterable[Variable], bound: Mapping[str, set[Sort]] | None = None
+    ) -> Names:
+        """An inner scope whose variables hide nothing, and clash with none that is `bound`."""
+        scope, bound = Names(self._functions, self), bound or {}
+        for variable in dict.fromkeys(variables):
+            keeps = (
+                bound.get(variable.name, set()) <= {variable.sort} and variable.name not in scope
+            )
+            scope._add(
+                variable, fresh_name(variable.name, self._functions, scope, () if keeps else bound)
+            )
+        return scope
+
+    def binding(self, variables: Iterable[Variable]) -> Names:
+        """An inner scope in which a variable may hide itself, as it does in the term."""
+        scope = Names(self._functions, self)
+        for v in variables:
+            scope._add(v, self._find(v) or fresh_name(v.name, self._functions, scope))
+        return scope
+
+    def declarations(self, variables: Iterable[Variable]) -> str:
+        return ", ".join(f"{self[v]}: {write_sort(v.sort)}" for v in dict.fromkeys(variables))
+
+    def _add(self, variable: Variable, name: str) -> None:
+        self._names[variable] = name
+        self._taken.add(name)
+
+    def _find(self, variable: Variable) -> str | None:
+        return next((s._names[variable] for s in self._scopes() if variable in s._names), None)
+
+    def _scopes(self) -> Iterator[Names]:
+        scope: Names | None = self
+        while scope is not None:
+            yield scope
+            scope = scope._outer
+
+
+def bound_names(terms: Iterable[Term]) -> dict[str, set[Sort]]:
+    """The sorts with which binders inside these terms declare each name."""
+    bound: dict[str, set[Sort]] = {}
+    for term in subterms(*terms):
+        if isinstance(term, Binder | Where):
+            for variable in term.variables:
+                bound.setdefault(variable.name, set()).add(variable.sort)
+    return bound
 
 
 def write_sort(sort: Sort) -> str:

@@ -101,7 +101,11 @@ def _fits(narrow: Sort, wide: Sort) -> bool:
 
 
 def _instances(name: str, arguments: Sequence[Sort], result: Sort) -> Iterator[FunctionSort]:
-    for scheme in _POLYMORPHIC.get(name, ()):
+    schemes = _POLYMORPHIC.get(name, [])
+    kinds = [sort.kind for sort in arguments if isinstance(sort, ContainerSort)]
+    # `finite * set` stays finite even where a Set is wanted, which shows in how it is printed.
+    mixed = [scheme for scheme in schemes if scheme[:-1] == kinds and len(set(kinds)) > 1]
+    for scheme in mixed or schemes:
         if len(scheme) != len(arguments) + 1:
             continue
         element: Sort | None = UNKNOWN

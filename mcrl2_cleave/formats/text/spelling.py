@@ -32,7 +32,8 @@ MAX_PIECES = 50_000_000
 # A term comes with flags: it needs brackets unless it is an atom or a call; its sort is imposed.
 _OPERAND = 1
 _IMPOSED = 2
-_Pieces = list[str | tuple[Term, int]]
+# A scope among the pieces holds for the terms after it.
+_Pieces = list[str | tuple[Term, int] | Names]
 
 _EMPTY = frozenset({"[]", "{}", "{:}"})
 _ALIKE = COMPARISONS | {"-", "*", "/", "min"}
@@ -82,6 +83,8 @@ class Speller:
             piece = stack.pop()
             if isinstance(piece, str):
                 output.append(piece)
+            elif isinstance(piece, Names):
+                self._names = piece
             elif len(output) > MAX_PIECES:
                 raise unspellable(operator_of(term) or "a term", "its text would be too long")
             else:
@@ -103,7 +106,7 @@ class Speller:
         """Impose a sort, for which mCRL2 has no syntax, by applying its identity function."""
         if flags & _IMPOSED or self._pattern:
             return pieces
-        name = self._names[helper(sort)]
+        name = self._names.binding([helper(sort)])[helper(sort)]
         return [f"(lambda {name}: {write_sort(sort)}. {name})(", *pieces, ")"]
 
     def _number(self, number: Number, flags: int) -> _Pieces:
@@ -128,7 +131,7 @@ class Speller:
             return self._internal(symbol, flags)
         if name in INFIX or name in PREFIX:
             assert isinstance(symbol.sort, FunctionSort)
-            xs = tuple(Variable(f"@x{i}", sort) for i, sort in enumerate(symbol.sort.domain))
+            xs = tuple(Variable(f"@_x{i}", sort) for i, sort in enumerate(symbol.sort.domain))
             return self._binding(Binder("lambda", xs, Apply(symbol, xs)))
         if name in STANDARD_NAMES or len(self._overloads.get(name, ())) > 1:
             return self._cast([name], symbol.sort, flags)
@@ -141,16 +144,18 @@ class Speller:
         return [(equal, flags)]
 
     def _binding(self, term: Term) -> _Pieces:
+        assert isinstance(term, Binder | Where)
+        outer, inner = self._names, self._names.binding(term.variables)
+        body: _Pieces = [inner, (term.body, _OPERAND), outer]
         if isinstance(term, Where):
-            pieces: _Pieces = ["(", (term.body, _OPERAND), " whr "]
+            pieces: _Pieces = ["(", *body, " whr "]
             for variable, value in zip(term.variables, term.values, strict=True):
-                pieces += (f"{self._names[variable]} = ", (value, 0), ", ")
+                pieces += (f"{inner[variable]} = ", (value, 0), ", ")
             return [*pieces[:-1], " end)"]
-        assert isinstance(term, Binder)
-        declarations = self._names.declarations(term.variables)
+        declarations = inner.declarations(term.variables)
         if term.kind in ("set", "bag"):
-            return [f"{{ {declarations} | ", (term.body, 0), " }"]
-        return [f"({term.kind} {declarations}. ", (term.body, _OPERAND), ")"]
+            return [f"{{ {declarations} | ", *body, " }"]
+        return [f"({term.kind} {declarations}. ", *body, ")"]
 
     def _application(self, term: Apply, flags: int) -> _Pieces:
         head, arguments = term.head, term.arguments

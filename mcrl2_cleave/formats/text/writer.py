@@ -13,6 +13,7 @@ from itertools import groupby
 from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.formats.text.names import (
     Names,
+    bound_names,
     fresh_name,
     identifier,
     unspellable,
@@ -23,6 +24,7 @@ from mcrl2_cleave.formats.text.spelling import Speller
 from mcrl2_cleave.formats.text.standard import overloads_by_name, widens_to
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.specification import (
     Action,
     ActionLabel,
@@ -69,7 +71,7 @@ def write_declarations(
         _section("cons", _typed(data.constructors)),
         _section("map", _typed(data.mappings)),
         *(
-            _equations(data, variables, group)
+            _equations(data, variables, list(group))
             for variables, group in groupby(data.equations, lambda equation: equation.variables)
         ),
         _section("act", actions),
@@ -80,11 +82,14 @@ def write_declarations(
 
 def write_equation(process: LinearProcess, name: str) -> str:
     """The `proc` section."""
-    names = _global_names(process.data, process.global_variables).inner(process.parameters)
+    terms = [term for summand in process.summands for term in summand.terms()]
+    bound = bound_names([*terms, *(deadlock.condition for deadlock in process.deadlocks)])
+    names = _global_names(process.data, process.global_variables)
+    names = names.declaring(process.parameters, bound)
     header = identifier(name)
     if process.parameters:
         header += f"({names.declarations(process.parameters)})"
-    writer = _SummandWriter(process, name, names)
+    writer = _SummandWriter(process, name, names, bound)
     summands = [*map(writer.write, process.summands), *map(writer.write, process.deadlocks)]
     body = "\n   + ".join(summands) or "delta"
     return f"proc {header} =\n     {body};\n"
@@ -92,14 +97,14 @@ def write_equation(process: LinearProcess, name: str) -> str:
 
 def write_instance(process: LinearProcess, name: str) -> str:
     """The process applied to its initial values."""
-    names = _global_names(process.data, process.global_variables).inner()
+    names = _global_names(process.data, process.global_variables)
     speller = Speller(_overloads(process.data), names)
     values = ", ".join(speller.spell(value, imposed=True) for value in process.initial)
     return identifier(name) + (f"({values})" if values else "")
 
 
 def _global_names(data: DataSpecification, variables: Iterable[Variable]) -> Names:
-    return Names(_overloads(data)).inner(dict.fromkeys(variables))
+    return Names(_overloads(data)).declaring(variables)
 
 
 def _section(keyword: str, declarations: Sequence[str]) -> str:
@@ -111,37 +116,40 @@ def _typed(symbols: Iterable[Symbol]) -> list[str]:
 
 
 def _equations(
-    data: DataSpecification, variables: Sequence[Variable], equations: Iterable[Equation]
+    data: DataSpecification, variables: Sequence[Variable], equations: Sequence[Equation]
 ) -> str:
     overloads = _overloads(data)
     # Files keep aliases in an equation's declarations, though not in its terms.
     normalise = signature_of(data).normalise
     variables = list(dict.fromkeys(Variable(v.name, normalise(v.sort)) for v in variables))
-    names = Names(overloads).inner(variables)
+    terms = (term for e in equations for term in (e.condition, e.left, e.right))
+    names = Names(overloads).declaring(variables, bound_names(terms))
+    speller, patterns = Speller(overloads, names), Speller(overloads, names, pattern=True)
     lines = []
     for equation in equations:
-        scope = names.inner()
-        speller = Speller(overloads, scope)
         condition = (
             "" if equation.condition is TRUE else f"({speller.spell(equation.condition)}) -> "
         )
-        left = Speller(overloads, scope, pattern=True).spell(equation.left)
+        left = patterns.spell(equation.left)
         lines.append(f"{condition}{left} = {speller.spell(equation.right, imposed=True)}")
     return _section("var", [names.declarations([v]) for v in variables]) + _section("eqn", lines)
 
 
 class _SummandWriter:
-    def __init__(self, process: LinearProcess, name: str, names: Names) -> None:
+    def __init__(
+        self, process: LinearProcess, name: str, names: Names, bound: dict[str, set[Sort]]
+    ) -> None:
         self._overloads = _overloads(process.data)
         self._name = name
         self._names = names
+        self._bound = bound
         self._has_parameters = bool(process.parameters)
         self._labels: dict[tuple[str, int], set[ActionLabel]] = {}
         for label in process.action_labels:
             self._labels.setdefault((label.name, len(label.sorts)), set()).add(label)
 
     def write(self, summand: Summand | DeadlockSummand) -> str:
-        names = self._names.inner(summand.variables)
+        names = self._names.declaring(summand.variables, self._bound)
         speller = Speller(self._overloads, names)
         text = self._step(summand, speller) if isinstance(summand, Summand) else "delta"
         if summand.condition is not TRUE:

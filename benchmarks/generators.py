@@ -1,0 +1,283 @@
+"""The models of examples/ at any scale.
+
+    python benchmarks/generators.py FOLDER                  # the benchmark's sizes
+    python benchmarks/generators.py FOLDER scheduler:20 connect_four:5x4
+    python benchmarks/generators.py examples --examples     # renew examples/
+
+Each model is written as .mcrl2 and, by `mcrl22lps -n` if it is not linear, as .lps.
+"""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+import subprocess
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from textwrap import fill
+
+from mcrl2_cleave.formats.lps import write_lps
+from mcrl2_cleave.formats.text.reader import read_specification
+from mcrl2_cleave.formats.text.syntax import NotLinearError
+
+_WIDTH = 100
+_Cell = tuple[int, int]
+
+
+def _wrapped(text: str, first: str) -> str:
+    """Lines that continue under the start of the text. `~` is a space that stays on its line."""
+    lines = fill(text, _WIDTH, initial_indent=first, subsequent_indent=" " * (len(first) + 2))
+    return lines.replace("~", " ")
+
+
+def _enumerated(sort: str, stem: str, size: int) -> str:
+    values = " |~".join(f"{stem}{i}" for i in range(1, size + 1))
+    return _wrapped(f"{sort} = struct {values};", "sort ")
+
+
+def _linear(name: str, parameters: dict[str, tuple[str, str]], summands: Iterable[str]) -> str:
+    """The `proc` and `init` sections, from the sort and initial value of each parameter."""
+    declarations = ", ".join(f"{p}:~{sort}" for p, (sort, _) in parameters.items())
+    initial = ", ".join(value for _, value in parameters.values())
+    body = "\n".join(_wrapped(s, "     + " if i else " " * 7) for i, s in enumerate(summands))
+    header = _wrapped(f"{name}({declarations}) =", "proc ")
+    return f"{header}\n{body};\n\n{_wrapped(f'{name}({initial});', 'init ')}\n"
+
+
+def chatroom(users: int) -> str:
+    everyone = range(1, users + 1)
+    parameters = {f"online{i}": ("Bool", "false") for i in everyone}
+    summands = []
+    for i in everyone:
+        unread = {j: f"unread{i}_{j}" for j in everyone if j != i}
+        parameters |= dict.fromkeys([*unread.values(), f"bell{i}"], ("Bool", "false"))
+        cleared = ", ".join(f"{flag}~=~false" for flag in [*unread.values(), f"bell{i}"])
+        summands += [
+            f"!online{i} -> join(user{i}) . Room(online{i}~=~true)",
+            f"online{i} -> leave(user{i}) . Room(online{i}~=~false, bell{i}~=~false)",
+            f"online{i} -> read(user{i}) . Room({cleared})",
+        ]
+        for j, flag in unread.items():
+            both, say = f"online{j} && online{i}", f"say(user{j},~user{i})"
+            summands += [
+                f"({both} && !{flag}) -> {say} .~Room({flag}~=~true,~bell{i}~=~false)",
+                f"({both} && {flag}) -> {say} . Room(bell{i}~=~true)",
+            ]
+    return f"""\
+% A chat room for {users} users, who join, leave, and message each other while they are online.
+% The server also keeps books: unreadI_J says that user I has unread messages from user J, and
+% bellI that the latest message to I came on top of unread ones from the same sender. No action
+% shows those flags, so they multiply the states while only who is online can be observed.
+
+{_enumerated("User", "user", users)}
+
+act  join, leave, read: User;
+     say: User # User;
+
+{_linear("Room", parameters, summands)}"""
+
+
+def _lines_through(cell: _Cell, board: set[_Cell]) -> Iterator[list[_Cell]]:
+    """The other three cells of each line of four that a disc dropped in `cell` can complete."""
+    column, row = cell
+    for right, up in ((1, 0), (0, 1), (1, 1), (1, -1)):
+        for start in range(-3, 1):
+            others = [(column + k * right, row + k * up) for k in range(start, start + 4) if k]
+            if board.issuperset(others) and (column, row + 1) not in others:
+                yield others
+
+
+def connect_four(columns: int, rows: int) -> str:
+    names = {(c, r): f"cell{c}_{r}" for c in range(1, columns + 1) for r in range(1, rows + 1)}
+    parameters = dict.fromkeys(names.values(), ("Disc", "empty"))
+    parameters |= {"player": ("Disc", "red"), "won": ("Bool", "false")}
+    summands = ["won -> wins(other(player)) . Game()"]
+    for (column, row), name in names.items():
+        supported = f" && {names[column, row - 1]}~!=~empty" if row > 1 else ""
+        lines = " || ".join(
+            " && ".join(f"{names[cell]}~==~player" for cell in line)
+            for line in _lines_through((column, row), set(names))
+        )
+        summands.append(
+            f"(!won && {name}~==~empty{supported}) -> drop(player,~{column}) "
+            f".~Game({name}~=~player, player~=~other(player), won~=~{lines or 'false'})"
+        )
+    return f"""\
+% Connect Four on a board of {columns} columns and {rows} rows, with a parameter for each cell:
+% cellC_R is in column C and row R, counted from the bottom. The game stops at four in a line.
+
+sort Disc = struct empty | red | yellow;
+
+map  other: Disc -> Disc;
+eqn  other(empty) = empty;
+     other(red) = yellow;
+     other(yellow) = red;
+
+act  drop: Disc # Pos;
+     wins: Disc;
+
+{_linear("Game", parameters, summands)}"""
+
+
+def abp(values: int) -> str:
+    return f"""\
+% The alternating bit protocol, carrying {values} different values. The sender repeats a frame
+% until it is acknowledged with the frame's own bit. Both channels may garble what they carry,
+% which the other end notices. Only accept and deliver are visible.
+
+{_enumerated("Value", "v", values)}
+     Frame = struct frame(Value, Bool) | garbled_frame;
+     Reply = struct reply(Bool) | garbled_reply;
+
+act  accept, deliver: Value;
+     put_frame, take_frame, frame_in, give_frame, get_frame, frame_out: Frame;
+     put_reply, take_reply, reply_in, give_reply, get_reply, reply_out: Reply;
+
+proc Sender(bit: Bool) = sum v: Value. accept(v) . Repeat(v, bit);
+     Repeat(v: Value, bit: Bool) =
+       put_frame(frame(v, bit)) .
+       ( get_reply(reply(bit)) . Sender(!bit)
+       + (get_reply(reply(!bit)) + get_reply(garbled_reply)) . Repeat(v, bit) );
+
+     Receiver(bit: Bool) =
+         sum v: Value. get_frame(frame(v, bit)) . deliver(v) . put_reply(reply(bit)) . Receiver(!bit)
+       + sum v: Value. get_frame(frame(v, !bit)) . put_reply(reply(!bit)) . Receiver(bit)
+       + get_frame(garbled_frame) . put_reply(reply(!bit)) . Receiver(bit);
+
+     Forward = sum f: Frame. take_frame(f) .
+       (tau . give_frame(f) + tau . give_frame(garbled_frame)) . Forward;
+     Backward = sum r: Reply. take_reply(r) .
+       (tau . give_reply(r) + tau . give_reply(garbled_reply)) . Backward;
+
+init hide({{frame_in, frame_out, reply_in, reply_out}},
+     allow({{accept, deliver, frame_in, frame_out, reply_in, reply_out}},
+     comm({{put_frame|take_frame -> frame_in, give_frame|get_frame -> frame_out,
+           put_reply|take_reply -> reply_in, give_reply|get_reply -> reply_out}},
+       Sender(false) || Forward || Backward || Receiver(false))));
+"""
+
+
+def register(values: int) -> str:
+    return f"""\
+% A handshake register for {values} different values: Simpson's four-slot mechanism. One writer and
+% one reader share two pairs of slots. Through four control bits they keep out of each other's
+% slot without ever waiting. Only the start and end of each write and read are visible.
+
+{_enumerated("Value", "v", values)}
+     Control = struct latest | reading | newest(Bool);
+
+act  start_write, end_read: Value;
+     end_write, start_read;
+     set, is_set, bit_set, get, is_got, bit_got: Control # Bool;
+     store, is_stored, slot_stored, load, is_loaded, slot_loaded: Bool # Bool # Value;
+
+proc Bit(name: Control, bit: Bool) =
+         sum b: Bool. is_set(name, b) . Bit(name, b)
+       + is_got(name, bit) . Bit(name, bit);
+
+     Slot(pair: Bool, index: Bool, value: Value) =
+         sum v: Value. is_stored(pair, index, v) . Slot(pair, index, v)
+       + is_loaded(pair, index, value) . Slot(pair, index, value);
+
+     % The writer takes the pair that the reader is not in, and there the older slot.
+     Writer = sum v: Value. start_write(v) .
+       sum pair: Bool. get(reading, !pair) .
+       sum index: Bool. get(newest(pair), !index) .
+       store(pair, index, v) . set(newest(pair), index) . set(latest, pair) . end_write . Writer;
+
+     Reader = start_read .
+       sum pair: Bool. get(latest, pair) . set(reading, pair) .
+       sum index: Bool. get(newest(pair), index) .
+       sum v: Value. load(pair, index, v) . end_read(v) . Reader;
+
+init hide({{bit_set, bit_got, slot_stored, slot_loaded}},
+     allow({{start_write, end_write, start_read, end_read,
+            bit_set, bit_got, slot_stored, slot_loaded}},
+     comm({{set|is_set -> bit_set, get|is_got -> bit_got,
+           store|is_stored -> slot_stored, load|is_loaded -> slot_loaded}},
+       Writer || Reader
+       || Bit(latest, false) || Bit(reading, false)
+       || Bit(newest(false), false) || Bit(newest(true), false)
+       || Slot(false, false, v1) || Slot(false, true, v1)
+       || Slot(true, false, v1) || Slot(true, true, v1))));
+"""
+
+
+def scheduler(cyclers: int) -> str:
+    ring = " ||~".join(
+        f"{'Waiting' if i > 1 else 'Holding'}({i},~{i % cyclers + 1})"
+        for i in range(1, cyclers + 1)
+    )
+    return f"""\
+% Milner's scheduler with {cyclers} cyclers. A token goes round a ring, so that the tasks start in
+% turn, and no task starts again before it has finished. Only the starts are visible.
+
+act  start, finish, pass, receive, handover: Pos;
+
+proc Waiting(task: Pos, successor: Pos) = receive(task) . Holding(task, successor);
+     Holding(task: Pos, successor: Pos) =
+       start(task) .
+       (finish(task) . pass(successor) + pass(successor) . finish(task)) . Waiting(task, successor);
+
+init hide({{finish, handover}}, allow({{start, finish, handover}}, comm({{pass|receive -> handover}},
+{_wrapped(ring + ")));", " " * 7)}
+"""
+
+
+GENERATORS: dict[str, Callable[..., str]] = {
+    model.__name__: model for model in (abp, chatroom, connect_four, register, scheduler)
+}
+EXAMPLES = {
+    "abp": (2,),
+    "chatroom": (4,),
+    "connect_four": (4, 3),
+    "register": (2,),
+    "scheduler": (6,),
+}
+_SCALED = ("abp:50", "chatroom:4", "connect_four:4x4", "register:3", "scheduler:14")
+
+
+def write_model(path: Path, text: str, *, always_binary: bool = True) -> None:
+    """Write the text, and beside it the linear process."""
+    path.write_text(text, encoding="utf-8", newline="\n")
+    binary = path.with_suffix(".lps")
+    try:
+        process = read_specification(text, str(path))
+    except NotLinearError:
+        if shutil.which("mcrl22lps") is None:
+            print(f"{binary} is left out: it needs mcrl22lps, from https://www.mcrl2.org")
+        else:
+            subprocess.run(["mcrl22lps", "-n", str(path), str(binary)], check=True)
+    else:
+        if always_binary:
+            binary.write_bytes(write_lps(process))
+
+
+def _scaled(request: str) -> tuple[str, str]:
+    """The file name and text for a request such as `connect_four:5x4`."""
+    name, _, scale = request.partition(":")
+    sizes = [int(size) if size.isdecimal() else 0 for size in scale.split("x")]
+    if name not in EXAMPLES or len(sizes) != len(EXAMPLES[name]) or min(sizes) < 2:
+        forms = ", ".join(f"{n}:{'x'.join(map(str, s))}" for n, s in EXAMPLES.items())
+        raise argparse.ArgumentTypeError(f"give sizes of 2 or more, as in {forms}")
+    return f"{name}_{scale}.mcrl2", GENERATORS[name](*sizes)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("models", nargs="*", type=_scaled, metavar="NAME:SIZE")
+    parser.add_argument("--examples", action="store_true", help="the names and sizes of examples/")
+    options = parser.parse_args()
+    models = options.models or map(_scaled, _SCALED)
+    if options.examples:
+        models = [(f"{name}.mcrl2", GENERATORS[name](*sizes)) for name, sizes in EXAMPLES.items()]
+    options.folder.mkdir(parents=True, exist_ok=True)
+    for name, text in models:
+        write_model(options.folder / name, text, always_binary=not options.examples)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,7 @@
 """The errors whose messages are meant for users: each gives the cause and the remedy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 
 class CleaveError(Exception):
@@ -47,3 +48,16 @@ def unknown(kind: str, name: str, known: Collection[str]) -> InputError:
     else:
         hint = "there are none"
     return InputError(f"there is no {kind} {name!r}; {hint}")
+
+
+@contextmanager
+def blamed(culprit: str) -> Iterator[None]:
+    """Turn whatever third-party code raises into one line that names it."""
+    try:
+        yield
+    except (LimitError, PluginError):
+        raise
+    except (Exception, SystemExit) as error:
+        detail = " ".join(str(error).split())
+        kind = "" if isinstance(error, CleaveError) else f"{type(error).__name__}: "
+        raise PluginError(f"{culprit} failed: {kind}{detail}") from error

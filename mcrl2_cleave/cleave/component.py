@@ -31,7 +31,7 @@ class Signal(NamedTuple):
     """
 
     kind: Literal["step", "outside", "offer", "broken"]
-    index: int
+    number: int
     witnesses: tuple[Variable, ...] = ()
 
 
@@ -140,7 +140,7 @@ class Component:
         return self._offers[key]
 
     def _action(self, signal: Signal, arguments: tuple[Term, ...]) -> tuple[Action]:
-        name = f"{signal.kind}{signal.index}"
+        name = f"{signal.kind}{signal.number}"
         self.signals[name] = signal
         return (Action(ActionLabel(name, tuple(a.sort for a in arguments)), arguments),)
 

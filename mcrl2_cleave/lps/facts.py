@@ -12,9 +12,14 @@ from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
 
 # Built-in operators that have a value for all values of free sorts.
-_TOTAL = frozenset(
-    "! && || => if == != < <= > >= + - * div mod min max abs succ pred # in <| ++ "
-    "Pos2Nat Pos2Int Pos2Real Nat2Int Nat2Real Int2Real @cNat @cInt @cNeg".split()
+_TOTAL = frozenset().union(
+    ("!", "&&", "||", "=>", "if", "==", "!=", "<", "<=", ">", ">=", "#", "in", "<|", "++"),
+    ("+", "-", "*", "div", "mod", "min", "max", "abs", "succ", "pred", "@cNat", "@cInt", "@cNeg"),
+    ("Pos2Nat", "Pos2Int", "Pos2Real", "Nat2Int", "Nat2Real", "Int2Real"),
+)
+_GROWING = frozenset().union(
+    ("<|", "++", "+", "*", "succ", "Pos2Nat", "@cNat"),
+    ("@succ_nat", "@succ_pos", "@plus_nat", "@plus_pos"),
 )
 
 
@@ -95,13 +100,35 @@ class Facts:
                 built_in = part.name in _TOTAL and part.name not in self._declared
                 if not built_in and not signature.is_constructor(part):
                     return False
-            elif not isinstance(part, Apply | Variable | Number) or not signature.is_free(
-                part.sort
+            elif (
+                not isinstance(part, Apply | Variable | Number)
+                or not signature.is_free(part.sort)
+                or (isinstance(part, Apply) and operator_of(part) is None)
             ):
                 return False
-            elif isinstance(part, Apply) and operator_of(part) is None:
-                return False
         return True
+
+    def growing(self, parameter: Variable) -> list[int]:
+        """The summands that wrap the parameter in something larger: `q <| d`, `n + 1`."""
+
+        def grows(value: Term) -> bool:
+            if choice := operands(value, "if"):
+                return any(isinstance(branch, Apply) and wraps(branch) for branch in choice[1:])
+            return isinstance(value, Apply) and wraps(value)
+
+        def wraps(value: Apply) -> bool:
+            head = value.head
+            return (
+                parameter in value.free
+                and isinstance(head, Symbol)
+                and (head.name in _GROWING or self._signature.is_constructor(head))
+            )
+
+        return [
+            index
+            for index, summand in enumerate(self._process.summands)
+            if any(written is parameter and grows(value) for written, value in summand.updates)
+        ]
 
     @cached_property
     def control_flow(self) -> tuple[Variable, ...]:

@@ -17,8 +17,8 @@ class Names:
         self._taken = set(taken)
         self._next: dict[str, int] = {}
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._taken
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._taken)
 
     def fresh(self, stem: str) -> str:
         name = stem
@@ -29,10 +29,15 @@ class Names:
         return name
 
 
-def declared_names(process: LinearProcess) -> Iterator[str]:
+def _declared_names(process: LinearProcess) -> Iterator[str]:
     """The sorts, functions, actions, parameters and global variables of a process."""
     data = process.data
-    named = (*data.constructors, *data.mappings, *process.parameters, *process.global_variables)
+    named: tuple[Symbol | Variable, ...] = (
+        *data.constructors,
+        *data.mappings,
+        *process.parameters,
+        *process.global_variables,
+    )
     yield from (sort.name for sort in data.sorts)
     yield from (name.name for name, _ in data.aliases)
     yield from (term.name for term in named)
@@ -44,7 +49,7 @@ def declared_names(process: LinearProcess) -> Iterator[str]:
 
 def all_names(process: LinearProcess) -> Names:
     """Every name that a process declares, binds or uses."""
-    taken = set(declared_names(process))
+    taken = set(_declared_names(process))
     terms = [term for summand in process.summands for term in summand.terms()]
     terms += [variable for summand in process.summands for variable in summand.variables]
     for term in subterms(*terms):

@@ -10,6 +10,7 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Cleave, Partition
 from mcrl2_cleave.errors import PluginError
 from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.cost import estimated_cost
 from mcrl2_cleave.partition.registry import Registry, proposal_of
@@ -54,10 +55,11 @@ class Proposer:
                 self._registry.report(error)
         return found
 
-    def ranked(self, proposals: Sequence[tuple[str, Partition]]) -> list[Candidate]:
+    def ranked(self, proposals: Sequence[tuple[str, Partition]], pulse: Pulse) -> list[Candidate]:
         """The distinct cuts among the proposals, cheapest first."""
         candidates: dict[frozenset[object], Candidate] = {}
         for name, partition in proposals:
+            pulse(0, 0)
             if len(partition) > 1 and frozenset(partition) not in candidates:
                 candidates[frozenset(partition)] = self.candidate(name, partition)
         return sorted(candidates.values(), key=lambda candidate: candidate.cost)

@@ -52,7 +52,9 @@ def matching(process: LinearProcess, patterns: Sequence[str]) -> list[Variable]:
     found = []
     for pattern in patterns:
         matches = [p for p in process.parameters if fnmatchcase(p.name, pattern)]
-        if not matches:
+        # mcrl22lps appends the name of the process, which the user's text does not show.
+        suffixed = [p for p in process.parameters if p.name.rpartition("_")[0] == pattern]
+        if not (matches := matches or suffixed[: len(suffixed) == 1]):
             raise unknown("parameter", pattern, [p.name for p in process.parameters])
         found += matches
     return found

@@ -5,17 +5,17 @@ from __future__ import annotations
 import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from importlib.util import module_from_spec, spec_from_loader
 from importlib.machinery import SourceFileLoader
+from importlib.util import module_from_spec, spec_from_loader
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import pluggy
 
 from mcrl2_cleave.cleave.separation import Partition
-from mcrl2_cleave.errors import CleaveError, LimitError, PluginError, unknown
+from mcrl2_cleave.errors import CleaveError, PluginError, blamed, unknown
 from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition import control_flow, dependency, hooks, process
 from mcrl2_cleave.partition.groups import partition_of
 from mcrl2_cleave.partition.hooks import ExternalEngine, Heuristic
@@ -33,19 +33,6 @@ class Provided(NamedTuple):
     name: str
     provider: str
     description: str
-
-
-@contextmanager
-def blamed(culprit: str) -> Iterator[None]:
-    """Turn whatever third-party code raises into one line that names it."""
-    try:
-        yield
-    except (LimitError, PluginError):
-        raise
-    except (Exception, SystemExit) as error:
-        detail = " ".join(str(error).split())
-        kind = "" if isinstance(error, CleaveError) else f"{type(error).__name__}: "
-        raise PluginError(f"{culprit} failed: {kind}{detail}") from error
 
 
 class Registry:
@@ -77,10 +64,10 @@ class Registry:
             summary = (hook.function.__doc__ or "").strip().partition("\n")[0]
             yield Provided("invariants", "-", self._providers[hook.plugin], summary)
 
-    def invariants(self, view: ProcessView) -> Iterator[tuple[str, str]]:
+    def invariants(self, view: Callable[[], ProcessView]) -> Iterator[tuple[str, str]]:
         """Each invariant's text, with its provider."""
-        for text, provider in self._call("cleave_invariants", str, process=view):
-            yield text, provider
+        if self._manager.hook.cleave_invariants.get_hookimpls():
+            yield from self._call("cleave_invariants", str, process=view())
 
     def report(self, error: PluginError) -> None:
         self.failures.append(str(error))
@@ -154,9 +141,9 @@ def proposal_of(heuristic: Heuristic, view: ProcessView, lpe: LinearProcess) -> 
     by_name = {parameter.name: parameter for parameter in lpe.parameters}
     with blamed(f"heuristic {heuristic.name}"):
         seen: set[str] = set()
-        groups = []
+        groups: list[list[Variable]] = []
         for group in _collection(heuristic.propose(view)):
-            groups.append(names := [])
+            groups.append([])
             for name in _collection(group):
                 if not isinstance(name, str):
                     raise CleaveError(f"a group must hold names, not {type(name).__name__} values")
@@ -165,7 +152,7 @@ def proposal_of(heuristic: Heuristic, view: ProcessView, lpe: LinearProcess) -> 
                 if name in seen:
                     raise CleaveError(f"it names parameter {name} twice")
                 seen.add(name)
-                names.append(by_name[name])
+                groups[-1].append(by_name[name])
             if len(groups) > 10 * len(by_name) + 100:
                 raise CleaveError("it gives far more groups than there are parameters")
     return partition_of(lpe, groups)

@@ -1,0 +1,71 @@
+"""The `inspect` job."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, final
+
+from mcrl2_cleave.jobs.loading import Source, load_process
+from mcrl2_cleave.jobs.resources import Resources, workbench
+from mcrl2_cleave.reduce.cut import Cut
+from mcrl2_cleave.reduce.report import REPORT_VERSION, SummandReport
+from mcrl2_cleave.reduce.subject import Subject
+
+
+@final
+@dataclass(frozen=True)
+class InspectedParameter:
+    name: str
+    sort: str
+    control_flow: bool
+    sampled_values: int
+
+
+@final
+@dataclass(frozen=True)
+class Proposal:
+    heuristic: str
+    groups: tuple[tuple[str, ...], ...]
+    cost: int | None
+    """The estimated effort of exploring the components; None if the heuristic sees no cut."""
+    options: tuple[str, ...]
+    """The command-line arguments that select this partition."""
+
+
+@final
+@dataclass(frozen=True)
+class Inspection:
+    engine: str
+    parameters: tuple[InspectedParameter, ...]
+    summands: tuple[SummandReport, ...]
+    sampled_states: int
+    sample_complete: bool
+    proposals: tuple[Proposal, ...]
+    """Cheapest first."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {"version": REPORT_VERSION, "command": "inspect", **asdict(self)}
+
+
+def inspect_process(source: Source, *, resources: Resources | None = None) -> Inspection:
+    """The parameters and dependencies of a linear process, and what each heuristic proposes."""
+    with workbench(resources or Resources()) as bench:
+        subject = Subject(load_process(source, bench), Cut(), bench.run, bench.registry)
+        proposer, census = subject.proposer, subject.sampler.at(0)
+        proposals = []
+        for name, partition in proposer.proposals().items():
+            groups = tuple(tuple(parameter.name for parameter in group) for group in partition)
+            cost = proposer.candidate(name, partition).cost if len(groups) > 1 else None
+            options = tuple(word for group in groups[:-1] for word in ("-p", ",".join(group)))
+            proposals.append(Proposal(name, groups, cost, options))
+        parameters = zip(proposer.view.parameters, census.sample.values, strict=True)
+        return Inspection(
+            bench.run.engine.name,
+            tuple(
+                InspectedParameter(p.name, p.sort, p.control_flow, len(v)) for p, v in parameters
+            ),
+            subject.matrix(),
+            census.sample.states,
+            census.complete,
+            tuple(sorted(proposals, key=lambda p: (p.cost is None, p.cost or 0))),
+        )

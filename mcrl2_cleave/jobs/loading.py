@@ -1,0 +1,123 @@
+"""Reading a job's input, whichever format it is in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from mcrl2_cleave.engines.toolset.linearisation import linearise
+from mcrl2_cleave.errors import InputError, ToolError
+from mcrl2_cleave.formats.decoding import decode_text
+from mcrl2_cleave.formats.limits import beyond_limit
+from mcrl2_cleave.formats.lps import read_lps
+from mcrl2_cleave.formats.term_stream import MAGIC
+from mcrl2_cleave.jobs.resources import StrPath, Workbench
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.terms import Term
+
+Source = StrPath | IO[bytes]
+"""A path, or a binary stream whose format is told by its content."""
+
+MAX_INPUT_BYTES = 1 << 28
+
+
+def name_of(source: Source) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    name = getattr(source, "name", None)
+    return (
+        "standard input" if name in ("<stdin>", 0) else name if isinstance(name, str) else "input"
+    )
+
+
+def files_of(*sources: Source | None) -> list[Path | int]:
+    """The files that these sources read, which no output may overwrite."""
+    files: list[Path | int] = []
+    for source in sources:
+        if isinstance(source, str | os.PathLike):
+            files.append(Path(source))
+        elif source is not None:
+            try:
+                files.append(source.fileno())
+            except (OSError, AttributeError):
+                continue
+    return files
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[IO[bytes]]:
+    if not isinstance(source, str | os.PathLike):
+        yield source
+        return
+    try:
+        stream = Path(source).open("rb")  # noqa: SIM115 - only opening is to be explained here
+    except OSError as error:
+        raise InputError(
+            f"cannot read {name_of(source)}: {error.strerror}; check the path"
+        ) from None
+    with stream:
+        yield stream
+
+
+def _read(source: Source) -> bytes:
+    with opened(source) as stream:
+        data = stream.read(MAX_INPUT_BYTES + 1)
+    if len(data) > MAX_INPUT_BYTES:
+        raise beyond_limit(name_of(source), "bytes", MAX_INPUT_BYTES)
+    return data
+
+
+def load_process(source: Source, bench: Workbench) -> LinearProcess:
+    """An .lps as it is; text through mcrl22lps, or through our own reader if it is linear."""
+    name = name_of(source)
+    bench.run.watch.stage(f"reading {name}")
+    data, suffix = _read(source), Path(name).suffix.lower()
+    if not data or data.startswith(MAGIC[:2]) or suffix in (".lps", ".lts", ".pbes"):
+        return read_lps(data, name)
+    text = decode_text(data, name)
+    if text.lstrip().startswith("des") and text.lstrip()[3:].lstrip().startswith("("):
+        raise InputError(f"{name} is a state space (.aut); give the linear process (.lps) instead")
+    if bench.run.engine.name == "builtin" or bench.toolset is None:
+        return _read_text(text, name, bench)
+    try:
+        return read_lps(linearise(bench.toolset, text, name, bench.run.watch.pulse), name)
+    except (InputError, ToolError) as error:
+        return _after_rejection(text, name, error)
+
+
+def _read_text(text: str, name: str, bench: Workbench) -> LinearProcess:
+    from mcrl2_cleave.formats.text.reader import read_specification
+    from mcrl2_cleave.formats.text.syntax import NotLinearError
+
+    try:
+        return read_specification(text, name)
+    except NotLinearError:
+        if bench.toolset is None:
+            raise
+    return read_lps(linearise(bench.toolset, text, name, bench.run.watch.pulse), name)
+
+
+def _after_rejection(text: str, name: str, error: InputError | ToolError) -> LinearProcess:
+    """Our reader places a type error better, and takes what overflows the stack of mcrl22lps."""
+    from mcrl2_cleave.formats.text.reader import read_specification
+    from mcrl2_cleave.formats.text.syntax import NotLinearError
+
+    try:
+        process = read_specification(text, name)
+    except NotLinearError:
+        raise error from None
+    if isinstance(error, InputError):
+        raise error
+    return process
+
+
+def load_invariant(path: StrPath, process: LinearProcess) -> Term:
+    from mcrl2_cleave.formats.text.reader import read_invariant
+
+    name = name_of(path)
+    return read_invariant(
+        decode_text(_read(path), name), name, process._replace(global_variables=())
+    )

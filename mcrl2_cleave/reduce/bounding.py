@@ -1,0 +1,120 @@
+"""Bounds for components that are written out, where no escape will be there to check a guess."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+
+from mcrl2_cleave.cleave.decomposition import Bounds
+from mcrl2_cleave.cleave.domains import Domains, OpenSlot, proven_domains
+from mcrl2_cleave.cleave.ranges import Ranges
+from mcrl2_cleave.cleave.separation import Cleave
+from mcrl2_cleave.engines.interface import UNDEFINED
+from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.formats.text.printer import show_sort, show_term
+from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.specification import Table
+from mcrl2_cleave.reduce.choosing import NoCutError, close_given
+from mcrl2_cleave.reduce.exactness import confirm, exact_product
+from mcrl2_cleave.reduce.learning import Learner
+from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.watch import OutOfTimeError
+
+_log = logging.getLogger(__name__)
+
+_MOST_WARNINGS = 8
+
+
+def find_bounds(
+    made: Cleave, subject: Subject, run: Run, seconds: float
+) -> tuple[Bounds, list[str]]:
+    """Bounds that are proven or checked, with warnings about whatever stays without one."""
+    domains, still_open = proven_domains(made)
+    facts = Facts(made.process)
+    unbounded = [p for p in made.process.parameters if facts.values_of(p) is None]
+    proven = Bounds(domains, Ranges(), subject.invariant)
+    # Whoever lists the parameters gets an answer at once, unless a receiver needs its values.
+    if not still_open and (subject.cut.parameters or not unbounded):
+        return proven, []
+    learner = Learner(made, subject.invariant, may_merge=False)
+    try:
+        with run.watch.within(seconds):
+            _learn(learner, subject, run)
+    except (NoCutError, OutOfTimeError, UndefinedConditionError, UnsupportedError) as error:
+        summary = (
+            f"the components' bounds were not learned ({error}), so lps2lts may not finish on "
+            "them; raise --learning-time, give an --invariant, or use reduce"
+        )
+        return proven, [summary, *_capped([_open_warning(slot, subject) for slot in still_open])]
+    learned = Bounds(_learned_domains(learner), learner.interfaces.ranges, subject.invariant)
+    return learned, _capped(list(_undefined_warnings(learner, subject, run)))
+
+
+def _learn(learner: Learner, subject: Subject, run: Run) -> None:
+    level = close_given(learner, subject.sampler, run)
+    if learner.interfaces.ranges.parameters:
+        exact_product(learner, level, subject.sampler, run, "dpbranching-bisim", keep=False)
+    else:
+        confirm(learner, level, run)
+
+
+def _learned_domains(learner: Learner) -> Domains:
+    return {
+        (index, position): (
+            (Table(part.piece.received, tuple(learner.interfaces.rows(index, position))),)
+            if part.received
+            else ()
+        )
+        for index, separation in enumerate(learner.cleave.separations)
+        for position, part in enumerate(separation.parts)
+    }
+
+
+def _open_warning(slot: OpenSlot, subject: Subject) -> str:
+    where = f"summand {subject.normalised.origins[slot.summand]}: {show_term(slot.sent)}"
+    risks = [] if slot.finite else [f"has no known bound in sort {show_sort(slot.sent.sort)}"]
+    if not slot.total:
+        risks.append("may be undefined, in which case the composition loses that step")
+    return (
+        f"{where} is sent to component {slot.receiver + 1} and {' and '.join(risks)}; "
+        "keep its parameters with that component, bound it by an --invariant, or use reduce"
+    )
+
+
+def _undefined_warnings(learner: Learner, subject: Subject, run: Run) -> Iterator[str]:
+    made, interfaces = learner.cleave, learner.interfaces
+    is_value = signature_of(made.process.data).is_value
+    origins = subject.normalised.origins
+    advice = "keep the parameters that it reads in one component, or use reduce, which copes"
+    for index, separation in enumerate(made.separations):
+        for position, part in enumerate(separation.parts):
+            where = f"summand {origins[index]}: component {part.component + 1}"
+            if interfaces.is_doubtful(index, position):
+                condition = [*part.piece.guard, *part.piece.condition]
+                variables = sorted({v.name for conjunct in condition for v in conjunct.free})
+                yield (
+                    f"{where} alone reaches a state where the condition on {', '.join(variables)} "
+                    f"is undefined, and lps2lts will stop there; {advice}"
+                )
+            for term, values in interfaces.crossing(index, position):
+                undefined = [v for v in values if v is not None and not is_value(v)]
+                if undefined and signature_of(made.process.data).is_free(term.sort):
+                    yield (
+                        f"{where} sends the undefined value {show_term(undefined[0])} for "
+                        f"{show_term(term)}; combine matches it, but lps2lts may stop on the "
+                        f"composition's text; {advice}"
+                    )
+    for k, engine in learner.engines.items():
+        doubtful = any(UNDEFINED in label for label in interfaces.spaces[k].labels)
+        if engine != run.engine.name and not doubtful:
+            yield f"lps2lts rejects component {k + 1} alone; {advice}"
+
+
+def _capped(warnings: list[str]) -> list[str]:
+    distinct = list(dict.fromkeys(warnings))
+    for warning in distinct[_MOST_WARNINGS:]:
+        _log.debug("%s", warning)
+    more = len(distinct) - _MOST_WARNINGS
+    return distinct[:_MOST_WARNINGS] + [f"and {more} more like these; -v lists them"] * (more > 0)

@@ -1,0 +1,140 @@
+"""Minimising the components of a network in their context."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+
+from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
+from mcrl2_cleave.lts.system import Lts
+
+Minimiser = Callable[[Lts], Lts]
+
+# Labelling by context copies a transition once for each label that takes it. Beyond this factor,
+# and this size, a component keeps its own labels instead.
+_MOST_COPIES = 4
+_ALWAYS_AFFORDABLE = 200_000
+
+
+class Contexts:
+    """A network being reduced. Every change keeps its product equivalent."""
+
+    def __init__(self, network: Network, minimise: Minimiser) -> None:
+        self.components = dict(network.components)
+        self._minimise = minimise
+        self._vectors: dict[Vector, None] = {}
+        self._vectors_of: dict[int, dict[Vector, None]] = {k: {} for k in self.components}
+        self._minimal: set[int] = set()
+        self._insert(network.vectors)
+
+    def network(self) -> Network:
+        return Network(dict(self.components), tuple(self._vectors))
+
+    def copy(self) -> Contexts:
+        twin = Contexts(self.network(), self._minimise)
+        twin._minimal = set(self._minimal)
+        return twin
+
+    def vectors_of(self, group: Iterable[int]) -> list[Vector]:
+        return list({vector: None for k in group for vector in self._vectors_of[k]})
+
+    def neighbours(self, group: Collection[int]) -> list[int]:
+        touched = {k for _, parts in self.vectors_of(group) for k, _ in parts}
+        return sorted(touched.difference(group))
+
+    def settle(self, changed: Iterable[int]) -> None:
+        """Minimise these components, and then whichever others that may help, until none does."""
+        pending = set(changed)
+        while pending:
+            # Small ones first: what they shed makes the large ones cheaper.
+            component = min(pending, key=lambda k: (self.components[k].transitions, k))
+            pending.remove(component)
+            neighbours, before = self.neighbours([component]), self._measure(component)
+            self._minimise_in_context(component)
+            if self._measure(component) < before:
+                pending.update(neighbours)
+            if not self._vectors_of[component]:
+                del self.components[component], self._vectors_of[component]
+
+    def replace(self, group: Collection[int], view: View, lts: Lts) -> int:
+        """Put a group's minimised product, labelled by its view, in the place of the group."""
+        neighbours, component = self.neighbours(group), min(group)
+        self._remove(self.vectors_of(group))
+        for member in group:
+            del self.components[member], self._vectors_of[member]
+        self._vectors_of[component] = {}
+        self._install(component, view, lts)
+        self.settle(neighbours)
+        return component
+
+    def _measure(self, component: int) -> tuple[int, int, int]:
+        """Falls whenever a change lets the neighbours see more steps as alike."""
+        vectors = self._vectors_of[component]
+        labels = {label for _, parts in vectors for k, label in parts if k == component}
+        return self.components[component].states, len(vectors), len(labels)
+
+    def _minimise_in_context(self, component: int) -> None:
+        lts, vectors = self.components[component], self.vectors_of([component])
+        view = view_of([component], vectors)
+        counts = lts.label_counts()
+        taken = {label: [parts[0][1] for parts in steps] for label, steps in view.steps.items()}
+        copies = sum(counts.get(own, 0) for owns in taken.values() for own in owns)
+        if copies > max(_MOST_COPIES * lts.transitions, _ALWAYS_AFFORDABLE):
+            return self._minimise_plainly(component)
+        images: list[list[int]] = [[] for _ in range(max(counts, default=0) + 1)]
+        for label, owns in taken.items():
+            for own in owns:
+                if own in counts:
+                    images[own].append(label)
+        renaming = all(len(owns) == 1 for owns in taken.values()) and all(
+            len(images[own]) == 1 and (own == TAU) == (images[own][0] == TAU) for own in counts
+        )
+        lts = lts.relabel(images)
+        self._remove(vectors)
+        self._install(
+            component, view, lts if renaming and component in self._minimal else self._minimise(lts)
+        )
+
+    def _minimise_plainly(self, component: int) -> None:
+        """Minimise with every label visible, whatever its contexts."""
+        if component not in self._minimal:
+            lts, vectors = self.components[component], self.vectors_of([component])
+            used = {label for _, parts in vectors for k, label in parts if k == component}
+            images = [
+                [own + 1] if own in used else [] for own in range(max(lts.label_counts()) + 1)
+            ]
+            self.components[component] = self._minimise(lts.relabel(images))
+            self._remove(vectors)
+            self._insert(
+                (result, tuple((k, label + (k == component)) for k, label in parts))
+                for result, parts in vectors
+            )
+            self._minimal.add(component)
+
+    def _install(self, component: int, view: View, lts: Lts) -> None:
+        """Drop vectors that cannot fire and parts that constrain nothing; unite equal labels."""
+        classes, idle = lts.label_classes(), lts.idle_labels()
+        possible = {context: label for context, label in view.contexts.items() if label in classes}
+        self._insert(
+            view._replace(contexts=possible).vectors(
+                component, lambda label: None if label in idle else classes[label]
+            )
+        )
+        kept = {label for label, least in classes.items() if label == least and label not in idle}
+        if len(kept) < len(classes):
+            lts = lts.relabel(
+                [[label] if label in kept else [] for label in range(max(classes) + 1)]
+            )
+        self.components[component] = lts
+        self._minimal.add(component)
+
+    def _insert(self, vectors: Iterable[Vector]) -> None:
+        for vector in vectors:
+            self._vectors[vector] = None
+            for component, _ in vector[1]:
+                self._vectors_of[component][vector] = None
+
+    def _remove(self, vectors: Iterable[Vector]) -> None:
+        for vector in vectors:
+            del self._vectors[vector]
+            for component, _ in vector[1]:
+                del self._vectors_of[component][vector]

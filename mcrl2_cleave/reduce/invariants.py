@@ -1,0 +1,63 @@
+"""Testing a claimed invariant on the reachable states of the whole process."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.formats.text.printer import show_term
+from mcrl2_cleave.lps.operators import TRUE
+from mcrl2_cleave.lps.sorts import BOOL
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.traversal import substitute
+from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.sampling import Sampler
+
+_HOLDS = Variable("@holds", BOOL)
+
+
+class BrokenInvariantError(InputError):
+    def __init__(self, state: Iterable[tuple[Variable, Term]]) -> None:
+        values = ", ".join(f"{parameter.name} = {show_term(value)}" for parameter, value in state)
+        super().__init__(
+            f"the invariant does not hold in a reachable state{' where ' * bool(values)}{values}; "
+            "weaken it, or leave it out"
+        )
+
+
+def checked_samples(process: LinearProcess, invariant: Term, run: Run) -> Iterator[Census]:
+    """Ever larger samples of a normalised process in which the invariant holds, up to all of it.
+
+    An extra parameter records the invariant's value, so any engine can do the evaluating.
+    """
+
+    def after(values: Iterable[tuple[Variable, Term]]) -> Term:
+        return substitute(invariant, dict(values))
+
+    watched = process._replace(
+        parameters=(*process.parameters, _HOLDS),
+        initial=(*process.initial, after(zip(process.parameters, process.initial, strict=True))),
+        summands=tuple(
+            s
+            if invariant.free.isdisjoint(s.writes())
+            else s._replace(updates=(*s.updates, (_HOLDS, after(s.updates))))
+            for s in process.summands
+        ),
+    )
+    sampler, level = Sampler(watched, run.learning.engines, run.watch), 0
+    while True:
+        census = sampler.at(level)
+        _, values, columns, _ = census.sample
+        for state, value in enumerate(columns[-1] if values[-1] != (TRUE,) else ()):
+            if values[-1][value] is not TRUE:
+                raise BrokenInvariantError(
+                    (parameter, values[p][columns[p][state]])
+                    for p, parameter in enumerate(process.parameters)
+                    if parameter in invariant.free
+                )
+        yield census
+        if census.complete:
+            return
+        level += 1

@@ -1,0 +1,87 @@
+"""Joining the labels of a summand's participants on the slots that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+from mcrl2_cleave.errors import BudgetExceededError
+from mcrl2_cleave.lps.terms import Term
+
+Values = tuple[Term | None, ...]
+"""One value per slot; None where an undefined condition kept it from being worked out."""
+
+
+class Entry(NamedTuple):
+    """Labels, one per participant so far, that agree on these values."""
+
+    values: Values
+    labels: tuple[int, ...]
+    doubtful: bool
+    """Whether some condition of the step is undefined, and none is false."""
+
+
+class Relation(NamedTuple):
+    slots: tuple[int, ...]
+    entries: Sequence[Entry]
+
+
+def join(
+    relations: Sequence[Relation],
+    compared: Collection[int],
+    is_value: Callable[[Term], bool],
+    most: int | None,
+) -> Relation:
+    """All combinations of one entry per relation that agree, or are not known to disagree."""
+    if not all(relation.entries for relation in relations):
+        return Relation(tuple(slot for relation in relations for slot in relation.slots), ())
+    joined = relations[0]
+    for relation in relations[1:]:
+        joined = _join_two(joined, relation, compared, is_value, most)
+    return joined
+
+
+def _join_two(
+    left: Relation,
+    right: Relation,
+    compared: Collection[int],
+    is_value: Callable[[Term], bool],
+    most: int | None,
+) -> Relation:
+    shared = [slot for slot in right.slots if slot in left.slots]
+    on_left, on_right = [[side.slots.index(slot) for slot in shared] for side in (left, right)]
+    tested = [slot in compared for slot in shared]
+
+    def key(entry: Entry, positions: list[int]) -> Values:
+        """A value is None where `==` on it is undefined for any value but itself."""
+        values = [entry.values[position] for position in positions]
+        return tuple(
+            [
+                None if t and v and not is_value(v) else v
+                for v, t in zip(values, tested, strict=True)
+            ]
+        )
+
+    index: dict[Values, list[Entry]] = {}
+    for entry in right.entries:
+        index.setdefault(key(entry, on_right), []).append(entry)
+    vague = [other for other in index if None in other]
+    entries: list[Entry] = []
+    for entry in left.entries:
+        own = key(entry, on_left)
+        values, labels, doubtful = entry
+        if None not in own:
+            entries += [
+                Entry(values + other.values, labels + other.labels, doubtful or other.doubtful)
+                for other in index.get(own, ())
+            ]
+        for others in index if None in own else vague:
+            if all(a is None or b is None or a is b for a, b in zip(own, others, strict=True)):
+                for other in index[others]:
+                    pairs = zip(on_left, on_right, strict=True)
+                    differ = any(values[i] is not other.values[j] for i, j in pairs)
+                    doubt = doubtful or other.doubtful or differ
+                    entries.append(Entry(values + other.values, labels + other.labels, doubt))
+        if most is not None and len(entries) > most:
+            raise BudgetExceededError("a summand has too many combinations of values")
+    return Relation(left.slots + right.slots, entries)

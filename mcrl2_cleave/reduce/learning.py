@@ -1,0 +1,189 @@
+"""Making every component of a cleave finite, without an invariant from the user.
+
+The interfaces are closed by exploring the components and passing on what they offer. A component
+that grows without end is merged with what bounds it or, failing that, confined to the values that
+a sample shows for its parameters. Those ranges are the only guess, and escapes check it.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Collection, Iterable
+
+from mcrl2_cleave.cleave.invariant import Invariant
+from mcrl2_cleave.cleave.ranges import Ranges
+from mcrl2_cleave.cleave.separate import cleave
+from mcrl2_cleave.cleave.separation import Cleave
+from mcrl2_cleave.engines.interface import Budget
+from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.partition.groups import merged
+from mcrl2_cleave.reduce.exploring import Explorer, RefusedError
+from mcrl2_cleave.reduce.interfaces import CrowdedError, Interfaces
+from mcrl2_cleave.reduce.sampling import GROWTH
+
+_log = logging.getLogger(__name__)
+
+# The budgets of level 0. A component may have some times the states that the sample shows it in.
+_STATES, _STATES_PER_SAMPLED = 2_000, 16
+_WORK = 150_000
+_SECONDS = 4.0
+_COMBINATIONS = 20_000
+_ROUNDS = 40
+
+
+class Learner:
+    """The state of learning for one partition, kept from one level of budget to the next."""
+
+    def __init__(self, made: Cleave, invariant: Invariant, *, may_merge: bool = True) -> None:
+        self.interfaces = Interfaces(made, invariant, Ranges())
+        self.engines: dict[int, str] = {}
+        """The engine that last explored each component."""
+        self._invariant, self._may_merge = invariant, may_merge
+        self._pending = list(range(len(made.partition)))
+        self._tried_merging: set[Variable] = set()
+        self._unmerged: tuple[Cleave, frozenset[Variable]] | None = None
+
+    @property
+    def cleave(self) -> Cleave:
+        return self.interfaces.cleave
+
+    def close(self, explorer: Explorer, census: Census, level: int, pulse: Pulse) -> None:
+        """Close the interfaces, or raise `CrowdedError` if this level's budget is too small."""
+        while True:
+            try:
+                return self._close(explorer, lambda k: self._budget(k, census, level), level, pulse)
+            except CrowdedError as error:
+                _log.debug("%s: %s", self.describe(error.components), error)
+                if not self._remedy(error, census):
+                    raise
+
+    def redo(
+        self, explorer: Explorer, budgets: dict[int, Budget], level: int, pulse: Pulse
+    ) -> None:
+        """Explore these components again on other engines, and close what that opens."""
+        self._pending = list(budgets)
+        self._close(explorer, lambda k: budgets.get(k, Budget()), level, pulse)
+
+    def widen(self, values: Iterable[tuple[Variable, Term]], census: Census) -> bool:
+        """Admit values that a product reached, and any that the sample has shown since."""
+        ranges = self.interfaces.ranges
+        reached = [(p, value) for p, value in values if ranges.lacks(p, value)]
+        if reached:
+            sampled = [(p, value) for p in ranges.parameters for value in census.values(p)]
+            self._restart(self.cleave, ranges.widened(reached + sampled))
+        return bool(reached)
+
+    def merge(self, members: Collection[int]) -> bool:
+        """Make these components one, unless that leaves fewer than two."""
+        made = self.cleave
+        if not self._may_merge or not 1 < len(members) < len(made.partition):
+            return False
+        _log.info("merging %s", self.describe(members))
+        partition = merged(made.process, made.partition, members)
+        self._restart(cleave(made.process, partition), self.interfaces.ranges)
+        return True
+
+    def describe(self, components: Iterable[int]) -> str:
+        groups = [self.cleave.partition[k] for k in components]
+        names = " and ".join(f"{{{', '.join(p.name for p in group)}}}" for group in groups)
+        return f"component{'s' * (len(groups) > 1)} {names}"
+
+    def _restart(self, made: Cleave, ranges: Ranges) -> None:
+        self.interfaces = Interfaces(made, self._invariant, ranges)
+        self._pending = list(range(len(made.partition)))
+        self.engines = {}
+
+    def _budget(self, component: int, census: Census, level: int) -> Budget:
+        scale = GROWTH**level
+        sampled = census.distinct(self.cleave.partition[component])
+        return Budget(
+            _STATES * scale + _STATES_PER_SAMPLED * sampled, _WORK * scale, _SECONDS * scale
+        )
+
+    def _close(
+        self, explorer: Explorer, budget: Callable[[int], Budget], level: int, pulse: Pulse
+    ) -> None:
+        interfaces = self.interfaces
+        for _ in range(_ROUNDS * 2**level + len(interfaces.components)):
+            if not self._pending:
+                return
+            pulse(0, 0)
+            jobs = {k: (interfaces.process(k), budget(k)) for k in self._pending}
+            explored = explorer.explore(jobs, pulse)
+            self.engines.update((k, result.engine) for k, result in explored.items())
+            spaces = {k: result.space for k, result in explored.items()}
+            interfaces.record(spaces, _COMBINATIONS * GROWTH**level)
+            self._pending = interfaces.outdated()
+        if self._pending:
+            raise CrowdedError(self._pending, "the values that it receives keep growing")
+
+    def _remedy(self, error: CrowdedError, census: Census) -> bool:
+        crowded = error.components
+        if isinstance(error, RefusedError):
+            return self.merge([crowded[0], *self._neighbours(crowded[0])[:1]])
+        parameters = [p for k in crowded for p in self.cleave.partition[k]]
+        if self._unmerged is not None and self._unmerged[1] <= set(parameters):
+            _log.debug("the merge did not bound it; undoing it")
+            self._restart(self._unmerged[0], self.interfaces.ranges)
+            self._unmerged = None
+            return True
+        # A complete sample gives the true ranges. Otherwise a guess is the last resort, since
+        # each wrong one costs a product.
+        if not census.complete and self._merge_with_bounds(parameters):
+            return True
+        senders = [p for k in crowded for j in self._senders(k) for p in self.cleave.partition[j]]
+        return self._confine(parameters, census) or self._confine(senders, census)
+
+    def _merge_with_bounds(self, parameters: list[Variable]) -> bool:
+        """Merge the participants of the summands that make one of these parameters grow."""
+        made = self.cleave
+        facts = Facts(made.process)
+        for parameter in parameters:
+            if parameter not in self._tried_merging:
+                self._tried_merging.add(parameter)
+                growing = [made.separations[index] for index in facts.growing(parameter)]
+                members = {part.component for separation in growing for part in separation.parts}
+                if self.merge(members):
+                    joined = frozenset(p for k in members for p in made.partition[k])
+                    self._unmerged = made, joined
+                    return True
+        return False
+
+    def _confine(self, parameters: list[Variable], census: Census) -> bool:
+        process, ranges = self.cleave.process, self.interfaces.ranges
+        signature, facts = signature_of(process.data), Facts(process)
+        loose = [
+            p
+            for p in dict.fromkeys(parameters)
+            if p not in ranges.parameters and signature.is_free(p.sort) and not facts.values_of(p)
+        ]
+        if loose:
+            _log.debug("confining %s to sampled values", ", ".join(p.name for p in loose))
+            sampled = [(p, value) for p in loose for value in census.values(p)]
+            self._restart(self.cleave, ranges.widened(sampled))
+        return bool(loose)
+
+    def _senders(self, component: int) -> list[int]:
+        return sorted(
+            {
+                sender.component
+                for separation in self.cleave.separations
+                for receiver in separation.parts
+                for sender in separation.parts
+                if receiver.component == component
+                and not set(receiver.received).isdisjoint(sender.offered + sender.computed)
+            }
+        )
+
+    def _neighbours(self, component: int) -> list[int]:
+        """The other components, those that share most summands with this one first."""
+        shared = dict.fromkeys(range(len(self.cleave.partition)), 0)
+        for separation in self.cleave.separations:
+            members = [part.component for part in separation.parts]
+            for member in members if component in members else ():
+                shared[member] += 1
+        return sorted(set(shared) - {component}, key=lambda k: (-shared[k], k))

@@ -1,0 +1,100 @@
+"""What a run reports about itself."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, final
+
+REPORT_VERSION = 1
+
+
+@final
+@dataclass(frozen=True)
+class Size:
+    states: int
+    transitions: int
+
+
+@final
+@dataclass(frozen=True)
+class ComponentReport:
+    """A component as explored. The sizes count the steps that offer values, too."""
+
+    parameters: tuple[str, ...]
+    states: int
+    transitions: int
+    minimised: Size
+    engine: str
+
+
+@final
+@dataclass(frozen=True)
+class GroupReport:
+    """An intermediate composition of components, given by their indices in the report."""
+
+    components: tuple[int, ...]
+    product: Size
+    minimised: Size
+
+
+@final
+@dataclass(frozen=True)
+class SummandReport:
+    """One row of the dependency matrix."""
+
+    actions: tuple[str, ...]
+    reads: tuple[str, ...]
+    writes: tuple[str, ...]
+
+
+@final
+@dataclass(frozen=True)
+class ReductionReport:
+    engine: str
+    equivalence: str
+    strategy: Literal["cleave", "monolithic"]
+    heuristic: str | None
+    reason: str
+    """Why this strategy and this partition were chosen."""
+    components: tuple[ComponentReport, ...]
+    groups: tuple[GroupReport, ...]
+    product: Size
+    result: Size
+    peak_states: int
+    """The largest state space built on the way to the result, samples and dropped trials aside."""
+    verified: bool | None
+    """None unless verification was asked for."""
+    seconds: float
+    parameters: tuple[str, ...]
+    summands: tuple[SummandReport, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"version": REPORT_VERSION, "command": "reduce", **asdict(self)}
+
+
+@final
+@dataclass(frozen=True)
+class WrittenComponent:
+    parameters: tuple[str, ...]
+    summands: int
+    path: str
+
+
+@final
+@dataclass(frozen=True)
+class SplitReport:
+    engine: str
+    heuristic: str | None
+    components: tuple[WrittenComponent, ...]
+    composition: str | None
+    """The path of the composition, if one was written."""
+    prefix: str
+    """What the names of the tag and sync actions start with."""
+    warnings: tuple[str, ...]
+    verified: bool | None
+    seconds: float
+    parameters: tuple[str, ...]
+    summands: tuple[SummandReport, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"version": REPORT_VERSION, "command": "split", **asdict(self)}

@@ -1,0 +1,173 @@
+"""What a partly evaluated condition says about one of its unknowns.
+
+Each answer is a superset of the values for which the condition may hold *or be undefined*, so that
+leaving out the others hides no error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial, reduce
+from math import inf
+from typing import Generic, NamedTuple, TypeVar
+
+from mcrl2_cleave.engines.builtin.values import OPEN, Node, flags_of
+from mcrl2_cleave.engines.builtin.vocabulary import Value
+from mcrl2_cleave.lps.sorts import INT, NAT, POS
+
+T = TypeVar("T")
+
+Intervals = list[tuple[Value, Value]]
+"""Disjoint, ascending and inclusive; an end is an integer or infinite."""
+
+_ALL: Intervals = [(-inf, inf)]
+_DEEPEST = 24
+_SAME = frozenset({"@cInt", "@cNat", "Pos2Nat"})
+_SHIFTS = {"succ": 1, "@succ_nat": 1, "@succ_pos": 1, "pred": -1}
+
+
+class _Domain(NamedTuple, Generic[T]):
+    everything: T
+    nothing: T
+    meet: Callable[[T, T], T]
+    join: Callable[[list[T]], T]
+    atom: Callable[[Node, bool], T]
+
+
+def intervals(condition: Value, wanted: bool, unknown: Node) -> Intervals:
+    """The values of a Pos, Nat or Int for which the condition can be other than `not wanted`."""
+    domain = _Domain(_ALL, [], _overlap, _merge, partial(_comparison, unknown))
+    least = {POS: 1, NAT: 0}.get(unknown.op.sort, -inf)  # type: ignore[call-overload]
+    return _overlap(_restrict(condition, wanted, domain, 0), [(least, inf)])
+
+
+def points(condition: Value, wanted: bool, unknown: Node) -> list[Value] | None:
+    """The same for any other sort, as far as equalities tell; None stands for every value."""
+
+    def atom(node: Node, positive: bool) -> list[Value] | None:
+        if positive and node.op.name == "==" and unknown in node.args:
+            return [value for value in node.args if not flags_of(value)] or None
+        return None
+
+    return _restrict(condition, wanted, _Domain(None, [], _common, _either, atom), 0)
+
+
+def _restrict(condition: Value, wanted: bool, domain: _Domain[T], depth: int) -> T:
+    if type(condition) is not Node:
+        return domain.everything if condition is wanted else domain.nothing
+    if depth > _DEEPEST or not condition.flags & OPEN:
+        return domain.everything
+    name, args = condition.op.name, condition.args
+    below = partial(_restrict, domain=domain, depth=depth + 1)
+    if name == "!":
+        return below(args[0], not wanted)
+    if name == "if":
+        then = domain.meet(below(args[0], True), below(args[1], wanted))
+        return domain.join([then, domain.meet(below(args[0], False), below(args[2], wanted))])
+    if name == "=>":
+        parts = [below(args[0], not wanted), below(args[1], wanted)]
+    elif name in ("&&", "||"):
+        parts = [below(operand, wanted) for operand in _operands(condition)]
+    else:
+        return domain.atom(condition, wanted)
+    return reduce(domain.meet, parts) if (name == "&&") is wanted else domain.join(parts)
+
+
+def _operands(junction: Node) -> list[Value]:
+    operands, stack, seen = [], [junction], set()
+    while stack:
+        if (node := stack.pop()) not in seen:
+            seen.add(node)
+            if node.op.name == junction.op.name:
+                stack.extend(reversed(node.args))
+            else:
+                operands.append(node)
+    return operands
+
+
+def _common(left: list[Value] | None, right: list[Value] | None) -> list[Value] | None:
+    if left is None or right is None:
+        return right if left is None else left
+    return list(filter(set(right).__contains__, left))
+
+
+def _either(parts: list[list[Value] | None]) -> list[Value] | None:
+    if None in parts:
+        return None
+    return list(dict.fromkeys(value for part in parts for value in part or ()))
+
+
+def _overlap(left: Intervals, right: Intervals) -> Intervals:
+    result, i, j = [], 0, 0
+    while i < len(left) and j < len(right):
+        low, high = max(left[i][0], right[j][0]), min(left[i][1], right[j][1])
+        if low <= high:
+            result.append((low, high))
+        i, j = (i + 1, j) if left[i][1] < right[j][1] else (i, j + 1)
+    return result
+
+
+def _merge(parts: list[Intervals]) -> Intervals:
+    result: Intervals = []
+    for low, high in sorted(interval for part in parts for interval in part):
+        if result and low <= result[-1][1]:
+            result[-1] = (result[-1][0], max(result[-1][1], high))
+        else:
+            result.append((low, high))
+    return result
+
+
+_Linear = dict[Node | None, int]
+"""A sum of multiples of unknowns; the constant is under None."""
+
+
+def _comparison(unknown: Node, node: Node, wanted: bool) -> Intervals:
+    name = node.op.name
+    if name not in ("==", "<", "<=") or node.op.domain[0] not in (POS, NAT, INT):
+        return _ALL
+    form: _Linear = {None: 0}
+    if not (_add(form, node.args[0], 1, 0) and _add(form, node.args[1], -1, 0)):
+        return _ALL
+    opposite = {atom: -factor for atom, factor in form.items()}
+    if name == "==":
+        both = _overlap(_at_most(form, 0, unknown), _at_most(opposite, 0, unknown))
+        return both if wanted else _ALL
+    if wanted:
+        return _at_most(form, -1 if name == "<" else 0, unknown)
+    return _at_most(opposite, 0 if name == "<" else -1, unknown)
+
+
+def _at_most(form: _Linear, limit: int, unknown: Node) -> Intervals:
+    """Where `form <= limit` can hold, given that the other unknowns only add to it."""
+    for atom, factor in form.items():
+        if atom is not None and atom is not unknown and factor:
+            if factor < 0 or atom.op.sort is INT:
+                return _ALL
+    factor, room = form.get(unknown, 0), limit - form[None]
+    if not factor:
+        return _ALL if room >= 0 else []
+    return [(-inf, room // factor)] if factor > 0 else [(-(room // -factor), inf)]
+
+
+def _add(form: _Linear, value: Value, factor: int, depth: int) -> bool:
+    """Add a multiple of `value` to the form, if that is linear and always defined."""
+    if type(value) is not Node:
+        form[None] += factor * value
+        return True
+    name, args = value.op.name, value.args
+    if name == "@unknown" or (name == "#" and args[0].op.name == "@unknown"):
+        form[value] = form.get(value, 0) + factor
+        return True
+    if name in _SAME or name in _SHIFTS:
+        form[None] += factor * _SHIFTS.get(name, 0)
+        parts = [(args[0], factor)]
+    elif name == "+":
+        parts = [(args[0], factor), (args[1], factor)]
+    elif name in ("-", "@cNeg"):
+        parts = [(args[-1], -factor), *[(first, factor) for first in args[:-1]]]
+    elif name == "*" and int in map(type, args):
+        number, other = args if type(args[0]) is int else reversed(args)
+        parts = [(other, factor * number)]
+    else:
+        return False
+    return depth < _DEEPEST and all(_add(form, *part, depth + 1) for part in parts)

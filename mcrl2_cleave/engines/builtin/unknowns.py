@@ -1,0 +1,56 @@
+"""Values that stand for a variable, so that a term can be evaluated as far as it goes without."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import count
+
+from mcrl2_cleave.engines.builtin.values import INEXACT, IRREGULAR, OPEN, Node, Operator
+from mcrl2_cleave.engines.builtin.vocabulary import Value
+from mcrl2_cleave.lps.sorts import Sort
+from mcrl2_cleave.lps.terms import Variable
+
+
+class Unknowns:
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[str, Sort], Node] = {}
+        self._invented: set[str] = set()
+
+    def named(self, name: str, sort: Sort) -> Node:
+        if (name, sort) not in self._nodes:
+            variable = Variable(name, sort)
+            flags = IRREGULAR | OPEN | (INEXACT if name in self._invented else 0)
+            self._nodes[name, sort] = Operator("@unknown", (), sort, lambda _: variable, flags)()
+        return self._nodes[name, sort]
+
+    def fresh(self, sort: Sort, taken: Iterable[Node]) -> Node:
+        """An unknown whose name is none of theirs, nor one that mCRL2 would choose."""
+        names = {variable_of(unknown).name for unknown in taken}
+        name = next(name for i in count() if (name := f"x'_{i}") not in names)
+        self._invented.add(name)
+        return self.named(name, sort)
+
+
+def variable_of(unknown: Node) -> Variable:
+    variable = unknown.op.spell(())
+    assert isinstance(variable, Variable)
+    return variable
+
+
+def unknowns_in(values: Iterable[Value]) -> dict[Node, None]:
+    """The unknowns that no lambda binds, in a fixed order."""
+    found: dict[Node, None] = {}
+    seen: set[Node] = set()
+    stack = list(values)
+    while stack:
+        node = stack.pop()
+        if type(node) is not Node or not node.flags & OPEN or node in seen:
+            continue
+        seen.add(node)
+        if node.op.name == "@unknown":
+            found[node] = None
+        elif node.op.name == "@lambda":
+            found.update({u: None for u in unknowns_in(node.args[-1:]) if u not in node.args[:-1]})
+        else:
+            stack.extend(node.args)
+    return found

@@ -50,7 +50,7 @@ class Binders:
         for variable in binder.variables:
             unknown = self.unknowns.named(variable.name, normalise(variable.sort))
             if unknown in taken:
-                unknown = self.unknowns.fresh(unknown.op.sort, taken)
+                unknown = self.unknowns.numbered(self.unknowns.first_unused(taken), unknown.op.sort)
             taken[unknown] = None
             bound.append(unknown)
         function = self.function(bound, body(*captured, *bound), normalise(binder.body.sort))

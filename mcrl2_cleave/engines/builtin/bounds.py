@@ -37,7 +37,7 @@ class _Domain(NamedTuple, Generic[T]):
 def intervals(condition: Value, wanted: bool, unknown: Node) -> Intervals:
     """The values of a Pos, Nat or Int for which the condition can be other than `not wanted`."""
     domain = _Domain(_ALL, [], _overlap, _merge, partial(_comparison, unknown))
-    least = {POS: 1, NAT: 0}.get(unknown.op.sort, -inf)  # type: ignore[call-overload]
+    least = -inf if unknown.op.sort is INT else int(unknown.op.sort is POS)
     return _overlap(_restrict(condition, wanted, domain, 0), [(least, inf)])
 
 
@@ -65,7 +65,7 @@ def _restrict(condition: Value, wanted: bool, domain: _Domain[T], depth: int) ->
         then = domain.meet(below(args[0], True), below(args[1], wanted))
         return domain.join([then, domain.meet(below(args[0], False), below(args[2], wanted))])
     if name == "=>":
-        parts = [below(args[0], not wanted), below(args[1], wanted)]
+        parts: list[T] = [below(args[0], not wanted), below(args[1], wanted)]
     elif name in ("&&", "||"):
         parts = [below(operand, wanted) for operand in _operands(condition)]
     else:
@@ -140,9 +140,8 @@ def _comparison(unknown: Node, node: Node, wanted: bool) -> Intervals:
 def _at_most(form: _Linear, limit: int, unknown: Node) -> Intervals:
     """Where `form <= limit` can hold, given that the other unknowns only add to it."""
     for atom, factor in form.items():
-        if atom is not None and atom is not unknown and factor:
-            if factor < 0 or atom.op.sort is INT:
-                return _ALL
+        if atom and atom is not unknown and (factor < 0 or (factor and atom.op.sort is INT)):
+            return _ALL
     factor, room = form.get(unknown, 0), limit - form[None]
     if not factor:
         return _ALL if room >= 0 else []

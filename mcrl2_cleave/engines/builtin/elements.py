@@ -7,7 +7,6 @@ from itertools import product
 from math import prod
 from typing import TYPE_CHECKING
 
-from mcrl2_cleave.engines.builtin.values import Node
 from mcrl2_cleave.engines.builtin.vocabulary import Value
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
@@ -75,9 +74,7 @@ class Elements:
 
     def _functions(self, sort: FunctionSort) -> list[Value]:
         binders, standard, result = self._evaluator.binders, self._evaluator.standard, sort.codomain
-        bound: list[Node] = []
-        for argument in sort.domain:
-            bound.append(binders.unknowns.fresh(argument, bound))
+        bound = [binders.unknowns.numbered(i, s) for i, s in enumerate(sort.domain)]
         both, choose = (
             standard("&&", BOOL, BOOL, BOOL),
             standard("if", result, BOOL, result, result),

@@ -57,6 +57,12 @@ class Evaluator:
     def is_declared(self, symbol: Symbol) -> bool:
         return self.normal(symbol) in map(self.normal, self._declared.get(symbol.name, ()))
 
+    def standard_name(self, term: Term) -> str:
+        """The name of the standard symbol that a term applies; the user may overload it."""
+        if isinstance(term, Apply) and isinstance(term.head, Symbol):
+            return self.operator(term.head).name
+        return ""
+
     def operator(self, symbol: Symbol) -> Operator:
         if symbol not in self._operators:
             normal = self.normal(symbol)

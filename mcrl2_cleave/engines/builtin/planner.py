@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from mcrl2_cleave.engines.builtin import sums
 from mcrl2_cleave.engines.builtin.cells import Cell, Level, Register
 from mcrl2_cleave.engines.builtin.evaluator import Evaluator
 from mcrl2_cleave.engines.builtin.labels import Labels
 from mcrl2_cleave.engines.builtin.search import Program
-from mcrl2_cleave.engines.builtin.solver import Solver, UnboundedError
 from mcrl2_cleave.engines.builtin.source import in_order
-from mcrl2_cleave.engines.builtin.spelling import quote
 from mcrl2_cleave.engines.builtin.values import flags_of
-from mcrl2_cleave.engines.builtin.vocabulary import Value, refusal
+from mcrl2_cleave.engines.builtin.vocabulary import Value
 from mcrl2_cleave.lps.operators import (
     conjunction,
     conjuncts,
     disjuncts,
-    negation,
     operands,
     operator_of,
 )
@@ -31,8 +29,6 @@ from mcrl2_cleave.lps.traversal import free_in
 # A term that reads more variables than this is taken apart, if its outermost operator allows.
 _MOST_READS = 3
 _DEEPEST = 24
-# A sum variable with more values than this goes to the solver, which may try fewer.
-_MOST_TRIED = 64
 
 Bound = frozenset[Variable]
 """The sum variables and table variables in scope, which shadow parameters."""
@@ -110,14 +106,12 @@ class Planner:
     def _new_test(self, term: Term) -> Test | None:
         (parameter,) = term.free
         register, equal = self.register(parameter), True
-        while parameter.sort is not term.sort or term is not parameter:
-            if operator_of(term) != "!" or term.sort is not BOOL:
-                break
-            term, equal = negation(term), not equal
+        while negated := operands(term, "!"):
+            term, equal = negated[0], not equal
         if term is parameter:
-            return Test(register, register.number(True), equal)
+            return Test(register, register.number(True), equal) if term.sort is BOOL else None
         sides = operands(term, "==") or operands(term, "!=")
-        if parameter not in sides or self.evaluator.equations.overrides(term.children[0]):  # type: ignore[arg-type]
+        if parameter not in sides:
             return None
         value = self.evaluator.literal(sides[sides[0] is parameter])
         if value is None or flags_of(value):
@@ -132,8 +126,7 @@ class Planner:
         bound, outline = bound_in(summand), self.outline(summand)
         pending = outline.others if indexed else [*outline.tested, *outline.others]
         self._meter.charge(10_000 + 1000 * (len(pending) + len(summand.updates)))
-        guard = self._guard([term for term in pending if bound.isdisjoint(term.free)], bound)
-        levels = self._levels_of(summand, [t for t in pending if not bound.isdisjoint(t.free)])
+        guard, levels = self._choices(summand, pending, bound)
         updates = [
             (target := self.register(parameter), self._cell(value, bound, target))
             for parameter, value in summand.updates
@@ -171,7 +164,7 @@ class Planner:
     def _divided(
         self, term: Term, bound: Bound, target: Register | None, depth: int
     ) -> Cell | None:
-        name = operator_of(term)
+        name = self.evaluator.standard_name(term)
         if name == "if":
             condition, *cases = operands(term, name)
             test = self._cell(condition, bound, None, depth)
@@ -202,31 +195,35 @@ class Planner:
             self._cells[key] = Cell.computed(self._meter, reads, recipe, self.labels.register)
         return self._cells[key]
 
-    def _levels_of(self, summand: Summand, pending: list[Term]) -> list[Level]:
-        """The table, then each variable with few values, then the solver for the others.
+    def _choices(
+        self, summand: Summand, pending: list[Term], bound: Bound
+    ) -> tuple[Cell, list[Level]]:
+        """The guard, then the table, each variable with few values, and the solver for the rest.
 
         Each conjunct is checked as soon as all its variables have values.
         """
-        bound, table, elements = bound_in(summand), summand.table, self.evaluator.binders.elements
+        table = summand.table
         if not bound and table is None:
-            return []
+            return self._guard(pending, bound), []
         shown = free_in(summand.terms()[1:])
-        used = free_in(pending) | shown
-        listed = table.variables if table else ()
-        unset = [v for v in dict.fromkeys(summand.variables) if v in used and v not in listed]
-        levels = []
+        used = (free_in(pending) | shown).difference(table.variables if table else ())
+        variables = [v for v in dict.fromkeys(summand.variables) if v in used]
+        tried, solved = sums.divide(self.evaluator, variables, pending)
+        pending, hard = _ready(pending, solved)
+        for term in hard:
+            pending += conjuncts(sums.consequence(self.evaluator, term, solved))
+        first, pending = _ready(pending, bound)
+        levels, unset = [], list(tried)
         if table:
             ready, pending = _ready(pending, unset)
             levels.append(self._table(table, ready, bound))
-        for variable in list(unset):
-            sort = self.evaluator.signature.normalise(variable.sort)
-            if (elements.count(sort) or _MOST_TRIED + 1) <= _MOST_TRIED:
-                unset.remove(variable)
-                ready, pending = _ready(pending, unset)
-                levels.append(self._enumeration(variable, elements.values(sort), ready, bound))
-        if unset:
-            levels.append(self._solver(tuple(unset), conjunction(pending), shown, bound))
-        return levels
+        for variable, values in tried.items():
+            unset.remove(variable)
+            ready, pending = _ready(pending, unset)
+            levels.append(self._enumeration(variable, values, ready, bound))
+        if solved:
+            levels.append(self._solver(solved, conjunction(hard), shown, bound))
+        return self._guard(first, bound), levels
 
     def _filter(self, variables: tuple[Variable, ...], terms: list[Term], bound: Bound) -> Level:
         reads = self._reads(in_order(free_in(terms).difference(variables)), bound)
@@ -234,7 +231,7 @@ class Planner:
         return Level(self._meter, own, reads, self._guard(terms, bound), None)
 
     def _enumeration(
-        self, variable: Variable, values: list[Value], terms: list[Term], bound: Bound
+        self, variable: Variable, values: Sequence[Value], terms: list[Term], bound: Bound
     ) -> Level:
         key = variable, tuple(terms), bound & free_in(terms)
         if key not in self._levels:
@@ -262,11 +259,11 @@ class Planner:
     def _solver(
         self, variables: tuple[Variable, ...], condition: Term, shown: Bound, bound: Bound
     ) -> Level:
-        needed = tuple(variable in shown for variable in variables)
-        key = variables, needed, condition, bound & condition.free
+        needed = {variable: variable in shown for variable in variables}
+        key = tuple(needed.items()), condition, bound & condition.free
         if key not in self._levels:
             others = in_order(condition.free.difference(variables))
-            solve = partial(_solve, self.evaluator, condition, others, variables, needed)
+            solve = partial(sums.solve, self.evaluator, condition, others, needed)
             own, reads = self._reads(variables, bound), self._reads(others, bound)
             self._levels[key] = Level(self._meter, own, reads, None, solve)
         return self._levels[key]
@@ -276,26 +273,7 @@ def bound_in(summand: Summand) -> Bound:
     return frozenset((*summand.variables, *(summand.table.variables if summand.table else ())))
 
 
-def _ready(terms: list[Term], unset: list[Variable]) -> tuple[list[Term], list[Term]]:
+def _ready(terms: list[Term], unset: Collection[Variable]) -> tuple[list[Term], list[Term]]:
     """The terms that mention none of the unset variables, and the others."""
     ready = [term for term in terms if term.free.isdisjoint(unset)]
     return ready, [term for term in terms if not term.free.isdisjoint(unset)]
-
-
-def _solve(
-    evaluator: Evaluator,
-    condition: Term,
-    others: tuple[Variable, ...],
-    variables: tuple[Variable, ...],
-    needed: tuple[bool, ...],
-    *captured: Value,
-) -> Sequence[tuple[list[Value] | None, Value]]:
-    test = evaluator.deferred(condition, (*others, *variables), True)
-    sorts = [evaluator.signature.normalise(variable.sort) for variable in variables]
-    try:
-        return list(Solver(evaluator, test, captured).solutions(sorts, needed))
-    except UnboundedError as error:
-        if error.undefined:
-            return [(None, error.verdict)]
-    names = ", ".join(variable.name for variable in variables)
-    raise refusal(f"find a bound for the sum over {names} in the condition {quote(condition)}")

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from mcrl2_cleave.engines.builtin.library.logic import holds
-from mcrl2_cleave.engines.builtin.library.open_numbers import parts_of
+from mcrl2_cleave.engines.builtin.library.number_forms import parts_of
 from mcrl2_cleave.engines.builtin.source import Scope, Unit
 from mcrl2_cleave.engines.builtin.spelling import quote
 from mcrl2_cleave.engines.builtin.values import OPEN, Node, Operator, flags_of

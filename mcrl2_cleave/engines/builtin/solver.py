@@ -50,6 +50,8 @@ class _Branch(NamedTuple):
     bindings: tuple[_Binding, ...]
     pending: dict[Node, bool]
     """The unknowns without a value, oldest first, and whether the caller needs one."""
+    unused: int
+    """The number of the next unknown."""
     splits: int = 0
 
 
@@ -81,8 +83,10 @@ class Solver:
         self, sorts: Sequence[Sort], needed: Sequence[bool]
     ) -> Iterator[tuple[list[Value], Value]]:
         """Values and the verdict on them. A variable that does not matter stays unknown."""
-        self._variables = self._fresh(sorts, ())
-        stack = [iter([_Branch((), dict(zip(self._variables, needed, strict=True)))])]
+        unused = self._evaluator.binders.unknowns.first_unused(self._outer)
+        self._variables = self._fresh(sorts, _Branch((), {}, unused))
+        pending = dict(zip(self._variables, needed, strict=True))
+        stack = [iter([_Branch((), pending, unused + len(sorts))])]
         while stack:
             if (branch := next(stack[-1], None)) is None:
                 stack.pop()
@@ -98,14 +102,12 @@ class Solver:
             else:
                 yield values, verdict
 
-    def _fresh(self, sorts: Iterable[Sort], taken: Iterable[Node]) -> list[Node]:
-        made: list[Node] = []
-        for sort in sorts:
-            made.append(self._evaluator.binders.unknowns.fresh(sort, [*self._outer, *taken, *made]))
-        return made
+    def _fresh(self, sorts: Iterable[Sort], branch: _Branch) -> list[Node]:
+        numbered = self._evaluator.binders.unknowns.numbered
+        return [numbered(number, sort) for number, sort in enumerate(sorts, branch.unused)]
 
     def _try(self, bindings: tuple[_Binding, ...]) -> tuple[list[Value], Value]:
-        self._evaluator.meter.charge(2500 + 500 * len(bindings))
+        self._evaluator.meter.charge(5000 + 500 * len(bindings))
         known: dict[Value, Value] = {}
         for unknown, build, parts in reversed(bindings):
             known[unknown] = build(*[known.get(p, p) for p in parts]) if build else parts[0]
@@ -113,8 +115,12 @@ class Solver:
         return values, self._test(*self._captured, *values)
 
     def _refine(self, branch: _Branch, verdict: Value, unknowns: list[Node]) -> Iterator[_Branch]:
-        self._evaluator.meter.charge(15_000 * len(unknowns))
-        finite = [(u, *found) for u in unknowns if (found := self._candidates(verdict, u))]
+        finite = []
+        for unknown in unknowns:
+            if found := self._candidates(verdict, unknown):
+                finite.append((unknown, *found))
+                if found[0] <= 1:
+                    break
         if finite:
             unknown, _, values = min(finite, key=lambda choice: choice[1])
             return _assign(branch, unknown, values)
@@ -129,6 +135,7 @@ class Solver:
 
     def _candidates(self, verdict: Value, unknown: Node) -> tuple[int, Iterable[Value]] | None:
         """How many values an unknown can take, and which, if that is finite."""
+        self._evaluator.meter.charge(25_000)
         sort = unknown.op.sort
         if sort in (POS, NAT, INT):
             spans = intervals(verdict, self._wanted, unknown)
@@ -154,30 +161,29 @@ class Solver:
             error = UnboundedError(verdict)
             if error.undefined or branch.splits >= _MOST_SPLITS:
                 raise error
-        taken = [*branch.pending, *(binding.unknown for binding in branch.bindings)]
         others = {u: need for u, need in branch.pending.items() if u is not unknown}
         # Constants first, so that a quantifier meets small witnesses before it gives up.
         for constructor in sorted(constructors, key=lambda c: len(argument_sorts(c))):
-            parts = self._fresh(argument_sorts(constructor), taken)
+            parts = self._fresh(argument_sorts(constructor), branch)
             binding = _Binding(unknown, self._evaluator.function(constructor), tuple(parts))
             pending = others | dict.fromkeys(parts, branch.pending[unknown])
-            yield _Branch((*branch.bindings, binding), pending, branch.splits + 1)
+            unused = branch.unused + len(parts)
+            yield _Branch((*branch.bindings, binding), pending, unused, branch.splits + 1)
 
     def _probe(self, branch: _Branch, verdict: Value, unknown: Node) -> Intervals | None:
         """Bound a number by trying `n + k` for it, which conditional equations can decide."""
         if not flags_of(verdict) & OPEN or _has_undefined_part(verdict):
             return None
-        taken = [*branch.pending, *(binding.unknown for binding in branch.bindings)]
         standard, sort = self._evaluator.standard, unknown.op.sort
         spans = intervals(verdict, self._wanted, unknown)
         low, high = spans[0][0], spans[-1][1]
         if high == inf:
             kind = POS if sort is POS else NAT
             wrap = standard("@cInt", INT, NAT) if sort is INT else None
-            high = self._limit(branch, unknown, self._fresh([kind], taken)[0], wrap)
+            high = self._limit(branch, unknown, self._fresh([kind], branch)[0], wrap)
         if low == -inf and high != inf:
             negate = standard("@cNeg", INT, POS)
-            low = -self._limit(branch, unknown, self._fresh([POS], taken)[0], negate)
+            low = -self._limit(branch, unknown, self._fresh([POS], branch)[0], negate)
         return None if low == -inf or high == inf else [(low, high)]
 
     def _limit(self, branch: _Branch, unknown: Node, number: Node, wrap: Code | None) -> Value:
@@ -204,7 +210,8 @@ class Solver:
 def _assign(branch: _Branch, unknown: Node, values: Iterable[Value]) -> Iterator[_Branch]:
     pending = {u: need for u, need in branch.pending.items() if u is not unknown}
     for value in values:
-        yield _Branch((*branch.bindings, _Binding(unknown, None, (value,))), pending, branch.splits)
+        bindings = (*branch.bindings, _Binding(unknown, None, (value,)))
+        yield _Branch(bindings, pending, branch.unused, branch.splits)
 
 
 def _integers(spans: Intervals) -> Iterator[int]:
@@ -221,9 +228,9 @@ def _has_undefined_part(verdict: Value) -> bool:
             continue
         seen.add(node)
         op = node.op
+        is_function = isinstance(op.sort, FunctionSort) or (op.domain and not node.args)
         if node.flags & OPEN or op.rank >= 0 or op.name == "@constructor":
             stack.extend(node.args)
-        elif op.flags & IRREGULAR and not isinstance(op.sort, FunctionSort):
-            if node.args or not op.domain:
-                return True
+        elif op.flags & IRREGULAR and not is_function:
+            return True
     return False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import count
 
 from mcrl2_cleave.engines.builtin.values import INEXACT, IRREGULAR, OPEN, Node, Operator
 from mcrl2_cleave.engines.builtin.vocabulary import Value
@@ -14,7 +13,7 @@ from mcrl2_cleave.lps.terms import Variable
 class Unknowns:
     def __init__(self) -> None:
         self._nodes: dict[tuple[str, Sort], Node] = {}
-        self._invented: set[str] = set()
+        self._invented: dict[str, int] = {}
 
     def named(self, name: str, sort: Sort) -> Node:
         if (name, sort) not in self._nodes:
@@ -23,12 +22,16 @@ class Unknowns:
             self._nodes[name, sort] = Operator("@unknown", (), sort, lambda _: variable, flags)()
         return self._nodes[name, sort]
 
-    def fresh(self, sort: Sort, taken: Iterable[Node]) -> Node:
-        """An unknown whose name is none of theirs, nor one that mCRL2 would choose."""
-        names = {variable_of(unknown).name for unknown in taken}
-        name = next(name for i in count() if (name := f"x'_{i}") not in names)
-        self._invented.add(name)
+    def numbered(self, number: int, sort: Sort) -> Node:
+        """An unknown with an invented name, and so not the one that mCRL2 would choose."""
+        name = f"x'_{number}"
+        self._invented[name] = number
         return self.named(name, sort)
+
+    def first_unused(self, taken: Iterable[Node]) -> int:
+        """A number from which on all numbered unknowns differ from these."""
+        names = [variable_of(unknown).name for unknown in taken]
+        return 1 + max([self._invented.get(name, 0) for name in names], default=0)
 
 
 def variable_of(unknown: Node) -> Variable:

@@ -65,9 +65,8 @@ def knows(evaluator: Evaluator, symbol: Symbol) -> bool:
 
 def _factory(evaluator: Evaluator, symbol: Symbol) -> Factory | None:
     name, domain = symbol.name, argument_sorts(symbol)
-    if len(domain) == 1 and evaluator.signature.alternatives(domain[0]):
-        if factory := structures.factory(evaluator.signature, symbol):
-            return factory
+    if len(domain) == 1 and (factory := structures.factory(evaluator.signature, symbol)):
+        return factory
     if name in _OVERLOADED:
         subjects = domain[-1:] if name in ("in", "count") else domain
         kinds = [sort.kind for sort in subjects if isinstance(sort, ContainerSort)]

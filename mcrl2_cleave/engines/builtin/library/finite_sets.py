@@ -39,10 +39,10 @@ def element_of(pair: tuple[Link, Link]) -> Value:
     return link[0]
 
 
-def rest_of(site: Site, chains: Chains, left: Node, right: Node) -> Node:
+def rest_of(site: Site, chains: Chains, left: Node, right: Node) -> Value:
     """The union, intersection or difference of what `align` leaves."""
     if left is not chains.empty and right is not chains.empty:
-        return site.stuck(left, right)  # type: ignore[no-any-return]
+        return site.stuck(left, right)
     if site.name == "*":
         return chains.empty
     return right if site.name == "+" and left is chains.empty else left

@@ -1,6 +1,6 @@
 """Functions as values: applying, updating and comparing them.
 
-The updates of a function are nested with the greatest argument outermost.
+The updates of a function are nested with the least argument outermost.
 """
 
 from __future__ import annotations
@@ -64,11 +64,9 @@ def _update(site: Site, function: Node, point: Value, image: Value) -> Value:
         if last == point:
             function = base
         elif holds(evaluator, site.compare("<", sort.domain[0], last, point)):
-            pass
-        elif holds(evaluator, site.compare("<", sort.domain[0], point, last)):
             inner = site.standard(_UPDATE, sort, *site.domain)(base, point, image)
             return stable(inner, last, last_image)
-        else:
+        elif not holds(evaluator, site.compare("<", sort.domain[0], point, last)):
             return site.stuck(function, point, image)
     elif function.flags & OPEN or _holds_update(site, function):
         return site.stuck(function, point, image)

@@ -90,7 +90,7 @@ def _bits(number: Value) -> int:
 
 def _operation(site: Site) -> Code:
     arity, name = len(site.domain), site.name
-    compute = operator.neg if (name, arity) == ("-", 1) else _DEFINED[name]
+    compute: Code = operator.neg if (name, arity) == ("-", 1) else _DEFINED[name]
     by_rules = site.evaluator.memoised(name, partial(open_numbers.evaluate, site))
 
     def operate(*args: Value) -> Value:

@@ -13,7 +13,7 @@ from mcrl2_cleave.lps.terms import Symbol
 
 
 def factory(signature: Signature, symbol: Symbol) -> Factory | None:
-    """For a symbol whose one argument has a structured sort: its factory, if that declares it."""
+    """For a symbol with one argument: its factory, if the argument's sort declares it."""
     assert isinstance(symbol.sort, FunctionSort)
     alternatives = signature.alternatives(symbol.sort.domain[0])
     positions = {

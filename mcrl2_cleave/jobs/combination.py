@@ -13,8 +13,8 @@ from mcrl2_cleave.formats.aut import TAU, read_aut, split_label
 from mcrl2_cleave.formats.lts import LtsFile, read_lts
 from mcrl2_cleave.formats.term_stream import MAGIC
 from mcrl2_cleave.formats.text.printer import show_multi_action
-from mcrl2_cleave.jobs.loading import files_of, name_of, opened
-from mcrl2_cleave.jobs.resources import Resources, StrPath, cores_of, watch_of
+from mcrl2_cleave.jobs.loading import Source, files_of, name_of, opened
+from mcrl2_cleave.jobs.resources import Resources, cores_of, watch_of
 from mcrl2_cleave.jobs.saving import Output, Target
 from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.reduce.combining import (
@@ -33,8 +33,8 @@ A = TypeVar("A", bound=Hashable)
 
 
 def combine_components(
-    left: StrPath,
-    right: StrPath,
+    left: Source,
+    right: Source,
     output: Target | None = None,
     *,
     prefix: str = "",
@@ -85,7 +85,7 @@ def _union(first: tuple[object, ...], second: tuple[object, ...]) -> tuple[objec
     return tuple(dict.fromkeys(first + second))
 
 
-def _read(path: StrPath, watch: Watch) -> LtsFile | Operand[str]:
+def _read(path: Source, watch: Watch) -> LtsFile | Operand[str]:
     name = name_of(path)
     watch.stage(f"reading {name}")
     with opened(path) as stream:
@@ -96,7 +96,7 @@ def _read(path: StrPath, watch: Watch) -> LtsFile | Operand[str]:
     return Operand(name, lts, list(map(_actions, labels)))
 
 
-def _as_text(path: StrPath, file: LtsFile | Operand[str]) -> Operand[str]:
+def _as_text(path: Source, file: LtsFile | Operand[str]) -> Operand[str]:
     if isinstance(file, Operand):
         return file
     lts, labels = file.space

@@ -1,0 +1,136 @@
+"""The options that several commands have, and what they mean to the jobs."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import click
+
+from mcrl2_cleave.cli.command import Options, option
+from mcrl2_cleave.cli.completion import completing
+from mcrl2_cleave.cli.interrupts import deadline, stop_if_interrupted
+from mcrl2_cleave.cli.progress import progress_display
+from mcrl2_cleave.cli.values import FILE, duration, indices, names, natural, size
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.jobs.resources import Resources
+    from mcrl2_cleave.reduce.cut import Cut
+
+INFILE = click.Argument(["infile"], required=False, type=FILE)
+
+CUT = [
+    option(
+        "--partition",
+        "A heuristic: auto (default), control-flow, process, dependency, or a plugin's.",
+        "NAME",
+        default="auto",
+        shell_complete=completing("heuristic"),
+    ),
+    option(
+        "-p --parameters",
+        "One component's parameters, as names or globs. Repeat it for further components; "
+        "the rest form the last.",
+        "A,B",
+        type=names,
+        multiple=True,
+    ),
+    option(
+        "-s --shared",
+        "Parameters that every component keeps a copy of.",
+        "A,B",
+        type=names,
+        multiple=True,
+    ),
+    option("-i --invariant", "Restrict the components by a state invariant.", "FILE", type=FILE),
+    option("-u --use-next-state", "Apply the invariant after each step, not before it."),
+    option("-t --split-summands", "Make each disjunct of a condition a summand of its own."),
+]
+
+LPSCLEAVE = [
+    option(
+        "-l --summands",
+        "The summands, counted from 0, whose actions split gives to the left component if it can.",
+        "I,J",
+        type=indices,
+    ),
+    option("-f --prefix", "What split puts before the tag and sync actions.", "PREFIX", default=""),
+    option("-c --split-condition", "Always on."),
+    option("-a --split-action", "Always on."),
+    option("-m --merge-heuristic", "Always on."),
+]
+
+VERIFY = option("--verify", "Also explore the whole process, and check the result against it.")
+REPORT = option(
+    "--report reports",
+    "Write a report: .json for scripts, .html for people. May be repeated.",
+    "FILE",
+    type=FILE,
+    multiple=True,
+)
+
+ENGINE = [
+    option(
+        "--engine",
+        "auto (default: mcrl2 if it is found), mcrl2, builtin, or a plugin's.",
+        "NAME",
+        shell_complete=completing("engine"),
+    ),
+    option(
+        "-r --rewriter",
+        "The rewriter of lps2lts: jitty, jittyc or jittyp.",
+        "NAME",
+        type=click.Choice(["jitty", "jittyc", "jittyp"]),
+    ),
+    option(
+        "-Q --qlimit",
+        "The quantifier limit of lps2lts; 0 for none. Default: 1000.",
+        "N",
+        type=natural(0),
+    ),
+]
+
+LIMITS = [
+    option("-j --jobs", "Use this many cores. Default: all.", "N", type=natural(1)),
+    option("--timeout", "Fail after this long: seconds, or 15m, 2h.", "TIME", type=duration),
+    option("--max-memory", "Fail above this much, tools included: 500M, 2G.", "SIZE", type=size),
+]
+
+
+def cut_of(options: Options) -> Cut:
+    from mcrl2_cleave.reduce.cut import Cut
+
+    if options["use_next_state"] and options["invariant"] is None:
+        raise click.UsageError("--use-next-state needs --invariant")
+    if options["parameters"] and options["partition"] != "auto":
+        raise click.UsageError("give either --parameters or --partition, not both")
+    if not all(options["parameters"]):
+        raise click.UsageError("--parameters needs at least one name")
+    return Cut(
+        partition=options["partition"],
+        parameters=options["parameters"],
+        shared=tuple(chain.from_iterable(options["shared"])),
+        invariant=options["invariant"],
+        use_next_state=options["use_next_state"],
+        split_summands=options["split_summands"],
+    )
+
+
+@contextmanager
+def running(options: Options) -> Iterator[Resources]:
+    """The resources for a job. Meanwhile its progress shows, and plugins cannot print as data."""
+    from dataclasses import fields
+
+    from mcrl2_cleave.jobs.resources import Resources
+
+    given = {f.name: options[f.name] for f in fields(Resources) if options.get(f.name) is not None}
+    with (
+        deadline(options.get("timeout")),
+        redirect_stdout(sys.stderr),
+        progress_display() as progress,
+    ):
+        yield Resources(**given, progress=progress)
+    stop_if_interrupted()

@@ -18,7 +18,8 @@ cdef struct Escape:
 @cython.final
 cdef class Batch:
     cdef VectorTrie trie
-    cdef Heartbeat heart
+    cdef void* heart  # during `expand`; untyped so that it can be set without the GIL
+    cdef bint ready  # expanded, and waiting to be committed
     # The states to expand. Row r belongs to state first + r and ends at transition ends[r].
     cdef uint64_t first
     cdef uint64_t stop
@@ -39,4 +40,4 @@ cdef class Batch:
     cdef vector[uint64_t] seen
     cdef uint64_t stamp
 
-    cdef int expand(self, StateTable table) except -1 nogil
+    cdef int expand(self, StateTable table, Heartbeat heart) except -1 nogil

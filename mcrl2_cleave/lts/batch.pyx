@@ -19,10 +19,11 @@ cdef class Batch:
         self.packed.resize(trie.width + 16)
         self.local.resize(trie.components.size() + 32)
 
-    cdef int expand(self, StateTable table) except -1 nogil:
+    cdef int expand(self, StateTable table, Heartbeat heart) except -1 nogil:
         """Fill the rows from `first` to `stop`, or fewer if they are far longer than expected."""
         cdef uint64_t state
         cdef size_t start
+        self.heart = <void*>heart
         self.count = 0
         self.ends.clear()
         self.escapes.clear()
@@ -32,7 +33,7 @@ cdef class Batch:
             if self.shared > 1:
                 drop_repeats(self, start)
             self.ends.push_back(self.count)
-            spend(self.heart, self.trie.components.size() + self.count - start)
+            spend(heart, self.trie.components.size() + self.count - start)
             if self.count + self.escapes.size() > 16 * BATCH_TRANSITIONS:
                 break
         self.missing_count = table.find_all(
@@ -46,6 +47,7 @@ cdef int add_row(Batch batch, const uint64_t* source) except -1 nogil:
     cdef const Component* components = batch.trie.components.data()
     cdef const Component* component
     cdef uint32_t* local = batch.local.data()
+    cdef Step lead
     cdef size_t number, at, count = batch.trie.components.size()
     for at in range(batch.trie.width):
         batch.packed[at] = source[at]
@@ -57,7 +59,8 @@ cdef int add_row(Batch batch, const uint64_t* source) except -1 nogil:
         for at in range(
             component.lead_offsets[local[number]], component.lead_offsets[local[number] + 1]
         ):
-            take(batch, component, local[number], component.leads[at], label_of(component.leads[at]))
+            lead = component.leads[at]
+            take(batch, component, local[number], lead, label_of(lead))
     return 0
 
 
@@ -87,7 +90,7 @@ cdef int follow(Batch batch, const Fork* fork) except -1 nogil:
     cdef const Edge* edge = batch.trie.edges.data() + fork.edges
     cdef const Edge* edges_end = batch.trie.edges.data() + fork[1].edges
     cdef uint32_t start
-    spend(batch.heart, 1)
+    spend(<Heartbeat>batch.heart, 1)
     if edges_end - edge > (row_end - step) * (2 if component.starts else 1):
         while step != row_end:
             edge = first_edge(edge, edges_end - edge, label_of(step[0]))

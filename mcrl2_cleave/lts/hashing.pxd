@@ -15,9 +15,9 @@ cdef inline uint64_t hash_words(uint64_t seed, const uint64_t* words, size_t cou
     return mixed(seed)
 
 
-cdef inline bint same_words(const uint64_t* one, const uint64_t* other, size_t count) noexcept nogil:
+cdef inline bint same_words(const uint64_t* one, const uint64_t* two, size_t count) noexcept nogil:
     cdef size_t at
     for at in range(count):
-        if one[at] != other[at]:
+        if one[at] != two[at]:
             return False
     return True

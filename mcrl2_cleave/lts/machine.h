@@ -4,7 +4,6 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <thread>
 #include <vector>
 
 #if defined(_MSC_VER)
@@ -37,12 +36,6 @@ inline int lowest_bit(std::uint64_t nonzero) {
 inline double seconds() {
     const auto now = std::chrono::steady_clock::now().time_since_epoch();
     return std::chrono::duration<double>(now).count();
-}
-
-// Lets other threads run; a thread that has waited long stops competing for the core.
-inline void give_way(std::size_t times_before) {
-    if (times_before < 256) std::this_thread::yield();
-    else std::this_thread::sleep_for(std::chrono::microseconds(50));
 }
 
 // With small pages, a random access to a large array also misses the address cache.

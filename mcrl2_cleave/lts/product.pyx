@@ -2,19 +2,20 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The reachable product of a network, breadth first.
 
-Threads expand batches of states side by side and take turns to commit them, in the order of the
+Threads expand batches of states side by side, and commit them one at a time in the order of the
 states. Only a commit numbers new states or decides to stop, and it does so row by row, so the
 numbering and every stopping point are those of a plain sequential search.
 """
 
 cimport cython
 from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
-from libcpp.atomic cimport atomic
 from libcpp.unordered_set cimport unordered_set
+from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.batch cimport BATCH_TRANSITIONS, Batch
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
-from mcrl2_cleave.lts.machine cimport give_way, prefetch
+from mcrl2_cleave.lts.machine cimport prefetch
+from mcrl2_cleave.lts.mutex cimport Mutex
 from mcrl2_cleave.lts.row_log cimport RowLog
 from mcrl2_cleave.lts.state_table cimport StateTable
 from mcrl2_cleave.lts.vector_trie cimport VectorTrie
@@ -26,7 +27,7 @@ from mcrl2_cleave.lts.team import run_together
 
 cdef enum:
     AHEAD = 8  # how many insertions lie between a prefetch and its use
-    FEWEST_SHARED_ROWS = 32  # smaller batches are not worth a turn
+    BATCHES_PER_THREAD = 4  # how far the others can get ahead of a thread that is held up
     WORTH_THREADS = 4 * BATCH_TRANSITIONS  # transitions waiting, for which threads are started
 
 
@@ -34,7 +35,13 @@ cdef enum:
 cdef class Product:
     cdef StateTable table  # None once taken
     cdef RowLog log  # None if transitions are only counted
-    cdef list batches  # one for each thread
+    cdef size_t threads
+    cdef list batches
+    # The same batches, for use without the GIL. Those from `oldest` up to `newest`, counted
+    # round the ring, are claimed and not yet committed.
+    cdef vector[void*] ring
+    cdef size_t oldest
+    cdef size_t newest
     cdef unordered_set[uint32_t] escapes
     cdef uint64_t found  # states
     cdef uint64_t counted  # transitions
@@ -47,7 +54,6 @@ cdef class Product:
     cdef bint just_escaped
     cdef bint halted
     cdef bint busy
-    cdef atomic[size_t] turn
 
     def __cinit__(self, components, vectors, *, escapes=(), keep=True, threads=1):
         if threads < 1:
@@ -58,7 +64,10 @@ cdef class Product:
             raise ValueError("a vector holds a number that is negative or too large") from None
         self.table = StateTable((<VectorTrie>trie).width)
         self.log = RowLog() if keep else None
-        self.batches = [Batch(trie) for _ in range(threads)]
+        self.threads = threads
+        self.batches = [Batch(trie) for _ in range(BATCHES_PER_THREAD * threads)]
+        for batch in self.batches:
+            self.ring.push_back(<void*>batch)
         self.found = self.degree = 1
 
     @property
@@ -84,8 +93,6 @@ cdef class Product:
             self.search(Heartbeat(lambda *_: pulse(self.found, self.counted)))
         finally:
             self.busy = False
-            for batch in self.batches:
-                (<Batch>batch).heart = None
         return self.expanded == self.found and not self.just_escaped
 
     def drain(self):
@@ -100,6 +107,7 @@ cdef class Product:
             raise ValueError("part of the product has been drained")
         cdef RowLog log = self.log
         self.table = self.log = None
+        self.ring.clear()
         self.batches = []
         return log.take()
 
@@ -115,54 +123,73 @@ cdef class Product:
         return 0
 
     cdef int search(self, Heartbeat heart) except -1:
-        cdef size_t threads = len(self.batches)
-        cdef Batch batch
         while not self.must_stop():
             with nogil:
                 self.table.make_room(self.room_wanted, heart)
-            self.room_wanted = 0
+            self.room_wanted = self.oldest = self.newest = 0
             self.claimed = self.expanded
             self.halted = False
-            if threads > 1 and self.wide():
-                self.turn.store(0)
-                jobs = [partial(self._work, thread) for thread in range(threads)]
-                run_together(jobs, heart.poll)
+            if self.worth_threads():
+                run_together([partial(self._work, Mutex())] * self.threads, heart.poll)
             else:
-                batch = self.batches[0]
-                batch.heart = heart
                 with nogil:
-                    while not (self.halted or threads > 1 and self.wide()):
-                        self.claim(batch, self.found - self.claimed)
-                        batch.expand(self.table)
-                        self.commit(batch)
+                    self.work_alone(<Batch>self.ring[0], heart)
         return 0
 
-    def _work(self, size_t thread, pulse):
-        """One thread's share. All that threads share, the table aside, changes only in turn."""
-        cdef size_t waits, threads = len(self.batches)
-        cdef Batch batch = self.batches[thread]
+    cdef int work_alone(self, Batch batch, Heartbeat heart) except -1 nogil:
+        while not self.halted and not self.worth_threads():
+            self.claim(batch, self.found - self.claimed)
+            batch.expand(self.table, heart)
+            self.commit(batch)
+        return 0
+
+    def _work(self, Mutex mutex, pulse):
+        """One thread's share. The mutex guards all that threads share, except table lookups."""
+        cdef Heartbeat heart = Heartbeat(pulse)
+        cdef void* batch = NULL
         cdef bint halted = False
-        batch.heart = Heartbeat(pulse)
-        batch.first = batch.stop = 0
         with nogil:
             while not halted:
-                batch.expand(self.table)
-                waits = 0
-                while self.turn.load() != thread:
-                    give_way(waits)
-                    waits += 1
-                    batch.heart.beat()
-                # A batch is stale if the one before it was cut short.
-                if not self.halted and batch.first == self.expanded < batch.stop:
-                    self.commit(batch)
-                if self.found - self.expanded < FEWEST_SHARED_ROWS and not self.wide():
-                    self.halted = True
-                self.claim(batch, (self.found - self.expanded + threads - 1) // threads)
-                halted = self.halted
-                self.turn.store((thread + 1) % threads)
+                mutex.acquire(heart)
+                if batch:
+                    (<Batch>batch).ready = True
+                self.commit_ready()
+                batch, halted = self.claim_next(), self.halted
+                mutex.release()
+                if batch:
+                    (<Batch>batch).expand(self.table, heart)
+                elif not halted:
+                    mutex.nap(heart)
 
-    cdef bint wide(self) noexcept nogil:
-        return (self.found - self.expanded) * self.degree >= WORTH_THREADS
+    cdef int commit_ready(self) except -1 nogil:
+        cdef void* batch
+        while self.oldest < self.newest and not self.halted:
+            batch = self.ring[self.oldest % self.ring.size()]
+            if not (<Batch>batch).ready:
+                break
+            # A batch is stale if one before it was cut short.
+            if (<Batch>batch).first == self.expanded:
+                self.commit(<Batch>batch)
+            self.oldest += 1
+            self.halted |= self.waiting() < WORTH_THREADS // 8
+        return 0
+
+    cdef void* claim_next(self) noexcept nogil:
+        if self.halted or self.claimed == self.found:
+            return NULL
+        if self.newest == self.oldest + self.ring.size():
+            return NULL
+        cdef void* batch = self.ring[self.newest % self.ring.size()]
+        self.claim(<Batch>batch, (self.found - self.expanded) // self.threads + 1)
+        self.newest += 1
+        return batch
+
+    cdef uint64_t waiting(self) noexcept nogil:
+        """An estimate of the transitions of the states that are found but not expanded."""
+        return (self.found - self.expanded) * self.degree
+
+    cdef bint worth_threads(self) noexcept nogil:
+        return self.threads > 1 and self.waiting() >= WORTH_THREADS
 
     cdef bint must_stop(self) noexcept nogil:
         return (
@@ -174,7 +201,7 @@ cdef class Product:
 
     cdef void claim(self, Batch batch, uint64_t most) noexcept nogil:
         cdef uint64_t rows = min(most, <uint64_t>BATCH_TRANSITIONS // self.degree + 1)
-        batch.first = self.claimed
+        batch.first, batch.ready = self.claimed, False
         batch.stop = self.claimed = min(self.claimed + rows, self.found)
 
     cdef int commit(self, Batch batch) except -1 nogil:

@@ -11,7 +11,7 @@ thus waits until the cheap work is done, and is not examined again for every ste
 """
 
 cimport cython
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport is_sorted, sort
 
 from mcrl2_cleave.lts.bitset cimport has_bit, set_bit
 from mcrl2_cleave.lts.blocks cimport LEVELS, Blocks, block_count
@@ -25,8 +25,6 @@ from functools import partial
 
 from mcrl2_cleave.lts.team import run_together
 
-ctypedef vector[uint32_t]* Share
-
 cdef enum:
     AHEAD = 8  # how many states lie between a prefetch and its use
     WORTH_THREADS = 1 << 14  # dirty states in a round
@@ -39,12 +37,6 @@ cdef int refine(Lts lts, Question question, vector[uint32_t]& block_of, Heartbea
         refinement.run()
     block_of.swap(refinement.blocks.block_of)
     return 0
-
-
-def classify(Classifier classifier, pulse):
-    cdef Heartbeat heart = Heartbeat(pulse)
-    with nogil:
-        classifier.classify(heart)
 
 
 @cython.final
@@ -76,7 +68,8 @@ cdef class Refinement:
         return 0
 
     cdef Classifier new_classifier(self):
-        cdef Classifier made = Classifier(self.lts, self.question.branching, self.question.hash_mask)
+        cdef Question question = self.question
+        cdef Classifier made = Classifier(self.lts, question.branching, question.hash_mask)
         made.block_of = self.blocks.block_of.data()
         return made
 
@@ -93,8 +86,8 @@ cdef class Refinement:
                 self.classifier.classify(self.heart)
                 self.blocks.split(self.classifier, self.moved, self.heart)
             self.heart.states = block_count(self.blocks)
-            # Marking too much is harmless, and often spares computing the predecessors at all.
-            if 4 * self.moved.size() > self.blocks.in_company:
+            # Marking too much is harmless, and may spare computing the predecessors at all.
+            if self.moved.size() > self.blocks.in_company // (3 if self.rows.empty() else 1):
                 self.mark_all()
             else:
                 self.mark_predecessors()
@@ -114,30 +107,37 @@ cdef class Refinement:
 
     cdef int examine_together(self) except -1:
         """Blocks are independent within a round, so each goes to one thread."""
-        cdef vector[Share] shares
         cdef Classifier classifier
-        cdef uint64_t code
-        cdef uint32_t state
         while <size_t>len(self.classifiers) < self.question.threads:
             self.classifiers.append(self.new_classifier())
-        for classifier in self.classifiers:
-            classifier.states.clear()
-            shares.push_back(&classifier.states)
-        with nogil:
-            for state in self.dirty:
-                code = <uint32_t>mixed(self.blocks.block_of[state])
-                shares[(code * shares.size()) >> 32].push_back(state)
-        run_together([partial(classify, each) for each in self.classifiers], self.heart.poll)
+        jobs = [partial(self.classify_share, thread) for thread in range(self.question.threads)]
+        run_together(jobs, self.heart.poll)
         for classifier in self.classifiers:
             with nogil:
                 self.blocks.split(classifier, self.moved, self.heart)
         return 0
+
+    def classify_share(self, size_t thread, pulse):
+        cdef Classifier classifier = self.classifiers[thread]
+        cdef Heartbeat heart = Heartbeat(pulse)
+        cdef const uint32_t* block_of = self.blocks.block_of.data()
+        cdef size_t count = 0, threads = self.question.threads
+        cdef uint32_t state
+        with nogil:
+            classifier.states.resize(self.dirty.size())
+            for state in self.dirty:
+                classifier.states[count] = state
+                count += ((mixed(block_of[state]) >> 32) * threads) >> 32 == thread
+            classifier.states.resize(count)
+            classifier.classify(heart)
 
     cdef int sort_dirty(self) except -1 nogil:
         """Ascending order puts tau successors first, and reads the system as a stream."""
         cdef uint32_t* dirty = self.dirty.data()
         cdef size_t at, count = self.dirty.size()
         cdef uint64_t bits
+        if is_sorted(dirty, dirty + count):
+            return 0
         if 32 * count < self.sorter.size():
             sort(dirty, dirty + count)
             return 0

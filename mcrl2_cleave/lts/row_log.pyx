@@ -64,9 +64,11 @@ cdef class RowLog:
     cdef Lts take(self):
         """The system of all the rows. The log cannot be used afterwards."""
         cdef vector[Step] steps
+        cdef vector[Step]* oldest
         with nogil:
             reserve_large(steps, self.offsets.back())
             while not self.segments.empty():
-                steps.insert(steps.end(), self.segments.front().begin(), self.segments.front().end())
+                oldest = &self.segments.front()
+                steps.insert(steps.end(), oldest.begin(), oldest.end())
                 self.segments.pop_front()
         return from_rows(self.offsets, steps)

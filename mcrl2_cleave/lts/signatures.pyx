@@ -21,10 +21,16 @@ from mcrl2_cleave.lts.machine cimport prefetch, reserve_large
 from mcrl2_cleave.lts.system cimport Step, label_of, sort_distinct, state_count, step_of, target_of
 
 cdef enum:
-    AHEAD = 6  # how many states lie between a prefetch and its use
+    AHEAD = 8  # how many states lie between a prefetch and its use
 
 # No transition system has this label, and it sorts last.
 cdef uint32_t INERT = UINT32_MAX
+
+cdef struct Writer:
+    uint64_t* words
+    size_t length
+    uint64_t after  # the last word plus one
+    bint unsorted
 
 
 @cython.final
@@ -45,8 +51,8 @@ cdef class Classifier:
         cdef const uint64_t* offsets = self.lts.offsets.data()
         cdef const Step* steps = self.lts.steps.data()
         cdef const uint32_t* states = self.states.data()
-        cdef size_t place, at, slots = 16, count = self.states.size()
-        cdef uint32_t state
+        cdef size_t place, slots = 16, count = self.states.size()
+        cdef size_t state
         while slots < 4 * min(count, <size_t>1024):
             slots *= 2
         self.slots.clear()
@@ -55,13 +61,10 @@ cdef class Classifier:
         self.groups.resize(1)
         self.assigned.resize(count)
         for place in range(count):
-            if place + 3 * AHEAD < count:
-                prefetch(offsets + states[place + 3 * AHEAD])
-                prefetch(self.block_of + states[place + 3 * AHEAD])
-                prefetch(steps + offsets[states[place + 2 * AHEAD]])
-                state = states[place + AHEAD]
-                for at in range(offsets[state], offsets[state + 1]):
-                    prefetch(self.block_of + target_of(steps[at]))
+            if place + 2 * AHEAD < count:
+                prefetch(offsets + states[place + 2 * AHEAD])
+                prefetch(self.block_of + states[place + 2 * AHEAD])
+                prefetch(steps + offsets[states[place + AHEAD]])
             state = states[place]
             sign(self, place, steps + offsets[state], offsets[state + 1] - offsets[state])
             spend(heart, 4 + offsets[state + 1] - offsets[state])
@@ -74,41 +77,57 @@ cdef class Classifier:
 
 cdef inline int sign(Classifier self, size_t place, const Step* row, size_t degree) except -1 nogil:
     """Compute a signature; unless the state joins a successor, queue it for the table."""
-    cdef const uint32_t* block_of = self.block_of
-    cdef uint32_t target, state = self.states[place]
-    cdef size_t at, taus = 0, length = 0
+    cdef uint32_t state = self.states[place]
+    cdef size_t taus = 0
     while self.branching and taus < degree and label_of(row[taus]) == 0:
         taus += 1
     if self.waiting == PENDING or (
         taus and self.waiting and target_of(row[taus - 1]) >= self.states[self.pending[0].place]
     ):
         flush(self)
-    if self.used + degree > self.scratch.size():
-        self.scratch.resize(2 * (self.used + degree))
+    if self.used + degree >= self.scratch.size():
+        self.scratch.resize(2 * (self.used + degree + 1))
     cdef uint64_t* signature = self.scratch.data() + self.used
-    for at in range(taus):
-        target = target_of(row[at])
-        signature[length] = step_of(0, block_of[target])
-        length += block_of[target] != block_of[state] or target == state
-    for at in range(taus, degree):
-        signature[length] = step_of(label_of(row[at]), block_of[target_of(row[at])])
-        length += 1
-    if length < degree:
-        for at in range(taus):
-            target = target_of(row[at])
-            if block_of[target] == block_of[state] and target != state:
-                signature[length] = step_of(INERT, self.group_of[target])
-                length += 1
-    length = sort_distinct(signature, length)
+    cdef size_t length = write_signature(self, state, row, taus, degree, signature)
     if taus and label_of(signature[length - 1]) == INERT and covers(self, signature, length - 1):
         assign(self, place, target_of(signature[length - 1]))
         return 0
-    cdef uint64_t code = hash_words(block_of[state], signature, length) & self.hash_mask
+    cdef uint64_t code = hash_words(self.block_of[state], signature, length) & self.hash_mask
     prefetch(self.slots.data() + ((code >> 32) & (self.slots.size() - 1)))
     self.pending[self.waiting] = Pending(place, self.used, length, code)
     self.waiting += 1
     self.used += length
     return 0
+
+
+cdef inline void write(Writer* writer, uint64_t word, bint wanted) noexcept nogil:
+    """Free of branches, which the processor could not predict. Drops a repeat of the last word."""
+    writer.words[writer.length] = word
+    writer.length += wanted & (word + 1 != writer.after)
+    writer.unsorted |= wanted & (word + 1 < writer.after)
+    writer.after += (word + 1 - writer.after) * wanted
+
+
+cdef inline size_t write_signature(
+    Classifier self, uint32_t state, const Step* row, size_t taus, size_t degree, uint64_t* words
+) noexcept nogil:
+    """Only the row's first `taus` steps can be inert. Returns the signature's length."""
+    cdef const uint32_t* block_of = self.block_of
+    cdef Writer writer = Writer(words, 0, 0, False)
+    cdef uint32_t target, block = block_of[state]
+    cdef size_t at
+    cdef bint inert
+    for at in range(taus):
+        target = target_of(row[at])
+        inert = (block_of[target] == block) & (target != state)
+        write(&writer, step_of(0, block_of[target]), not inert)
+    for at in range(taus, degree):
+        write(&writer, step_of(label_of(row[at]), block_of[target_of(row[at])]), True)
+    for at in range(taus):
+        target = target_of(row[at])
+        inert = (block_of[target] == block) & (target != state)
+        write(&writer, step_of(INERT, self.group_of[target]), inert)
+    return sort_distinct(words, writer.length) if writer.unsorted else writer.length
 
 
 cdef inline uint64_t end_of(Classifier self, size_t group) noexcept nogil:

@@ -41,7 +41,7 @@ cdef class Lts:
             for source, label, target in transitions:
                 triples.push_back(Transition(source, label, target))
         except OverflowError:
-            raise ValueError("states and labels are numbered from 0 and stay below 2^32 - 1") from None
+            raise ValueError("states and labels are numbered from 0 to 2^32 - 2") from None
         check_states(states)
         cdef Lts built = from_triples(states, 0, triples.data(), triples.size())
         self.offsets.swap(built.offsets)
@@ -311,20 +311,22 @@ cdef Lts from_rows(vector[uint64_t]& offsets, vector[Step]& steps):
 
 cdef size_t sort_distinct(uint64_t* words, size_t count) noexcept nogil:
     cdef size_t at, place, kept = 1
-    cdef uint64_t word
+    cdef uint64_t word, other
     while kept < count and words[kept - 1] < words[kept]:
         kept += 1
     if kept >= count:
         return count
-    if count > 48:
+    if count > 24:
         sort(words, words + count)
     else:
+        # Insertion that never stops early: no branch depends on the words.
         for at in range(kept, count):
-            word, place = words[at], at
-            while place and words[place - 1] > word:
-                words[place] = words[place - 1]
-                place -= 1
-            words[place] = word
+            word = words[at]
+            for place in range(at):
+                other = words[place]
+                words[place] = min(word, other)
+                word = max(word, other)
+            words[at] = word
     kept = 1
     for at in range(1, count):
         words[kept] = words[at]

@@ -11,7 +11,7 @@ from mcrl2_cleave.lts.system cimport Step, label_of, sort_distinct, state_count,
 cdef struct Frame:
     uint32_t state
     uint32_t visit  # its place among the open states, from 1
-    uint64_t next_step
+    uint64_t step
 
 
 cdef Lts contract(Lts lts, bint divergence, vector[uint32_t]& numbers, Heartbeat heart):
@@ -48,9 +48,9 @@ cdef int find_components(
                 path.push_back(Frame(state, lowest[state], lts.offsets[state]))
             top = &path.back()
             lowest[top.state] = min(lowest[top.state], lowest[state])
-            if top.next_step < lts.offsets[top.state + 1] and not label_of(lts.steps[top.next_step]):
-                state = target_of(lts.steps[top.next_step])
-                top.next_step += 1
+            if top.step < lts.offsets[top.state + 1] and not label_of(lts.steps[top.step]):
+                state = target_of(lts.steps[top.step])
+                top.step += 1
                 continue
             state = top.state
             if lowest[state] == top.visit:

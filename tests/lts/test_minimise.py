@@ -182,3 +182,14 @@ def test_quotients_match_the_toolset(equivalence, seed, tmp_path):
         ours = write_aut(tmp_path / "ours.aut", other)
         verdict = run_tool("ltscompare", f"-e{equivalence}", whole, ours).split()[-1]
         assert equivalent(lts, other, equivalence) == (verdict == "true")
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_raising_pulse_stops_the_refinement(threads):
+    def pulse(classes, transitions):
+        raise TimeoutError(transitions)
+
+    # A counter that steps down visibly or silently takes a round per state, over all the states.
+    lts = Lts(50_001, [(s, label, s + 1) for s in range(50_000) for label in (0, 1)])
+    with pytest.raises(TimeoutError, match="100000"):
+        minimise(lts, "branching-bisim", pulse, threads)

@@ -140,7 +140,8 @@ proc Sender(bit: Bool) = sum v: Value. accept(v) . Repeat(v, bit);
        + (get_reply(reply(!bit)) + get_reply(garbled_reply)) . Repeat(v, bit) );
 
      Receiver(bit: Bool) =
-         sum v: Value. get_frame(frame(v, bit)) . deliver(v) . put_reply(reply(bit)) . Receiver(!bit)
+         sum v: Value. get_frame(frame(v, bit)) . deliver(v) .
+           put_reply(reply(bit)) . Receiver(!bit)
        + sum v: Value. get_frame(frame(v, !bit)) . put_reply(reply(!bit)) . Receiver(bit)
        + get_frame(garbled_frame) . put_reply(reply(!bit)) . Receiver(bit);
 
@@ -219,7 +220,8 @@ proc Waiting(task: Pos, successor: Pos) = receive(task) . Holding(task, successo
        start(task) .
        (finish(task) . pass(successor) + pass(successor) . finish(task)) . Waiting(task, successor);
 
-init hide({{finish, handover}}, allow({{start, finish, handover}}, comm({{pass|receive -> handover}},
+init hide({{finish, handover}}, allow({{start, finish, handover}},
+     comm({{pass|receive -> handover}},
 {_wrapped(ring + ")));", " " * 7)}
 """
 

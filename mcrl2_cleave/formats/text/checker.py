@@ -251,9 +251,6 @@ class Checker:
         if not isinstance(sort, FunctionSort) or len(sort.domain) != 1:
             message = f"only a function of one argument can be updated, not a {_shown(sort)}"
             raise MismatchError(node, message)
-        codomain = unified(sort.codomain, value.sort, True) if wanted is UNKNOWN else None
-        if codomain is not None and node.parts[0].kind in ("binder", "update"):
-            sort = FunctionSort(sort.domain, codomain)
         head = Symbol("@func_update", FunctionSort((sort, *sort.domain, sort.codomain), sort))
         return (yield from self._applied(head, node.parts, terms, scope))
 

@@ -75,12 +75,9 @@ class Names:
         """An inner scope whose variables hide nothing, and clash with none that is `bound`."""
         scope, bound = Names(self._functions, self), bound or {}
         for variable in dict.fromkeys(variables):
-            keeps = (
-                bound.get(variable.name, set()) <= {variable.sort} and variable.name not in scope
-            )
-            scope._add(
-                variable, fresh_name(variable.name, self._functions, scope, () if keeps else bound)
-            )
+            rival = not bound.get(variable.name, set()) <= {variable.sort}
+            avoided = bound if rival or variable.name in scope else ()
+            scope._add(variable, fresh_name(variable.name, self._functions, scope, avoided))
         return scope
 
     def binding(self, variables: Iterable[Variable]) -> Names:

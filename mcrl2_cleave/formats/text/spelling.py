@@ -115,9 +115,8 @@ class Speller:
             raise unspellable("@cNeg" if number.value < 0 else "@word")
         if number.value < 0:
             return [f"({text})" if flags & _OPERAND else text]
-        narrow = _narrowed(number)
         # In a pattern a conversion would stay a call, and match nothing.
-        if narrow is None or flags & _IMPOSED or self._pattern:
+        if flags & _IMPOSED or self._pattern or (narrow := _narrowed(number)) is None:
             return [text]
         return [(converted(narrow, number.sort), flags)]
 
@@ -229,13 +228,13 @@ class Speller:
     def _enumeration(self, term: Apply, name: str, flags: int) -> _Pieces:
         links = LIST_LINKS if name in LIST_LINKS else SET_LINKS if name in SET_LINKS else BAG_LINKS
         items, end = unchain(term, links)
+        # The first element, or else the rest of the list, fixes the sort of the other numbers.
+        later = _IMPOSED if items[0][0].sort in NUMERIC else 0
         if not (isinstance(end, Symbol) and end.name in _EMPTY):
             if links is not LIST_LINKS:
                 return self._internal(term, flags)
-            parts = [*(item[0] for item in items), end]
-            return _bracketed(_separated(((part, _OPERAND) for part in parts), " |> "), flags)
-        # The first element fixes the sort of the numbers after it.
-        later = _IMPOSED if items[0][0].sort in NUMERIC else 0
+            parts = [*((item[0], _OPERAND | later) for item in items), (end, _OPERAND)]
+            return _bracketed(_separated(parts, " |> "), flags)
         pieces: _Pieces = []
         for index, (element, *count) in enumerate(items):
             pieces.append((element, later if index else later & flags))

@@ -158,18 +158,7 @@ def _expansions(aliases: Iterable[tuple[BasicSort, Sort]]) -> dict[Sort, Sort]:
 
 def read_vocabulary(source: Source, sections: dict[str, list[Node]]) -> Vocabulary:
     """From the `sort`, `cons` and `map` sections."""
-    names: dict[str, BasicSort] = {}
-    for node in sections["sorts"]:
-        for name in node.parts if node.kind == "names" else (node,):
-            if name.text in names:
-                raise source.error(name.at, f"the sort {quoted(name.text)} is declared twice")
-            names[name.text] = BasicSort(name.text)
-    reader = SortReader(source, names.values())
-    definitions = [node for node in sections["sorts"] if node.kind == "alias"]
-    aliases = tuple((names.pop(node.text), reader.read(node.parts[0])) for node in definitions)
-    reader.expansions = _expansions(aliases)
-    for node, (_, sort) in zip(definitions, aliases, strict=True):
-        reader.measure(sort, node.at)
+    reader, sorts, aliases = _read_sorts(source, sections["sorts"])
 
     def symbols(section: str) -> Iterator[Symbol]:
         for name, node in typed_names(sections[section]):
@@ -177,10 +166,28 @@ def read_vocabulary(source: Source, sections: dict[str, list[Node]]) -> Vocabula
             yield Symbol(name.text, sort)
 
     constructors, mappings = tuple(symbols("constructors")), tuple(symbols("mappings"))
-    data = DataSpecification(tuple(names.values()), aliases, constructors, mappings)
+    data = DataSpecification(sorts, aliases, constructors, mappings)
     vocabulary = Vocabulary(source, data)
     _check_functions(vocabulary, sections)
     return vocabulary
+
+
+def _read_sorts(
+    source: Source, nodes: list[Node]
+) -> tuple[SortReader, tuple[BasicSort, ...], tuple[tuple[BasicSort, Sort], ...]]:
+    """A declaration may be repeated, as long as it stays the same."""
+    names = [name for node in nodes for name in (node.parts if node.kind == "names" else (node,))]
+    reader = SortReader(source, (BasicSort(name.text) for name in names))
+    definitions: dict[BasicSort, Sort | None] = {}
+    for name in names:
+        definition = reader.read(name.parts[0]) if name.kind == "alias" else None
+        if definitions.setdefault(BasicSort(name.text), definition) is not definition:
+            raise source.error(name.at, f"the sort {quoted(name.text)} is declared twice")
+    aliases = tuple((name, sort) for name, sort in definitions.items() if sort is not None)
+    reader.expansions = _expansions(aliases)
+    for name in names:
+        reader.measure(definitions[BasicSort(name.text)] or BOOL, name.at)
+    return reader, tuple(name for name, sort in definitions.items() if sort is None), aliases
 
 
 def _check_functions(vocabulary: Vocabulary, sections: dict[str, list[Node]]) -> None:

@@ -34,7 +34,11 @@ from mcrl2_cleave.lps.specification import (
     LinearProcess,
     Summand,
 )
-from mcrl2_cleave.lps.terms import Symbol, Variable
+from mcrl2_cleave.lps.terms import Binder, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import fold
+
+# mcrl22lps overflows its stack on a few hundred summands in a row, but not on bracketed groups.
+_LONGEST_CHOICE = 32
 
 _overloads = lru_cache(maxsize=4)(overloads_by_name)
 
@@ -91,8 +95,7 @@ def write_equation(process: LinearProcess, name: str) -> str:
         header += f"({names.declarations(process.parameters)})"
     writer = _SummandWriter(process, name, names, bound)
     summands = [*map(writer.write, process.summands), *map(writer.write, process.deadlocks)]
-    body = "\n   + ".join(summands) or "delta"
-    return f"proc {header} =\n     {body};\n"
+    return f"proc {header} =\n     {_choice(summands)};\n"
 
 
 def write_instance(process: LinearProcess, name: str) -> str:
@@ -101,6 +104,14 @@ def write_instance(process: LinearProcess, name: str) -> str:
     speller = Speller(_overloads(process.data), names)
     values = ", ".join(speller.spell(value, imposed=True) for value in process.initial)
     return identifier(name) + (f"({values})" if values else "")
+
+
+def _choice(summands: list[str]) -> str:
+    plus = "\n   + "
+    while len(summands) > _LONGEST_CHOICE:
+        starts = range(0, len(summands), _LONGEST_CHOICE)
+        summands = [f"({plus.join(summands[i : i + _LONGEST_CHOICE])})" for i in starts]
+    return plus.join(summands) or "delta"
 
 
 def _global_names(data: DataSpecification, variables: Iterable[Variable]) -> Names:
@@ -119,9 +130,19 @@ def _equations(
     data: DataSpecification, variables: Sequence[Variable], equations: Sequence[Equation]
 ) -> str:
     overloads = _overloads(data)
-    # Files keep aliases in an equation's declarations, though not in its terms.
     normalise = signature_of(data).normalise
-    variables = list(dict.fromkeys(Variable(v.name, normalise(v.sort)) for v in variables))
+
+    # In an equation's declarations and binders files keep aliases, unlike where they are used.
+    def normal(variables: Iterable[Variable]) -> tuple[Variable, ...]:
+        return tuple(dict.fromkeys(Variable(v.name, normalise(v.sort)) for v in variables))
+
+    def rebind(term: Term, children: tuple[Term, ...]) -> Term:
+        if isinstance(term, Binder):
+            return Binder(term.kind, normal(term.variables), children[0])
+        return term.with_children(children)
+
+    variables = normal(variables)
+    equations = [Equation(variables, *(fold(t, rebind) for t in e[1:])) for e in equations]
     terms = (term for e in equations for term in (e.condition, e.left, e.right))
     names = Names(overloads).declaring(variables, bound_names(terms))
     speller, patterns = Speller(overloads, names), Speller(overloads, names, pattern=True)

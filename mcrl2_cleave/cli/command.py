@@ -10,9 +10,9 @@ from typing import Any
 import click
 
 from mcrl2_cleave.cli.messages import PROGRAM, log, show
-from mcrl2_cleave.cli.streams import broken_pipe_explained, print_data
+from mcrl2_cleave.cli.streams import print_data
 from mcrl2_cleave.cli.values import FILE, FOLDER
-from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.errors import CleaveError, InputError
 from mcrl2_cleave.version import __version__
 
 Options = Mapping[str, Any]
@@ -111,8 +111,13 @@ class Command(click.Command):
     def invoke(self, ctx: click.Context) -> int:
         options, started = ctx.params, monotonic()
         log.setLevel(_level(options))
-        with broken_pipe_explained():
+        try:
             status = self._action(options)
+        except click.UsageError as error:
+            ctx.fail(error.message)
+        except BrokenPipeError as error:
+            # Left to click, this would end the run without a word.
+            raise CleaveError("the reader of the output closed it before the end") from error
         if options["timings"]:
             _note_timing(options["timings"], monotonic() - started)
         return status

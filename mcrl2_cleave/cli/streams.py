@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO
 
 import click
@@ -34,12 +32,3 @@ def print_data(text: str) -> None:
         click.echo(text, color=None if wants_colour() else False)
     except OSError as error:
         raise CleaveError(f"cannot write to standard output: {error.strerror}") from error
-
-
-@contextmanager
-def broken_pipe_explained() -> Iterator[None]:
-    """Left to click, a broken pipe would end the run without a word."""
-    try:
-        yield
-    except BrokenPipeError as error:
-        raise CleaveError("the reader of the output closed it before the end") from error

@@ -36,17 +36,19 @@ SORTS = {
         forall x: D. x == <D> => x in <S> ; exists y: Nat. y < 3 && y > <N> ; <F> == <F>"""),
     "P": ("Pos", "1 ; 2 ; 3", "Nat2Pos(0)", """18446744073709551615 ; <P> + <P> ; <P> + <N> ;
         <N> + <P> ; <P> * <P> ; succ(<P>) ; succ(<N>) ; max(<P>, <I>) ; max(<N>, <P>) ;
-        max(<P>, <P>) ; min(<P>, <P>) ; Int2Pos(<I>) ; Nat2Pos(<N>) ; Real2Pos(<R>) ; exp(<P>, 2)"""),
+        max(<P>, <P>) ; min(<P>, <P>) ; Int2Pos(<I>) ; Nat2Pos(<N>) ; Real2Pos(<R>) ;
+        exp(<P>, 2)"""),
     "N": ("Nat", "Int2Nat(0) ; Pos2Nat(1) ; Pos2Nat(2)", "half(1) ; Int2Nat(-1)", """Pos2Nat(<P>) ;
         <N> + <N> ; <N> * <N> ; <N> div <P> ; <N> mod <P> ; <I> mod <P> ; abs(<I>) ; pred(<P>) ;
         max(<N>, <I>) ; max(<I>, <N>) ; min(<N>, <N>) ; sqrt(<N>) ; Int2Nat(<I>) ; Real2Nat(<R>) ;
         #<L> ; #<L> ; #<FS> ; #<FB> ; <L> . <N> ; head(<L>) ; rhead(<L>) ; pick(<FS>) ; half(<N>) ;
         total(<L>) ; case(<D>, <N>, <N>, <N>) ; count(<D>, <G>) ; count(<N>, <FB>) ; <F>(<D>) ;
         <U>(<N>) ; z + z whr z = <N> end"""),
-    "I": ("Int", "Nat2Int(0) ; Pos2Int(2) ; -1 ; -3", "value(leaf)", """Nat2Int(<N>) ; Pos2Int(<P>) ;
-        -<P> ; -<N> ; -<I> ; <P> - <P> ; <N> - <N> ; <I> - <I> ; <I> + <I> ; <I> * <I> ;
-        <I> div <P> ; pred(<N>) ; pred(<I>) ; succ(<I>) ; min(<I>, <I>) ; max(<I>, <I>) ;
-        floor(<R>) ; ceil(<R>) ; round(<R>) ; Real2Int(<R>) ; value(<T>) ; exp(<I>, 3)"""),
+    "I": ("Int", "Nat2Int(0) ; Pos2Int(2) ; -1 ; -3", "value(leaf)", """Nat2Int(<N>) ;
+        Pos2Int(<P>) ; -<P> ; -<N> ; -<I> ; <P> - <P> ; <N> - <N> ; <I> - <I> ; <I> + <I> ;
+        <I> * <I> ; <I> div <P> ; pred(<N>) ; pred(<I>) ; succ(<I>) ; min(<I>, <I>) ;
+        max(<I>, <I>) ; floor(<R>) ; ceil(<R>) ; round(<R>) ; Real2Int(<R>) ; value(<T>) ;
+        exp(<I>, 3)"""),
     "R": ("Real", "Nat2Real(0) ; 1 / 2 ; -7 / 2 ; Pos2Real(2)", "1 / 0", """Int2Real(<I>) ;
         <I> / <I> ; <N> / <N> ; <R> / <R> ; <R> + <R> ; <R> - <R> ; <R> * <R> ; -<R> ; abs(<R>) ;
         succ(<R>) ; min(<R>, <R>) ; max(<R>, <R>) ; exp(<R>, -2)"""),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from mcrl2_cleave.engines.builtin.elements import Elements
 from mcrl2_cleave.engines.builtin.solver import Solver, UnboundedError
-from mcrl2_cleave.engines.builtin.unknowns import Unknowns, unknowns_in, variable_of
+from mcrl2_cleave.engines.builtin.unknowns import Unknowns, first_unused, unknowns_in, variable_of
 from mcrl2_cleave.engines.builtin.values import INEXACT, IRREGULAR, OPEN, UNSURE, Node, Operator
 from mcrl2_cleave.engines.builtin.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
@@ -50,7 +50,7 @@ class Binders:
         for variable in binder.variables:
             unknown = self.unknowns.named(variable.name, normalise(variable.sort))
             if unknown in taken:
-                unknown = self.unknowns.numbered(self.unknowns.first_unused(taken), unknown.op.sort)
+                unknown = self.unknowns.numbered(first_unused(taken), unknown.op.sort)
             taken[unknown] = None
             bound.append(unknown)
         function = self.function(bound, body(*captured, *bound), normalise(binder.body.sort))

@@ -11,6 +11,7 @@ from functools import partial, reduce
 from math import inf
 from typing import Generic, NamedTuple, TypeVar
 
+from mcrl2_cleave.engines.builtin.meter import Meter
 from mcrl2_cleave.engines.builtin.values import OPEN, Node, flags_of
 from mcrl2_cleave.engines.builtin.vocabulary import Value
 from mcrl2_cleave.lps.sorts import INT, NAT, POS
@@ -27,6 +28,7 @@ _SHIFTS = {"succ": 1, "@succ_nat": 1, "@succ_pos": 1, "pred": -1}
 
 
 class _Domain(NamedTuple, Generic[T]):
+    bit: int
     everything: T
     nothing: T
     meet: Callable[[T, T], T]
@@ -34,55 +36,95 @@ class _Domain(NamedTuple, Generic[T]):
     atom: Callable[[Node, bool], T]
 
 
-def intervals(condition: Value, wanted: bool, unknown: Node) -> Intervals:
-    """The values of a Pos, Nat or Int for which the condition can be other than `not wanted`."""
-    domain = _Domain(_ALL, [], _overlap, _merge, partial(_comparison, unknown))
-    least = -inf if unknown.op.sort is INT else int(unknown.op.sort is POS)
-    return _overlap(_restrict(condition, wanted, domain, 0), [(least, inf)])
+class Bounds:
+    """The values at which a condition can be other than `not wanted`."""
+
+    def __init__(self, condition: Value, wanted: bool, meter: Meter) -> None:
+        self.condition = condition
+        self._wanted = wanted
+        self._meter = meter
+        self._bits: dict[Node, int] = {}
+        self._operands: dict[Node, list[Node]] = {}
+        self._masks = self._find_unknowns()
+        """For each open node, a bit for every unknown in it; the other nodes bound nothing."""
+
+    def _find_unknowns(self) -> dict[Value, int]:
+        masks: dict[Value, int] = {}
+        stack = [self.condition] if flags_of(self.condition) & OPEN else []
+        while stack:
+            node, mask, height = stack[-1], 0, len(stack)
+            for part in node.args:
+                if part in masks:
+                    mask |= masks[part]
+                elif type(part) is Node and part.flags & OPEN:
+                    stack.append(part)
+            if len(stack) == height:
+                if node.op.name == "@unknown":
+                    mask = self._bits.setdefault(node, 1 << len(self._bits))
+                masks[stack.pop()] = mask
+        self._meter.charge(3000 + 1200 * len(masks))
+        return masks
+
+    def mentions(self, unknown: Node) -> bool:
+        return unknown in self._bits
+
+    def intervals(self, unknown: Node) -> Intervals:
+        """For a Pos, Nat or Int."""
+        atom = partial(_comparison, unknown)
+        domain = _Domain(self._bits.get(unknown, 0), _ALL, [], _overlap, _merge, atom)
+        least = -inf if unknown.op.sort is INT else int(unknown.op.sort is POS)
+        return _overlap(self._restrict(domain, 0, self.condition, self._wanted), [(least, inf)])
+
+    def points(self, unknown: Node) -> list[Value] | None:
+        """For any other sort, as far as equalities tell; None stands for every value."""
+        atom = partial(_equality, unknown)
+        domain: _Domain[list[Value] | None]
+        domain = _Domain(self._bits.get(unknown, 0), None, [], _common, _either, atom)
+        return self._restrict(domain, 0, self.condition, self._wanted)
+
+    def _restrict(self, domain: _Domain[T], depth: int, condition: Value, wanted: bool) -> T:
+        if type(condition) is not Node:
+            return domain.everything if condition is wanted else domain.nothing
+        if depth > _DEEPEST or not self._masks.get(condition, 0) & domain.bit:
+            return domain.everything
+        self._meter.charge(4000)
+        name, args = condition.op.name, condition.args
+        if name not in ("!", "if", "=>", "&&", "||"):
+            return domain.atom(condition, wanted)
+        below: Callable[[Value, bool], T] = partial(self._restrict, domain, depth + 1)
+        if name == "!":
+            return below(args[0], not wanted)
+        if name == "if":
+            then = domain.meet(below(args[0], True), below(args[1], wanted))
+            return domain.join([then, domain.meet(below(args[0], False), below(args[2], wanted))])
+        if name == "=>":
+            parts = [below(args[0], not wanted), below(args[1], wanted)]
+        else:
+            parts = [below(operand, wanted) for operand in self._flattened(condition)]
+        bounding = [part for part in parts if part is not domain.everything]
+        if (name == "&&") is wanted:
+            return reduce(domain.meet, bounding) if bounding else domain.everything
+        return domain.join(parts) if len(bounding) == len(parts) else domain.everything
+
+    def _flattened(self, junction: Node) -> list[Node]:
+        if junction not in self._operands:
+            operands, stack, seen = [], [junction], set()
+            while stack:
+                if (node := stack.pop()) not in seen:
+                    seen.add(node)
+                    if node.op.name == junction.op.name:
+                        stack.extend(reversed(node.args))
+                    else:
+                        operands.append(node)
+            self._operands[junction] = operands
+        self._meter.charge(500 * len(self._operands[junction]))
+        return self._operands[junction]
 
 
-def points(condition: Value, wanted: bool, unknown: Node) -> list[Value] | None:
-    """The same for any other sort, as far as equalities tell; None stands for every value."""
-
-    def atom(node: Node, positive: bool) -> list[Value] | None:
-        if positive and node.op.name == "==" and unknown in node.args:
-            return [value for value in node.args if not flags_of(value)] or None
-        return None
-
-    return _restrict(condition, wanted, _Domain(None, [], _common, _either, atom), 0)
-
-
-def _restrict(condition: Value, wanted: bool, domain: _Domain[T], depth: int) -> T:
-    if type(condition) is not Node:
-        return domain.everything if condition is wanted else domain.nothing
-    if depth > _DEEPEST or not condition.flags & OPEN:
-        return domain.everything
-    name, args = condition.op.name, condition.args
-    below = partial(_restrict, domain=domain, depth=depth + 1)
-    if name == "!":
-        return below(args[0], not wanted)
-    if name == "if":
-        then = domain.meet(below(args[0], True), below(args[1], wanted))
-        return domain.join([then, domain.meet(below(args[0], False), below(args[2], wanted))])
-    if name == "=>":
-        parts: list[T] = [below(args[0], not wanted), below(args[1], wanted)]
-    elif name in ("&&", "||"):
-        parts = [below(operand, wanted) for operand in _operands(condition)]
-    else:
-        return domain.atom(condition, wanted)
-    return reduce(domain.meet, parts) if (name == "&&") is wanted else domain.join(parts)
-
-
-def _operands(junction: Node) -> list[Value]:
-    operands, stack, seen = [], [junction], set()
-    while stack:
-        if (node := stack.pop()) not in seen:
-            seen.add(node)
-            if node.op.name == junction.op.name:
-                stack.extend(reversed(node.args))
-            else:
-                operands.append(node)
-    return operands
+def _equality(unknown: Node, node: Node, wanted: bool) -> list[Value] | None:
+    if wanted and node.op.name == "==" and unknown in node.args:
+        return [value for value in node.args if not flags_of(value)] or None
+    return None
 
 
 def _common(left: list[Value] | None, right: list[Value] | None) -> list[Value] | None:
@@ -125,13 +167,14 @@ def _comparison(unknown: Node, node: Node, wanted: bool) -> Intervals:
     name = node.op.name
     if name not in ("==", "<", "<=") or node.op.domain[0] not in (POS, NAT, INT):
         return _ALL
+    if name == "==" and not wanted:
+        return _ALL
     form: _Linear = {None: 0}
     if not (_add(form, node.args[0], 1, 0) and _add(form, node.args[1], -1, 0)):
         return _ALL
     opposite = {atom: -factor for atom, factor in form.items()}
     if name == "==":
-        both = _overlap(_at_most(form, 0, unknown), _at_most(opposite, 0, unknown))
-        return both if wanted else _ALL
+        return _overlap(_at_most(form, 0, unknown), _at_most(opposite, 0, unknown))
     if wanted:
         return _at_most(form, -1 if name == "<" else 0, unknown)
     return _at_most(opposite, 0 if name == "<" else -1, unknown)

@@ -54,6 +54,7 @@ cdef class Cache:
 cdef class Cell:
     cdef int kind
     cdef uint32_t constant
+    cdef const uint32_t* only_read  # for a computed cell with one register
     cdef tuple parts
     cdef Meter meter
     cdef Cache cache
@@ -87,4 +88,7 @@ cdef class Level:
 
 
 cdef inline uint32_t read(Cell cell) except? 0xFFFFFFFF:
-    return cell.constant if cell.constant != MISSING else cell.value()
+    cdef uint32_t found = cell.constant
+    if cell.only_read != NULL and cell.only_read[0] < cell.cache.entries.size():
+        found = cell.cache.entries[cell.only_read[0]]
+    return found if found != MISSING else cell.value()

@@ -158,6 +158,8 @@ cdef class Cell:
     def computed(Meter meter not None, tuple reads, recipe, Register target):
         cdef Cell cell = new_cell(COMPUTED, meter, ())
         cell.cache = Cache(reads)
+        if len(reads) == 1:
+            cell.only_read = cell.cache.key[0]
         cell.recipe = recipe
         cell.target = target
         return cell

@@ -8,6 +8,7 @@ from functools import partial
 from mcrl2_cleave.engines.builtin import library
 from mcrl2_cleave.engines.builtin.binders import Binders
 from mcrl2_cleave.engines.builtin.equations import Equations
+from mcrl2_cleave.engines.builtin.library import structures
 from mcrl2_cleave.engines.builtin.meter import Calls, Memoised, Meter
 from mcrl2_cleave.engines.builtin.source import Compiler, in_order
 from mcrl2_cleave.engines.builtin.spelling import Speller
@@ -81,6 +82,8 @@ class Evaluator:
             name, rank = ("", rank) if rank >= 0 else (name, _LIST_RANKS.get(name, -1))
             if not self.equations.overrides(Symbol("==", FunctionSort((sort, sort), BOOL))):
                 flags = 0
+        elif len(domain) == 1 and structures.factory(self.signature, symbol):
+            name = ""
         elif not library.knows(self, symbol):
             flags |= UNSURE
         return Operator(name, domain, sort, partial(_spell_call, symbol), flags, rank)

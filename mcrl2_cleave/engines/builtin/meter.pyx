@@ -13,7 +13,7 @@ from mcrl2_cleave.errors import BudgetExceededError, UnsupportedError
 
 cdef int64_t COST_BETWEEN_CHECKS = 500_000
 cdef int DEEPEST_ON_STACK = 48
-cdef Py_ssize_t DEEPEST = 1_000_000
+cdef Py_ssize_t DEEPEST = 500_000
 cdef Py_ssize_t MOST_REMEMBERED = 400_000
 
 

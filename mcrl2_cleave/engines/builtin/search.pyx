@@ -18,8 +18,12 @@ from mcrl2_cleave.lts.machine cimport lowest_bit
 from mcrl2_cleave.lts.system cimport Step, from_rows, label_of, step_of, target_of
 
 from array import array
+from contextlib import suppress
 
 from mcrl2_cleave.engines.builtin.meter import ExhaustedError
+from mcrl2_cleave.errors import UnsupportedError
+
+cdef size_t BATCH = 16
 
 
 @cython.final
@@ -53,7 +57,7 @@ cdef class Search:
     cdef bint sampling
     cdef bint skipped
 
-    # The state in hand and its steps. A label's code is twice its number, plus one if undefined.
+    # The states in hand and their steps. A label's code is twice its number, plus one if undefined.
     cdef size_t source
     cdef size_t summand
     cdef bint overflow
@@ -62,6 +66,7 @@ cdef class Search:
     cdef vector[uint64_t] hashes
     cdef vector[uint32_t] labels  # by code
     cdef vector[Step] steps
+    cdef vector[uint64_t] offsets  # of the rows in `steps`, in the order of expansion
 
     def __init__(self, Meter meter not None, States states not None, Index index not None, client):
         self.meter = meter
@@ -69,45 +74,59 @@ cdef class Search:
         self.index = index
         self.client = client
         self.programs = [None] * (128 * index.everything.size())
+        self.offsets.push_back(0)
 
     def explore(self, bint tolerant):
-        cdef vector[uint64_t] offsets
-        cdef size_t state = 0
+        cdef size_t first = 0, end
         self.tolerant = tolerant
-        offsets.push_back(0)
-        while state < self.states.count:
-            self.expand(state)
-            offsets.push_back(self.steps.size())
-            state += 1
+        while first < self.states.count:
+            end = min(first + BATCH, self.states.count)
+            self.expand(first, end)
+            first = end
         self.states = None
-        return from_rows(offsets, self.steps)
+        return from_rows(self.offsets, self.steps)
 
     def sample(self):
         self.sampling = True
         return Sampler(self).run()
 
-    cdef int expand(self, size_t state) except -1:
-        """Append the steps of a state to `steps`; a sample gets codes in place of labels."""
-        cdef size_t width, i, count
+    cdef int expand(self, size_t first, size_t end) except -1:
+        """Append a row to `steps` for each of these states; a sample gets codes for labels."""
+        cdef States states = self.states
+        cdef size_t width, i, count, known = states.count, rows = self.offsets.size()
         cdef uint32_t label, target
-        self.source = state
-        self.states.load(state)
-        self.gather()
-        while self.overflow:
-            spend(self.meter, self.states.count * (30 + 2 * len(self.states.parameters)))
-            self.states.widen()
-            self.gather()
-        width, count = self.states.width, self.codes.size()
+        while not self.gather_all(first, end):
+            self.offsets.resize(rows)
+            spend(self.meter, states.count * (30 + 2 * len(states.parameters)))
+            states.widen()
+        # Three passes, so that the cache misses of different successors overlap.
+        width, count = states.width, self.codes.size()
         self.hashes.resize(count)
         for i in range(count):
-            self.hashes[i] = self.states.locate(&self.successors[i * width])
+            self.hashes[i] = states.locate(&self.successors[i * width])
+        for i in range(count):
+            states.fetch_candidate(self.hashes[i])
         for i in range(count):
             label = self.codes[i] if self.sampling else self.label_for(self.codes[i])
-            target = self.states.add(&self.successors[i * width], self.hashes[i])
+            target = states.add(&self.successors[i * width], self.hashes[i])
             self.steps.push_back(step_of(label, target))
-        self.meter.heart.states = self.states.count
+        self.meter.heart.states = states.count
         self.meter.heart.transitions = self.steps.size()
-        return spend(self.meter, 40 + 2 * len(self.states.parameters) + self.index.cost)
+        return spend(self.meter, (200 if self.sampling else 60) * (states.count - known))
+
+    cdef bint gather_all(self, size_t first, size_t end) except -1:
+        """Returns false if some successor does not fit the layout of states."""
+        cdef size_t state
+        self.overflow = False
+        self.codes.clear()
+        self.successors.clear()
+        for state in range(first, end):
+            self.source = state
+            self.states.load(state)
+            self.gather()
+            self.offsets.push_back(self.steps.size() + self.codes.size())
+            spend(self.meter, 40 + 2 * len(self.states.parameters) + self.index.cost)
+        return not self.overflow
 
     cdef inline uint32_t label_for(self, uint32_t code) except? 0xFFFFFFFF:
         if code >= self.labels.size():
@@ -121,9 +140,6 @@ cdef class Search:
         cdef size_t word, at
         cdef uint64_t bits
         cdef uint32_t truth
-        self.overflow = False
-        self.codes.clear()
-        self.successors.clear()
         for word in range(self.index.enabled.size()):
             bits = self.index.enabled[word]
             while bits:
@@ -202,9 +218,7 @@ cdef class Sampler:
     cdef vector[vector[uint32_t]] seen
     cdef vector[vector[uint32_t]] numbers
     cdef vector[vector[uint32_t]] columns
-    # For each state, where its steps lie; `starts` is SIZE_MAX until it is expanded.
-    cdef vector[size_t] starts
-    cdef vector[size_t] ends
+    cdef vector[uint32_t] rows  # for each state: its row of steps, or MISSING
     cdef size_t expanded
     cdef size_t oldest
     cdef vector[uint32_t] novel
@@ -229,17 +243,18 @@ cdef class Sampler:
                 self.dive()
                 self.dive()
             if not self.search.skipped:
-                whole = self.whole()
+                # The states stand even if a label cannot be spelt.
+                with suppress(UnsupportedError):
+                    whole = self.whole()
         except ExhaustedError:
             self.record()
         columns = tuple([as_array(self.columns[i]) for i in range(self.columns.size())])
         return self.states.count, self.numbers, columns, whole
 
     cdef int visit(self, size_t state) except -1:
-        if self.starts[state] == SIZE_MAX:
-            self.starts[state] = self.search.steps.size()
-            self.search.expand(state)
-            self.ends[state] = self.search.steps.size()
+        if self.rows[state] == MISSING:
+            self.search.expand(state, state + 1)
+            self.rows[state] = self.expanded
             self.expanded += 1
             self.record()
         return 0
@@ -247,7 +262,7 @@ cdef class Sampler:
     cdef int record(self) except -1:
         cdef size_t state, i, number
         cdef bint novel
-        for state in range(self.starts.size(), self.states.count):
+        for state in range(self.rows.size(), self.states.count):
             self.states.load(state)
             novel = False
             for i in range(self.seen.size()):
@@ -261,28 +276,27 @@ cdef class Sampler:
                 self.columns[i].push_back(self.seen[i][number])
             if novel:
                 self.novel.push_back(state)
-            self.starts.push_back(SIZE_MAX)
-            self.ends.push_back(0)
+            self.rows.push_back(MISSING)
             self.search.meter.spent += 20 + 6 * self.seen.size()
         return 0
 
     cdef size_t broadest(self) noexcept:
-        while self.oldest + 1 < self.starts.size() and self.starts[self.oldest] != SIZE_MAX:
+        while self.oldest + 1 < self.rows.size() and self.rows[self.oldest] != MISSING:
             self.oldest += 1
         return self.oldest
 
     cdef size_t most_novel(self) noexcept:
         while self.next_novel < self.novel.size():
             self.next_novel += 1
-            if self.starts[self.novel[self.next_novel - 1]] == SIZE_MAX:
+            if self.rows[self.novel[self.next_novel - 1]] == MISSING:
                 return self.novel[self.next_novel - 1]
         return 0
 
     cdef int dive(self) except -1:
         """One step of a random walk that prefers new ground, and now and then starts elsewhere."""
         self.visit(self.diver)
-        cdef size_t start = self.starts[self.diver], count = self.ends[self.diver] - start, i
-        cdef size_t first = self.draw()
+        cdef const uint64_t* row = &self.search.offsets[self.rows[self.diver]]
+        cdef size_t start = row[0], count = row[1] - start, first = self.draw(), i
         if count == 0 or self.draw() % 512 == 0:
             if self.novel.empty() or self.draw() % 2:
                 self.diver = self.draw() % self.states.count
@@ -291,7 +305,7 @@ cdef class Sampler:
             return 0
         for i in range(min(count, 8)):
             self.diver = target_of(self.search.steps[start + (first + i) % count])
-            if self.starts[self.diver] == SIZE_MAX:
+            if self.rows[self.diver] == MISSING:
                 break
         return 0
 
@@ -304,10 +318,12 @@ cdef class Sampler:
         cdef vector[Step] steps
         cdef size_t state, i
         cdef Step step
+        cdef const uint64_t* row
         offsets.push_back(0)
         steps.reserve(self.search.steps.size())
         for state in range(self.states.count):
-            for i in range(self.starts[state], self.ends[state]):
+            row = &self.search.offsets[self.rows[state]]
+            for i in range(row[0], row[1]):
                 step = self.search.steps[i]
                 steps.push_back(step_of(self.search.label_for(label_of(step)), target_of(step)))
             offsets.push_back(steps.size())

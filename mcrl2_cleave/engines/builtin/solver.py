@@ -12,8 +12,8 @@ from itertools import product
 from math import inf, prod
 from typing import TYPE_CHECKING, NamedTuple
 
-from mcrl2_cleave.engines.builtin.bounds import Intervals, intervals, points
-from mcrl2_cleave.engines.builtin.unknowns import unknowns_in
+from mcrl2_cleave.engines.builtin.bounds import Bounds, Intervals
+from mcrl2_cleave.engines.builtin.unknowns import first_unused, unknowns_in
 from mcrl2_cleave.engines.builtin.values import IRREGULAR, OPEN, UNSURE, Node, flags_of
 from mcrl2_cleave.engines.builtin.vocabulary import Code, Value
 from mcrl2_cleave.lps.signature import argument_sorts
@@ -83,7 +83,7 @@ class Solver:
         self, sorts: Sequence[Sort], needed: Sequence[bool]
     ) -> Iterator[tuple[list[Value], Value]]:
         """Values and the verdict on them. A variable that does not matter stays unknown."""
-        unused = self._evaluator.binders.unknowns.first_unused(self._outer)
+        unused = first_unused(self._outer)
         self._variables = self._fresh(sorts, _Branch((), {}, unused))
         pending = dict(zip(self._variables, needed, strict=True))
         stack = [iter([_Branch((), pending, unused + len(sorts))])]
@@ -94,11 +94,14 @@ class Solver:
             values, verdict = self._try(branch.bindings)
             if verdict is (not self._wanted):
                 continue
-            present = unknowns_in([verdict]) if flags_of(verdict) & OPEN else {}
-            unknowns = [unknown for unknown in branch.pending if unknown in present]
+            if not branch.pending:
+                yield values, verdict
+                continue
+            bounds = Bounds(verdict, self._wanted, self._evaluator.meter)
+            unknowns = [unknown for unknown in branch.pending if bounds.mentions(unknown)]
             unknowns = unknowns or [unknown for unknown, need in branch.pending.items() if need]
             if unknowns:
-                stack.append(self._refine(branch, verdict, unknowns))
+                stack.append(self._refine(branch, bounds, unknowns))
             else:
                 yield values, verdict
 
@@ -114,10 +117,10 @@ class Solver:
         values = [known.get(variable, variable) for variable in self._variables]
         return values, self._test(*self._captured, *values)
 
-    def _refine(self, branch: _Branch, verdict: Value, unknowns: list[Node]) -> Iterator[_Branch]:
+    def _refine(self, branch: _Branch, bounds: Bounds, unknowns: list[Node]) -> Iterator[_Branch]:
         finite = []
         for unknown in unknowns:
-            if found := self._candidates(verdict, unknown):
+            if found := self._candidates(bounds, unknown):
                 finite.append((unknown, *found))
                 if found[0] <= 1:
                     break
@@ -126,23 +129,23 @@ class Solver:
             return _assign(branch, unknown, values)
         for unknown in unknowns:
             if constructors := self._constructors(unknown.op.sort):
-                return self._split(branch, verdict, unknown, constructors)
+                return self._split(branch, bounds.condition, unknown, constructors)
         numbers = [unknown for unknown in unknowns if unknown.op.sort in (POS, NAT, INT)]
         for unknown in [] if self._outer else numbers:
-            if (bounded := self._probe(branch, verdict, unknown)) is not None:
+            if (bounded := self._probe(branch, bounds, unknown)) is not None:
                 return _assign(branch, unknown, _integers(bounded))
-        return self._guess(branch, verdict, numbers[:1] if self._guessing else [])
+        return self._guess(branch, bounds, numbers[:1] if self._guessing else [])
 
-    def _candidates(self, verdict: Value, unknown: Node) -> tuple[int, Iterable[Value]] | None:
+    def _candidates(self, bounds: Bounds, unknown: Node) -> tuple[int, Iterable[Value]] | None:
         """How many values an unknown can take, and which, if that is finite."""
-        self._evaluator.meter.charge(25_000)
+        self._evaluator.meter.charge(5000)
         sort = unknown.op.sort
         if sort in (POS, NAT, INT):
-            spans = intervals(verdict, self._wanted, unknown)
+            spans = bounds.intervals(unknown)
             if spans and (spans[0][0] == -inf or spans[-1][1] == inf):
                 return None
             return sum(high - low + 1 for low, high in spans), _integers(spans)
-        if (listed := points(verdict, self._wanted, unknown)) is not None:
+        if (listed := bounds.points(unknown)) is not None:
             return len(listed), listed
         count = self._elements.count(sort)
         if count is None or (count > _FEW and self._constructors(sort)):
@@ -170,12 +173,12 @@ class Solver:
             unused = branch.unused + len(parts)
             yield _Branch((*branch.bindings, binding), pending, unused, branch.splits + 1)
 
-    def _probe(self, branch: _Branch, verdict: Value, unknown: Node) -> Intervals | None:
+    def _probe(self, branch: _Branch, bounds: Bounds, unknown: Node) -> Intervals | None:
         """Bound a number by trying `n + k` for it, which conditional equations can decide."""
-        if not flags_of(verdict) & OPEN or _has_undefined_part(verdict):
+        if not bounds.mentions(unknown) or _has_undefined_part(bounds.condition):
             return None
         standard, sort = self._evaluator.standard, unknown.op.sort
-        spans = intervals(verdict, self._wanted, unknown)
+        spans = bounds.intervals(unknown)
         low, high = spans[0][0], spans[-1][1]
         if high == inf:
             kind = POS if sort is POS else NAT
@@ -197,14 +200,14 @@ class Solver:
                 return probe
         return inf
 
-    def _guess(self, branch: _Branch, verdict: Value, numbers: list[Node]) -> Iterator[_Branch]:
+    def _guess(self, branch: _Branch, bounds: Bounds, numbers: list[Node]) -> Iterator[_Branch]:
         for unknown in [] if self._outer else numbers:
-            spans = intervals(verdict, self._wanted, unknown)
+            spans = bounds.intervals(unknown)
             for low, high in spans:
                 centre = min(max(0, low), high)
                 near = [(max(low, centre - _GUESSES), min(high, centre + _GUESSES))]
                 yield from _assign(branch, unknown, sorted(_integers(near), key=abs))
-        raise UnboundedError(verdict)
+        raise UnboundedError(bounds.condition)
 
 
 def _assign(branch: _Branch, unknown: Node, values: Iterable[Value]) -> Iterator[_Branch]:

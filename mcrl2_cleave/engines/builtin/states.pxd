@@ -14,6 +14,7 @@ cdef class States:
 
     cdef void load(self, size_t state) noexcept
     cdef uint64_t locate(self, const uint64_t* packed) noexcept
+    cdef void fetch_candidate(self, uint64_t code) noexcept
     cdef uint32_t add(self, const uint64_t* packed, uint64_t code) except? 0xFFFFFFFF
     cdef int rehash(self, size_t size) except -1
     cdef int widen(self) except -1

@@ -98,6 +98,11 @@ cdef class States:
         prefetch(&self.table[code & (self.table.size() - 1)])
         return code
 
+    cdef void fetch_candidate(self, uint64_t code) noexcept:
+        cdef uint32_t state = self.table[code & (self.table.size() - 1)]
+        if state != MISSING:
+            prefetch(&self.words[state * self.width])
+
     cdef uint32_t add(self, const uint64_t* packed, uint64_t code) except? 0xFFFFFFFF:
         cdef size_t mask = self.table.size() - 1, at = code & mask, i
         cdef const uint64_t* other

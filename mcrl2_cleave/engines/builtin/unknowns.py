@@ -9,29 +9,29 @@ from mcrl2_cleave.engines.builtin.vocabulary import Value
 from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.terms import Variable
 
+_INVENTED = "x'_"
+
 
 class Unknowns:
     def __init__(self) -> None:
         self._nodes: dict[tuple[str, Sort], Node] = {}
-        self._invented: dict[str, int] = {}
 
     def named(self, name: str, sort: Sort) -> Node:
         if (name, sort) not in self._nodes:
             variable = Variable(name, sort)
-            flags = IRREGULAR | OPEN | (INEXACT if name in self._invented else 0)
+            flags = IRREGULAR | OPEN | (INEXACT if name.startswith(_INVENTED) else 0)
             self._nodes[name, sort] = Operator("@unknown", (), sort, lambda _: variable, flags)()
         return self._nodes[name, sort]
 
     def numbered(self, number: int, sort: Sort) -> Node:
         """An unknown with an invented name, and so not the one that mCRL2 would choose."""
-        name = f"x'_{number}"
-        self._invented[name] = number
-        return self.named(name, sort)
+        return self.named(f"{_INVENTED}{number}", sort)
 
-    def first_unused(self, taken: Iterable[Node]) -> int:
-        """A number from which on all numbered unknowns differ from these."""
-        names = [variable_of(unknown).name for unknown in taken]
-        return 1 + max([self._invented.get(name, 0) for name in names], default=0)
+
+def first_unused(taken: Iterable[Node]) -> int:
+    """A number from which on all numbered unknowns differ from these."""
+    suffixes = [variable_of(unknown).name.removeprefix(_INVENTED) for unknown in taken]
+    return 1 + max([int(suffix) for suffix in suffixes if suffix.isdecimal()], default=0)
 
 
 def variable_of(unknown: Node) -> Variable:

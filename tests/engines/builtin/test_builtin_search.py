@@ -210,3 +210,17 @@ def test_pickling_keeps_the_tolerance_and_drops_the_caches():
     copy = pickle.loads(pickle.dumps(engine))
     assert copy.work == 0
     assert steps(explore(QUEUE, engine=copy)) == expected
+
+
+def test_a_sample_outlives_a_label_that_is_refused():
+    text = "act a: Bool; proc P(n: Nat) = a(forall k: Nat. k * k >= n * k) . P(1); init P(1);"
+    sample = BuiltinEngine().sample(process(text), UNLIMITED, no_pulse)
+    assert (sample.states, sample.whole) == (1, None)
+
+
+def test_membership_of_a_long_literal_list():
+    listed = ", ".join(str(3 * n) for n in range(500))
+    text = f"""act a; proc P(n: Nat) = (n in [{listed}]) -> a . P(n + 3); init P(0);"""
+    assert size(explore(text, Budget(work=10_000))) == (501, 500)
+    undefined = text.replace("P(0)", "P(Int2Nat(-1))")
+    assert labels(explore(undefined, tolerant=True)) == {"@undefined|a"}

@@ -61,7 +61,10 @@ class Labels:
         return self._spelt[number, undefined]
 
     def _argument(self, value: Value, sort: Sort) -> Term:
-        term = self._evaluator.speller.term(value, sort)
+        speller = self._evaluator.speller
+        before = speller.spelt
+        term = speller.term(value, sort)
+        self._evaluator.meter.charge(5000 * (speller.spelt - before))
         if flags_of(value) & (INEXACT | UNSURE):
             raise refusal(f"tell how mCRL2 writes the action argument {quote(term)}")
         return term

@@ -15,6 +15,11 @@ class Speller:
     def __init__(self) -> None:
         self._terms: dict[Node, Term] = {}
 
+    @property
+    def spelt(self) -> int:
+        """How many nodes have been given a term."""
+        return len(self._terms)
+
     def term(self, value: Value, sort: Sort) -> Term:
         """The term that lps2lts would hold. `sort` is normalised, and tells numbers apart."""
         if type(value) is Node:

@@ -1,4 +1,4 @@
-"""The data language: expected values are what lps2lts prints."""
+"""The data language: expected values are what lps2lts prints, quantifier limit aside."""
 
 import pytest
 from builtin_runs import explore, labels, process, value

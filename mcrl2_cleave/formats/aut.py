@@ -72,23 +72,23 @@ def read_aut(
 
 
 def _whole_lines(stream: IO[bytes], source: str) -> Iterator[bytes]:
-    rest = stream.read(4)
-    if rest.startswith(MAGIC):
+    start = stream.read(4)
+    if start.startswith(MAGIC):
         raise InputError(f"{source} is a binary mCRL2 file, not .aut; give it its proper extension")
-    if b"\0" in rest:
+    if b"\0" in start:
         # Only wide encodings put a zero byte this early, and only editors write those.
-        stream, rest = BytesIO(decode_text(rest + stream.read(), source).encode()), b""
-    rest = rest.removeprefix(codecs.BOM_UTF8)
+        stream, start = BytesIO(decode_text(start + stream.read(), source).encode()), b""
+    rest = bytearray(start.removeprefix(codecs.BOM_UTF8))
     while chunk := stream.read(_BLOCK_BYTES):
         # A carriage return at the very end may be half of a line break.
         cut = max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1)) + 1
         if cut:
-            yield rest + chunk[:cut]
-            rest = b""
+            yield bytes(rest) + chunk[:cut]
+            rest.clear()
         rest += chunk[cut:]
         if len(rest) > MAX_LINE_BYTES:
             raise beyond_limit(source, "bytes in one line", MAX_LINE_BYTES)
-    yield rest + b"\n"
+    yield bytes(rest) + b"\n"
 
 
 def _header(states: int, transitions: int, width: int = 0) -> bytes:

@@ -8,8 +8,11 @@ from mcrl2_cleave.errors import InputError
 MAX_NAME_BYTES = 1 << 16
 MAX_ARITY = 1 << 16
 MAX_SHARED_TERMS = 1 << 31
-MAX_LIST_ELEMENTS = 20_000_000
-"""Over all lists of variables, actions and the like; a list of data is an ordinary term."""
+MAX_LIST_ELEMENTS = 10_000_000
+"""Over all uses of lists of variables, actions and the like, beyond 16 for each stored term.
+
+A list of data is an ordinary term and does not count.
+"""
 
 MAX_TERM_SIZE = 20_000_000
 """The symbols in one expression when it is written out."""

@@ -13,10 +13,10 @@ from mcrl2_cleave.formats.term_decoder import (
     TermDecoder,
 )
 from mcrl2_cleave.formats.term_encoder import TermEncoder
+from mcrl2_cleave.formats.wellformed import find_fault
 from mcrl2_cleave.lps.operators import call
 from mcrl2_cleave.lps.sorts import INT, POS, REAL
 from mcrl2_cleave.lps.specification import (
-    Action,
     ActionLabel,
     DeadlockSummand,
     LinearProcess,
@@ -41,13 +41,15 @@ def read_lps(data: bytes, source: str) -> LinearProcess:
         initial=decoder.one(Initialiser).values,
     )
     reader.finish()
+    if fault := find_fault(process, decoder.misfits):
+        raise reader.corrupt(fault)
     return process
 
 
 def _read_summand(decoder: TermDecoder) -> Summand:
     decoder.one(Distribution)
     variables, condition = decoder.listed(Variable), decoder.one(Term)
-    actions = decoder.listed(Action)
+    actions = decoder.multi_action()
     decoder.no_time()
     updates = tuple([(parameter, value) for parameter, value in decoder.listed(Assignment)])
     return Summand(variables, condition, actions, updates)

@@ -12,6 +12,7 @@ from typing import IO, Any, NamedTuple, TypeVar
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats import limits, numerals
 from mcrl2_cleave.formats.term_stream import TermReader
+from mcrl2_cleave.formats.wellformed import check_aliases
 from mcrl2_cleave.lps.sorts import (
     POS,
     REAL,
@@ -53,6 +54,10 @@ _CONTENTS = {
     "parameterised_boolean_equation_system": "an equation system (.pbes)",
     "parameterised_real_equation_system": "an equation system (.pres)",
 }
+_OPERATORS = frozenset(
+    {*"!#*+-./<>", "=>", "||", "&&", "==", "!=", "<=", ">=", "|>", "<|", "++", "in", "div", "mod"}
+)
+_LEAF = 1, 0
 _MAKERS = {LPS_MARKER: "mcrl22lps", LTS_MARKER: "lps2lts"}
 
 
@@ -133,17 +138,29 @@ class TermDecoder:
     def counted(self, kind: type[T]) -> tuple[T, ...]:
         return tuple([self.one(kind) for _ in range(self.reader.integer())])
 
+    @property
+    def misfits(self) -> set[tuple[Sort, Sort]]:
+        """Each sort found where another was expected. It may be an alias of that."""
+        return self._builder.misfits
+
+    def multi_action(self) -> tuple[Action, ...]:
+        actions = self.listed(Action)
+        self._builder.bound_multi_action(actions)
+        return actions
+
     def no_time(self) -> None:
         self._builder.refuse_time(self.one(Term))
 
     def data_specification(self) -> DataSpecification:
-        return DataSpecification(
+        data = DataSpecification(
             sorts=self.counted(BasicSort),
             aliases=tuple((name, sort) for name, sort in self.counted(Alias)),
             constructors=self.counted(Symbol),
             mappings=self.counted(Symbol),
             equations=self.counted(Equation),
         )
+        check_aliases(data, self.reader.source)
+        return data
 
 
 class _Builder:
@@ -154,6 +171,7 @@ class _Builder:
         # For compound nodes: the size when written out, and the nesting of sorts or binders.
         self._extents: dict[Sort | Term, tuple[int, int]] = {}
         self._occurrences = 0
+        self.misfits: set[tuple[Sort, Sort]] = set()
 
     def build(self, name: str, arguments: tuple[Any, ...]) -> object:
         try:
@@ -170,7 +188,7 @@ class _Builder:
     def _measure(self, node: Sort | Term, parts: tuple[Sort | Term, ...], nests: bool) -> None:
         size, depth = 1, 0
         for part in parts:
-            part_size, part_depth = self._extents.get(part, (1, 0))
+            part_size, part_depth = self._extents.get(part, _LEAF)
             size += part_size
             if part_depth > depth:
                 depth = part_depth
@@ -193,6 +211,14 @@ class _Builder:
             self._bound(self._occurrences, limits.MAX_VARIABLE_OCCURRENCES, "uses of variables")
         return term
 
+    def _compare_sorts(self, terms: tuple[Term, ...], sorts: tuple[Sort, ...]) -> bool:
+        found = tuple([term.sort for term in terms])
+        if len(found) != len(sorts):
+            raise TypeError
+        if found != sorts:
+            self.misfits.update(zip(found, sorts, strict=True))
+        return found == sorts
+
     def arrow(self, domain: object, codomain: object) -> Sort:
         sort = FunctionSort(_many(Sort, domain, 1), _one(Sort, codomain))
         self._measure(sort, (*sort.domain, sort.codomain), True)
@@ -204,14 +230,17 @@ class _Builder:
         return sort
 
     def structure(self, alternatives: object) -> Sort:
-        sort = StructuredSort(_many(Alternative, alternatives, 1))
-        fields = sum(len(alternative.projections) for alternative in sort.alternatives)
+        choices = _many(Alternative, alternatives, 1)
+        fields = sum(len(alternative.projections) for alternative in choices)
         self._bound(fields, limits.MAX_SORT_SIZE, "names in one sort")
+        sort = StructuredSort(choices)
         self._measure(sort, tuple(p.sort for a in sort.alternatives for p in a.projections), True)
         return sort
 
     def symbol(self, name: object, sort: object) -> Term:
         symbol = Symbol(_name(name), _one(Sort, sort))
+        if symbol.name in _OPERATORS and not isinstance(symbol.sort, FunctionSort):
+            raise TypeError
         return numerals.CONSTANTS.get(symbol, symbol)
 
     def application(self, *parts: Any) -> Term:
@@ -220,12 +249,11 @@ class _Builder:
                 parts = tuple(map(_expression, parts))
                 break
         term = Apply(parts[0], parts[1:])
+        fits = self._compare_sorts(term.arguments, parts[0].sort.domain)
         number = numerals.literal(term)
         if number is None:
             return self._compound(term, parts, False)
-        if parts[0].sort.domain != tuple(argument.sort for argument in term.arguments):
-            raise TypeError
-        if number.sort is POS and number.value == 0:
+        if not fits or (number.sort is POS and number.value == 0):
             raise TypeError
         self._bound(number.value.bit_length(), limits.MAX_NUMBER_BITS, "bits in one number")
         return number
@@ -241,13 +269,26 @@ class _Builder:
 
     def action(self, label: object, arguments: object) -> Action:
         action = Action(_one(ActionLabel, label), _many(Term, arguments))
-        if len(action.arguments) != len(action.label.sorts):
-            raise TypeError
+        self._compare_sorts(action.arguments, action.label.sorts)
         return action
+
+    def assignment(self, variable: object, value: object) -> Assignment:
+        assignment = Assignment(_one(Variable, variable), _expression(value))
+        if assignment.value.sort is not assignment.variable.sort:
+            self.misfits.add((assignment.value.sort, assignment.variable.sort))
+        return assignment
 
     def step(self, actions: object, time: object) -> Step:
         self.refuse_time(_one(Term, time))
-        return Step(_many(Action, actions))
+        step = Step(_many(Action, actions))
+        self.bound_multi_action(step.actions)
+        return step
+
+    def bound_multi_action(self, actions: tuple[Action, ...]) -> None:
+        size = 0
+        for action in actions:
+            size += sum([self._extents.get(term, _LEAF)[0] for term in action.arguments])
+            self._bound(size, limits.MAX_TERM_SIZE, "symbols in one multi-action")
 
     def distribution(self, variables: object, density: object) -> Distribution:
         if _many(Variable, variables):
@@ -288,7 +329,7 @@ _SHAPES: dict[str, Callable[..., object]] = {
     "DataAppl": _Builder.application,
     "Binder": _Builder.binder,
     "Whr": _Builder.where,
-    "DataVarIdInit": lambda _, name, value: Assignment(_one(Variable, name), _expression(value)),
+    "DataVarIdInit": _Builder.assignment,
     "DataEqn": lambda _, variables, condition, left, right: Equation(
         _many(Variable, variables), _one(Term, condition), _one(Term, left), _one(Term, right)
     ),

@@ -44,6 +44,7 @@ cdef dict ROLES = {
     ("<list_constructor>", 2): CONS,
     ("<empty_list>", 0): NIL,
 }
+cdef size_t most_elements = MAX_LIST_ELEMENTS
 cdef size_t most_terms = MAX_SHARED_TERMS
 
 
@@ -236,10 +237,6 @@ cdef class TermReader:
             term = &self.cells[self.starts[term[2]]]
         if self.roles[term[0]] != NIL:
             raise self.corrupt("a list has no end")
-        # Lists may share their tails, so a small file could otherwise fill the memory.
-        self.list_elements += len(found)
-        if self.list_elements > MAX_LIST_ELEMENTS:
-            raise beyond_limit(self.source, "entries in its declarations", MAX_LIST_ELEMENTS)
         return found
 
     cdef object assemble(self, const uint32_t* term, list parts):
@@ -247,6 +244,13 @@ cdef class TermReader:
         if role == WORD:
             return <uint64_t>term[1] << 32 | term[2]
         arguments = tuple([self.values[part] for part in parts])
+        # Lists are shared, and so are their tails: a small file could take any time and memory.
+        self.list_elements += len(arguments) if role != PLAIN else 0
+        for argument in arguments:
+            if type(argument) is tuple:
+                self.list_elements += len(<tuple>argument)
+        if self.list_elements > most_elements + 16 * self.starts.size():
+            raise beyond_limit(self.source, "entries in its declarations", MAX_LIST_ELEMENTS)
         if role != PLAIN:
             return arguments
         name = self.names[term[0]]

@@ -46,6 +46,7 @@ class ToolsetEngine:
         return [f"--qlimit={self.qlimit}", f"--rewriter={rewriter or 'jitty'}"]
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
+        """Only `budget.seconds` ends an unbounded sum, which lps2lts solves before any step."""
         options = self._options(self.rewriter)
         return exploration.explore(self.toolset, process, options, self.threads, budget, pulse)
 
@@ -59,20 +60,18 @@ class ToolsetEngine:
 
     def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
         with scratch_folder() as folder:
-            _write_numbered(folder / "system.aut", lts, pulse)
+            write_numbered(folder / "system.aut", lts, pulse)
             arguments = [f"--equivalence={equivalence}", "system.aut", "quotient.aut"]
             run_tool(self.toolset, "ltsconvert", arguments, folder, _steady(pulse, lts))
             try:
-                with (folder / "quotient.aut").open("rb") as stream:
-                    quotient, labels = read_aut(stream, "its output", pulse)
+                return read_numbered(folder / "quotient.aut", pulse)
             except (InputError, FileNotFoundError) as error:
                 raise unreadable_output("ltsconvert", error) from error
-        return quotient.relabel([[0 if label == TAU else int(label)] for label in labels])
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
         with scratch_folder() as folder:
-            _write_numbered(folder / "left.aut", left, pulse)
-            _write_numbered(folder / "right.aut", right, pulse)
+            write_numbered(folder / "left.aut", left, pulse)
+            write_numbered(folder / "right.aut", right, pulse)
             arguments = [f"--equivalence={equivalence}", "left.aut", "right.aut"]
             lines = run_tool(self.toolset, "ltscompare", arguments, folder, _steady(pulse, left))
         # The exit status is 0 either way.
@@ -82,10 +81,20 @@ class ToolsetEngine:
         return "true" in verdicts
 
 
-def _write_numbered(path: Path, lts: Lts, pulse: Pulse) -> None:
+def write_numbered(path: Path, lts: Lts, pulse: Pulse) -> None:
+    """An .aut file in which each label but tau is its own number."""
     highest = max(lts.label_counts(), default=0)
     with path.open("wb") as stream:
         write_aut(stream, lts, [TAU, *map(str, range(1, highest + 1))], pulse)
+
+
+def read_numbered(path: Path, pulse: Pulse) -> Lts:
+    """The reachable part of a file that is labelled as `write_numbered` does it."""
+    with path.open("rb") as stream:
+        lts, labels = read_aut(stream, "its output", pulse)
+    if not all(map(str.isdecimal, labels[1:])):
+        raise InputError("its output has a label that its input did not have")
+    return lts.relabel([[0], *([int(label)] for label in labels[1:])])
 
 
 def _steady(pulse: Pulse, lts: Lts) -> Pulse:

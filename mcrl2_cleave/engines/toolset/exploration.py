@@ -121,12 +121,12 @@ def _stops_gracefully(run: ToolRun, deadline: float, pulse: Pulse) -> bool:
             break
         if _just_said(run, _FULL):
             deadline = min(deadline, now + _SECONDS_TO_STOP_WHEN_FULL)
-        if now > deadline:
-            # Before it reports its first state it has nothing to save, and the signal crashes it.
-            if interrupted or not run.states:
-                return False
+        # Before it reports its first state it has nothing to save, and the signal crashes it.
+        if now > deadline and run.states and not interrupted:
             run.interrupt()
-            interrupted, deadline = True, now + _SECONDS_TO_STOP_WHEN_INTERRUPTED
+            interrupted, deadline = True, now
+        if now > deadline + _SECONDS_TO_STOP_WHEN_INTERRUPTED:
+            return False
     return True
 
 

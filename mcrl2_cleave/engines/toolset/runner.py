@@ -19,6 +19,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
+from mcrl2_cleave.engines.executor import PULSE_SECONDS
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.failures import explain_failure, no_room
 from mcrl2_cleave.errors import CleaveError, ToolError
@@ -27,7 +28,7 @@ from mcrl2_cleave.lts.pulse import Pulse
 
 _log = logging.getLogger(__name__)
 
-_PULSE_SECONDS = 0.05
+_CHUNK_BYTES = 1 << 16
 _LINES_KEPT = 200
 _PROGRESS = re.compile(r"(\d+)st, (\d+)tr, explored [\d.]+%\.( Last level: .*?tr\.)?")
 
@@ -68,8 +69,8 @@ class ToolRun:
 
     def __enter__(self) -> Self:
         _log.debug("%s", shlex.join(self._command))
-        # The compiling rewriter and its compiler write wherever these point.
-        places = dict.fromkeys(("MCRL2_COMPILEDIR", "TMPDIR"), str(self._folder))
+        # The compiling rewriter passes its folder to a shell unquoted, so that one is relative.
+        places = {"MCRL2_COMPILEDIR": os.curdir, "TMPDIR": str(self._folder)}
         try:
             self._process = subprocess.Popen(
                 self._command,
@@ -78,8 +79,7 @@ class ToolRun:
                 stderr=subprocess.STDOUT,
                 cwd=self._folder,
                 env={**os.environ, **places},
-                encoding="utf-8",
-                errors="replace",
+                bufsize=0,
             )
         except OSError as error:
             raise ToolError(
@@ -100,10 +100,17 @@ class ToolRun:
     def _listen(self) -> None:
         # A thread, since Windows cannot wait for a pipe with a timeout.
         assert self._process.stdout is not None
+        rest = b""
         try:
             with self._process.stdout as output:
-                for line in output:
-                    self._inbox.put(line)
+                while chunk := output.read(_CHUNK_BYTES):
+                    *lines, rest = (rest + chunk).replace(b"\r", b"\n").split(b"\n")
+                    # A progress report gets its line break only from the next, a second later.
+                    if rest.rstrip().endswith((b"tr.", b"%.")):
+                        lines, rest = [*lines, rest], b""
+                    for line in lines:
+                        self._inbox.put(line.decode(errors="replace"))
+            self._inbox.put(rest.decode(errors="replace"))
         finally:
             self._inbox.put(self._process.wait())
 
@@ -111,7 +118,7 @@ class ToolRun:
         """Wait for one line, for the end, or for the next pulse; False once the tool has ended."""
         if time.monotonic() >= self._pulse_due:
             pulse(self.states, self.transitions)
-            self._pulse_due = time.monotonic() + _PULSE_SECONDS
+            self._pulse_due = time.monotonic() + PULSE_SECONDS
         try:
             message = self._inbox.get(timeout=max(0.0, self._pulse_due - time.monotonic()))
         except queue.Empty:

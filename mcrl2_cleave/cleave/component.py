@@ -108,8 +108,9 @@ class Component:
         guard = piece.guard if invariant.next_state else (invariant.condition, *piece.guard)
         if piece.received:
             self.offer_of[number] = self._add_offer(piece, guard)
-        checks = self._ranges.checks(piece.updates)
-        watched = set(checks)
+        checks = self._ranges.checks(piece.updates, self.parameters)
+        # A group's range comes from a complete sample, so nothing need be learned from leaving it.
+        watched = {group[0] for group in checks if len(group) == 1}
         inside = list(checks.values())
         if invariant.next_state and not invariant.condition.free.isdisjoint(dict(piece.updates)):
             inside.append(substitute(invariant.condition, dict(piece.updates)))

@@ -12,7 +12,8 @@ from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Part
 from mcrl2_cleave.cleave.wiring import Channel, Wiring, side_name
 from mcrl2_cleave.lps.names import all_names
-from mcrl2_cleave.lps.operators import conjunction
+from mcrl2_cleave.lps.operators import call, conjunction, equality
+from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import (
     Action,
     ActionLabel,
@@ -23,7 +24,7 @@ from mcrl2_cleave.lps.specification import (
     ordered,
 )
 from mcrl2_cleave.lps.tables import TableExpander
-from mcrl2_cleave.lps.terms import Term
+from mcrl2_cleave.lps.terms import Term, Variable
 
 
 class Bounds(NamedTuple):
@@ -72,7 +73,9 @@ def _slot_values(part: Part) -> dict[int, Term]:
 class _Builder:
     def __init__(self, cleave: Cleave, bounds: Bounds, prefix: str) -> None:
         self._cleave, self._bounds, self._prefix = cleave, bounds, prefix
-        self._expander = TableExpander(cleave.process.data, all_names(cleave.process))
+        self._expander = TableExpander(
+            cleave.process.data, all_names(cleave.process), by_equality=True
+        )
         self._summands: list[list[tuple[int, Summand]]] = [[] for _ in cleave.partition]
 
     def synchronised(self) -> list[list[int]]:
@@ -169,7 +172,9 @@ class _Builder:
         piece, tables = part.piece, self._bounds.domains[index, position]
         listed = {variable for table in tables for variable in table.variables}
         summed = tuple(variable for variable in piece.received if variable not in listed)
-        inside = self._bounds.ranges.checks(piece.updates).values()
+        inside = self._bounds.ranges.checks(
+            piece.updates, self._cleave.partition[part.component]
+        ).values()
         summands = [
             Summand(
                 piece.variables + summed + piece.late_variables,
@@ -177,14 +182,25 @@ class _Builder:
                     [*piece.guard, self._restriction(index, part), *piece.condition, *inside]
                 ),
                 ordered(piece.actions + markers),
-                piece.updates,
+                tuple((p, self._respelt(p, value)) for p, value in piece.updates),
             )
         ]
-        for table in tables:
+        for table in tables or [None]:
             summands = [plain for summand in summands for plain in self._expand(summand, table)]
         self._summands[part.component] += [(index, summand) for summand in summands]
 
-    def _expand(self, summand: Summand, table: Table) -> list[Summand]:
+    def _respelt(self, parameter: Variable, value: Term) -> Term:
+        """Plain mCRL2 can only test a set or function for an equal one, so store the listed one."""
+        ranges = self._bounds.ranges
+        canonical_sort = signature_of(self._cleave.process.data).is_canonical(parameter.sort)
+        if canonical_sort or not ranges.lacks((parameter,), (value,)):
+            return value
+        *others, (result,) = ranges.values((parameter,))
+        for (other,) in reversed(others):
+            result = call("if", parameter.sort, equality(value, other), other, result)
+        return result
+
+    def _expand(self, summand: Summand, table: Table | None) -> list[Summand]:
         return self._expander.expand(summand._replace(table=table))
 
     def processes(self, wiring: Wiring) -> tuple[LinearProcess, ...]:

@@ -1,38 +1,49 @@
-"""Guesses at all the values that a parameter takes, which keep a component finite alone."""
+"""Guesses at the values that parameters take, which keep a component finite and small alone."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from mcrl2_cleave.lps.operators import call, list_of
-from mcrl2_cleave.lps.sorts import BOOL
+from mcrl2_cleave.lps.membership import among, columns_of
 from mcrl2_cleave.lps.terms import Term, Variable
+
+Updates = tuple[tuple[Variable, Term], ...]
+Group = tuple[Variable, ...]
+Values = tuple[Term, ...]
 
 
 class Ranges:
-    """Immutable. A guess is sound only together with a step that shows when it is left."""
+    """For single parameters or groups of them, the values that they may take together.
 
-    def __init__(self, values: Mapping[Variable, Iterable[Term]] | None = None) -> None:
-        self._values = {p: dict.fromkeys(found) for p, found in (values or {}).items()}
-        self._lists = {p: list_of(list(found), p.sort) for p, found in self._values.items()}
+    Immutable. A guess is sound only together with a step that shows when it is left.
+    """
+
+    def __init__(self, values: Mapping[Group, Iterable[Values]] | None = None) -> None:
+        self._values = {group: dict.fromkeys(found) for group, found in (values or {}).items()}
+        self._columns = {group: columns_of(list(found)) for group, found in self._values.items()}
 
     @property
-    def parameters(self) -> tuple[Variable, ...]:
+    def groups(self) -> tuple[Group, ...]:
         return tuple(self._values)
 
-    def lacks(self, parameter: Variable, value: Term) -> bool:
-        return parameter in self._values and value not in self._values[parameter]
+    def values(self, group: Group) -> list[Values]:
+        return list(self._values[group])
 
-    def widened(self, values: Iterable[tuple[Variable, Term]]) -> Ranges:
-        wider = {parameter: dict(found) for parameter, found in self._values.items()}
-        for parameter, value in values:
-            wider.setdefault(parameter, {})[value] = None
+    def lacks(self, group: Group, values: Values) -> bool:
+        return group in self._values and values not in self._values[group]
+
+    def widened(self, more: Iterable[tuple[Group, Values]]) -> Ranges:
+        wider = {group: dict(found) for group, found in self._values.items()}
+        for group, values in more:
+            wider.setdefault(group, {})[values] = None
         return Ranges(wider)
 
-    def checks(self, updates: Iterable[tuple[Variable, Term]]) -> dict[Variable, Term]:
-        """For each update that may leave its parameter's range, the condition that it does not."""
-        return {
-            parameter: call("in", BOOL, value, self._lists[parameter])
-            for parameter, value in updates
-            if self.lacks(parameter, value)
-        }
+    def checks(self, updates: Updates, known: Group) -> dict[Group, Term]:
+        """For each known range that these updates may leave, the condition that they do not."""
+        after = dict(updates)
+        checks = {}
+        for group, columns in self._columns.items():
+            values = tuple(after.get(parameter, parameter) for parameter in group)
+            if values != group and self.lacks(group, values) and set(group).issubset(known):
+                checks[group] = among(values, columns)
+        return checks

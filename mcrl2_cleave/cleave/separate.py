@@ -95,6 +95,7 @@ class _Separator:
             else:
                 assembled.append((action.label, tuple(map(self._show, action.arguments))))
         self._replicate(anywhere)
+        self._share_guards(parts)
         return self._finish(tuple(assembled))
 
     def _draft(self, component: int) -> _Draft:
@@ -226,6 +227,14 @@ class _Separator:
                 slot = self._new_slot()
                 for draft in users:
                     draft.sent[slot] = variable
+
+    def _share_guards(self, parts: list[Term]) -> None:
+        """Test shared parameters on every side: the test may be what keeps a term defined."""
+        for part in parts:
+            if part.free and part.free.isdisjoint(self._summand.variables):
+                for component in self._placement.knowers(part).intersection(self._drafts):
+                    if part not in self._drafts[component].conjuncts:
+                        self._drafts[component].conjuncts.insert(0, part)
 
     def _finish(self, actions: tuple[tuple[ActionLabel, tuple[int, ...]], ...]) -> Separation:
         parts = tuple(self._part(k, draft) for k, draft in sorted(self._drafts.items()))

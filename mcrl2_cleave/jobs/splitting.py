@@ -23,7 +23,6 @@ from mcrl2_cleave.formats.text.writer import write_specification
 from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_process
 from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench, workbench
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.partition.groups import resized
 from mcrl2_cleave.reduce.bounding import find_bounds
 from mcrl2_cleave.reduce.combining import TERMS, Operand, wired_network
 from mcrl2_cleave.reduce.cut import Cut
@@ -66,7 +65,7 @@ def split_process(
         run = bench.run
         subject = Subject(load_process(source, bench), cut, run, bench.registry)
         _log.info("engine: %s", run.engine.name)
-        heuristic, partition = _partition(subject, components or len(outputs) or None, run)
+        heuristic, partition = _partition(subject, components or len(outputs) or None)
         paths, composition_path = _paths(len(partition), out_dir, outputs, format)
         every_path = [*paths, *filter(None, [composition_path])]
         inputs = files_of(source, cut.invariant)
@@ -105,7 +104,7 @@ def split_process(
         )
 
 
-def _partition(subject: Subject, count: int | None, run: Run) -> tuple[str | None, Partition]:
+def _partition(subject: Subject, count: int | None) -> tuple[str | None, Partition]:
     subject.require_parameters()
     if subject.cut.parameters:
         _, partition = subject.requested_partition()
@@ -119,14 +118,11 @@ def _partition(subject: Subject, count: int | None, run: Run) -> tuple[str | Non
     if not 2 <= count <= available:
         raise InputError(f"cannot make {count} components; choose from 2 to {available}")
 
-    def adapt(partition: Partition) -> Partition:
-        return resized(subject.process, partition, count)
-
     if subject.cut.automatic:
-        best = subject.candidates(run.watch.pulse, adapt)[0]
+        best = subject.candidates(count)[0]
         _log.info("cutting by %s, which has the lowest estimated cost", best.heuristic)
         return best.heuristic, best.partition
-    return subject.requested_partition(adapt)
+    return subject.requested_partition(count)
 
 
 def _paths(

@@ -66,6 +66,15 @@ def list_of(elements: Sequence[Term], element_sort: Sort) -> Term:
     return result
 
 
+def elements_of(listed: Term) -> list[Term]:
+    """The inverse of `list_of`."""
+    elements = []
+    while cons := operands(listed, "|>"):
+        elements.append(cons[0])
+        listed = cons[1]
+    return elements
+
+
 def _junction(name: str, unit: Term, zero: Term, terms: Iterable[Term]) -> Term:
     parts = [term for term in dict.fromkeys(terms) if term is not unit]
     if zero in parts:

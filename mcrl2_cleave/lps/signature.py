@@ -155,6 +155,18 @@ class Signature:
             self._free[sort] = all(map(self._is_free_at_top, self._sorts_inside(sort)))
         return self._free[sort]
 
+    def is_canonical(self, sort: Sort) -> bool:
+        """Whether each value has one normal form: a free sort, or finite sets of such values."""
+        return all(
+            self._is_free_at_top(inner)
+            or (
+                isinstance(inner, ContainerSort)
+                and inner.kind == "FSet"
+                and inner not in self._equated
+            )
+            for inner in self._sorts_inside(sort)
+        )
+
     def _is_free_at_top(self, sort: Sort) -> bool:
         if sort in self._equated:
             return False

@@ -6,8 +6,10 @@ rows become the constants of a new sort, with one mapping per column.
 
 from __future__ import annotations
 
+from mcrl2_cleave.lps.membership import MembershipExpander
 from mcrl2_cleave.lps.names import Names, all_names
 from mcrl2_cleave.lps.operators import TRUE
+from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import Alternative, BasicSort, FunctionSort, Sort, StructuredSort
 from mcrl2_cleave.lps.specification import DataSpecification, Equation, LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
@@ -18,9 +20,7 @@ _ROWS_PER_SUMMAND = 32
 
 
 def expand_tables(process: LinearProcess) -> LinearProcess:
-    """An equivalent process without tables."""
-    if all(summand.table is None for summand in process.summands):
-        return process
+    """An equivalent process in plain mCRL2: without tables, and without `lps.membership`."""
     expander = TableExpander(process.data, all_names(process))
     summands = tuple(plain for summand in process.summands for plain in expander.expand(summand))
     return process._replace(data=expander.data(), summands=summands)
@@ -29,15 +29,17 @@ def expand_tables(process: LinearProcess) -> LinearProcess:
 class TableExpander:
     """Expands summands and gathers their declarations; equal columns share one mapping."""
 
-    def __init__(self, data: DataSpecification, names: Names) -> None:
+    def __init__(self, data: DataSpecification, names: Names, *, by_equality: bool = False) -> None:
         self._data = data
         self._names = names
+        self._membership = MembershipExpander(signature_of(data), names, by_equality=by_equality)
         self._sorts: dict[int, tuple[Variable, StructuredSort]] = {}
         self._aliases: list[tuple[BasicSort, Sort]] = []
         self._columns: dict[tuple[Sort, tuple[Term, ...]], Symbol] = {}
         self._equations: list[Equation] = []
 
     def expand(self, summand: Summand) -> list[Summand]:
+        summand = summand._replace(condition=self._membership.expand(summand.condition))
         if summand.table is None:
             return [summand]
         variables, rows = summand.table
@@ -51,8 +53,12 @@ class TableExpander:
         """The data specification with the declarations that the summands so far need."""
         return self._data._replace(
             aliases=(*self._data.aliases, *self._aliases),
-            mappings=(*self._data.mappings, *self._columns.values()),
-            equations=(*self._data.equations, *self._equations),
+            mappings=(
+                *self._data.mappings,
+                *self._columns.values(),
+                *self._membership.mappings.values(),
+            ),
+            equations=(*self._data.equations, *self._equations, *self._membership.equations),
         )
 
     def _sum_over(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from operator import getitem
 
 from mcrl2_cleave.engines.interface import Sample
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -28,6 +29,13 @@ class Census:
 
     def values(self, parameter: Variable) -> tuple[Term, ...]:
         return self.sample.values[self._position[parameter]]
+
+    def combinations(self, parameters: Sequence[Variable]) -> list[tuple[Term, ...]]:
+        """The values that the parameters take together, in all sampled states."""
+        values = [self.values(parameter) for parameter in parameters]
+        columns = [self.sample.columns[self._position[parameter]] for parameter in parameters]
+        distinct = dict.fromkeys(zip(*columns, strict=True))
+        return [tuple(map(getitem, values, numbers)) for numbers in distinct]
 
     def distinct(self, parameters: Iterable[Variable]) -> int:
         """How many combinations of values the parameters take in the counted states."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import InputError, unknown
@@ -70,16 +70,18 @@ def merged(process: LinearProcess, partition: Partition, members: Iterable[int])
     )
 
 
-def resized(process: LinearProcess, partition: Partition, count: int) -> Partition:
-    """Halve the largest groups, or merge the most closely tied, until there are `count`."""
+def resized(process: LinearProcess, partition: Partition, count: int) -> list[Partition]:
+    """Ways to make `count` groups: of neighbours in equal runs, or of the most closely tied."""
     while len(partition) < count:
         k = max(range(len(partition)), key=lambda i: len(partition[i]))
         half = len(partition[k]) // 2
         partition = (*partition[:k], partition[k][:half], partition[k][half:], *partition[k + 1 :])
     touched = [summand.reads() | summand.writes() for summand in process.summands]
+    bounds = [k * len(partition) // count for k in range(count + 1)]
+    runs = partition_of(process, (sum(partition[a:b], ()) for a, b in pairwise(bounds)))
     while len(partition) > count:
         partition = merged(process, partition, _closest(partition, touched))
-    return partition
+    return list(dict.fromkeys([runs, partition]))
 
 
 def _closest(partition: Partition, touched: list[frozenset[Variable]]) -> tuple[int, int]:

@@ -13,6 +13,7 @@ from mcrl2_cleave.partition.hooks import Heuristic, hookimpl
 from mcrl2_cleave.partition.view import ParameterView, ProcessView
 
 _COUNTER = re.compile(r"(s\d+|bst\d*)_.*")
+_UNFOLDED = re.compile(r"(_pp\d*)+$")  # what lpsparunfold appends
 
 
 def propose(process: ProcessView) -> list[list[str]]:
@@ -20,6 +21,8 @@ def propose(process: ProcessView) -> list[list[str]]:
     for index, summand in enumerate(process.summands):
         for name in summand.reads | summand.writes:
             touched[name].add(index)
+    if _is_sequential(touched, len(process.summands)):
+        return [list(touched)]
     groups: list[list[str]] = []
     for parameter in process.parameters:
         name = parameter.name
@@ -40,6 +43,15 @@ def propose(process: ProcessView) -> list[list[str]]:
     return groups
 
 
+def _is_sequential(touched: dict[str, set[int]], summands: int) -> bool:
+    """One process named everything, and one parameter takes part in every step."""
+    return (
+        len(set(map(_suffix, touched))) == 1
+        and sum(_COUNTER.fullmatch(name) is not None for name in touched) <= 1
+        and any(len(indices) == summands for indices in touched.values())
+    )
+
+
 def _continues(previous: str, parameter: ParameterView) -> bool:
     """Whether the names put a parameter in the same instance as the one before it."""
     counter = _COUNTER.fullmatch(parameter.name) or (
@@ -49,6 +61,7 @@ def _continues(previous: str, parameter: ParameterView) -> bool:
 
 
 def _suffix(name: str) -> str:
+    name = _UNFOLDED.sub("", name)
     return name.rpartition("_")[2] if "_" in name else ""
 
 

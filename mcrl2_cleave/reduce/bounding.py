@@ -14,7 +14,9 @@ from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.text.printer import show_sort, show_term
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import Table
+from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.reduce.choosing import NoCutError, close_given
 from mcrl2_cleave.reduce.exactness import confirm, exact_product
 from mcrl2_cleave.reduce.learning import Learner
@@ -38,26 +40,54 @@ def find_bounds(
     # Whoever lists the parameters gets an answer at once, unless a receiver needs its values.
     if not still_open and (subject.cut.parameters or not unbounded):
         return proven, []
-    learner = Learner(made, subject.invariant, may_merge=False)
+    respellable = [p for p in unbounded if _may_respell(p, made)]
+    learner = Learner(made, subject.invariant, may_merge=False, may_spell=respellable)
+    learned = None
     try:
         with run.watch.within(seconds):
-            _learn(learner, subject, run)
+            level = close_given(learner, subject.sampler, run)
+            if run.confirming is not None:
+                learned = _checked(learner, level, subject, run._replace(confirming=None))
+            learned = _checked(learner, level, subject, run)
     except (NoCutError, OutOfTimeError, UndefinedConditionError, UnsupportedError) as error:
-        summary = (
-            f"the components' bounds were not learned ({error}), so lps2lts may not finish on "
-            "them; raise --learning-time, give an --invariant, or use reduce"
-        )
-        return proven, [summary, *_capped([_open_warning(slot, subject) for slot in still_open])]
-    learned = Bounds(_learned_domains(learner), learner.interfaces.ranges, subject.invariant)
-    return learned, _capped(list(_undefined_warnings(learner, subject, run)))
+        if learned is None or not isinstance(error, OutOfTimeError):
+            summary = (
+                f"the components' bounds were not learned ({error}), so lps2lts may not finish on "
+                "them; raise --learning-time, give an --invariant, or use reduce"
+            )
+            return proven, [summary, *_capped([_open_warning(s, subject) for s in still_open])]
+        _log.info("the built-in engine found the bounds; there was no time to repeat it on lps2lts")
+    return learned
 
 
-def _learn(learner: Learner, subject: Subject, run: Run) -> None:
-    level = close_given(learner, subject.sampler, run)
-    if learner.interfaces.ranges.parameters:
+def _checked(learner: Learner, level: int, subject: Subject, run: Run) -> tuple[Bounds, list[str]]:
+    if learner.interfaces.ranges.groups:
         exact_product(learner, level, subject.sampler, run, "dpbranching-bisim", keep=False)
     else:
         confirm(learner, level, run)
+    bounds = Bounds(_learned_domains(learner), learner.interfaces.ranges, subject.invariant)
+    return bounds, _capped(list(_undefined_warnings(learner, subject, run)))
+
+
+def _may_respell(parameter: Variable, made: Cleave) -> bool:
+    """Whether lps2lts can decide `==` on its sort, and its spelling shows nowhere else."""
+    signature, sort = signature_of(made.process.data), parameter.sort
+    if isinstance(sort, FunctionSort) and signature.is_free(sort.codomain):
+        domain = sort.domain
+    elif isinstance(sort, ContainerSort) and sort.kind != "List":
+        domain = (sort.element,)
+    else:
+        return False
+    pieces = [part.piece for separation in made.separations for part in separation.parts]
+    shown = [
+        term
+        for piece in pieces
+        for term in piece._replace(
+            updates=tuple(u for u in piece.updates if u[0] is not parameter)
+        ).terms()
+        if parameter in term.free
+    ]
+    return all(map(signature.elements, domain)) and all(signature.is_free(t.sort) for t in shown)
 
 
 def _learned_domains(learner: Learner) -> Domains:
@@ -106,9 +136,13 @@ def _undefined_warnings(learner: Learner, subject: Subject, run: Run) -> Iterato
                         f"{show_term(term)}; combine matches it, but lps2lts may stop on the "
                         f"composition's text; {advice}"
                     )
+    native = run.confirming is not None or run.learning.engines[0].name == run.engine.name
     for k, engine in learner.engines.items():
         doubtful = any(UNDEFINED in label for label in interfaces.spaces[k].labels)
-        if engine != run.engine.name and not doubtful:
+        respelt = any(
+            (p,) in interfaces.ranges.groups and _may_respell(p, made) for p in made.partition[k]
+        )
+        if native and engine != run.engine.name and not doubtful and not respelt:
             yield f"lps2lts rejects component {k + 1} alone; {advice}"
 
 

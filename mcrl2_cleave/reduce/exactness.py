@@ -9,6 +9,7 @@ from functools import partial
 from typing import Protocol
 
 from mcrl2_cleave.engines.interface import UNDEFINED, Budget
+from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import Network
@@ -27,6 +28,9 @@ from mcrl2_cleave.reduce.sampling import Sampler
 _log = logging.getLogger(__name__)
 
 _TRANSITIONS_PER_WRITE = 2**20
+_PROBED_STATES = 2**18
+_CHEAP_LEVELS = 3
+_REFINEMENTS_PER_LEVEL = 8
 
 
 class Writer(Protocol):
@@ -56,24 +60,40 @@ def exact_product(
     """The product of a learner whose interfaces are closed at this level, and its labels."""
     refinements = 0
     while True:
-        confirm(learner, level, run)
-        run.watch.stage("joining the labels")
-        network, outcomes = learner.interfaces.network()
-        escapes = [i for i, outcome in enumerate(outcomes) if isinstance(outcome, Escape)]
-        labels = tuple(() if isinstance(outcome, Escape) else outcome for outcome in outcomes)
-        opener = None if sink is None else partial(sink, labels)
-        work = partial(_product, network, escapes, run, equivalence, keep, opener)
+        outcomes: list[Outcome] = []
         try:
+            if run.confirming is not None and learner.interfaces.ranges.groups:
+                # Most wrong guesses show early, and are cheaper to mend before the tools run.
+                network, outcomes = learner.interfaces.network()
+                _probe(network, _escapes(outcomes), run)
+            confirm(learner, level, run)
+            run.watch.stage("joining the labels")
+            network, outcomes = learner.interfaces.network()
+            escapes = _escapes(outcomes)
+            labels = tuple(() if isinstance(outcome, Escape) else outcome for outcome in outcomes)
+            opener = None if sink is None else partial(sink, labels)
+            work = partial(_product, network, escapes, run, equivalence, keep, opener)
             if run.store is None or sink is not None:
                 return work(), labels
             return kept_product(run.store, network, (escapes, equivalence, keep), work), labels
         except _EscapedError as escaped:
             reached = [outcomes[label] for label in sorted(escaped.labels)]
-        # A larger sample now and then finds many values at once, and in the end all of them.
+        # A larger sample finds many values at once, and in the end all of them.
         refinements += 1
-        level += refinements % 2
+        level += level < _CHEAP_LEVELS or refinements % _REFINEMENTS_PER_LEVEL == 0
         _refine(learner, reached, sampler, level)
         level = close_given(learner, sampler, run, level)
+
+
+def _escapes(outcomes: list[Outcome]) -> list[int]:
+    return [label for label, outcome in enumerate(outcomes) if isinstance(outcome, Escape)]
+
+
+def _probe(network: Network, escapes: list[int], run: Run) -> None:
+    product = network.product(escapes=escapes, keep=False, threads=run.threads)
+    product.run(_PROBED_STATES, None, run.watch.pulse)
+    if product.escaped:
+        raise _EscapedError(product.escaped)
 
 
 def _product(
@@ -142,4 +162,6 @@ def _refine(learner: Learner, reached: list[Outcome], sampler: Sampler, level: i
                 f"a condition of {learner.describe(escape.components)} may be neither true nor "
                 "false in a reachable state"
             )
+    if learner.invariant.condition is TRUE:
+        raise NoCutError("the engines spell a value in ways that cannot be matched")
     raise BrokenInvariantError(escapes[0].values)

@@ -11,11 +11,12 @@ import logging
 from collections.abc import Callable, Collection, Iterable
 
 from mcrl2_cleave.cleave.invariant import Invariant
-from mcrl2_cleave.cleave.ranges import Ranges
+from mcrl2_cleave.cleave.ranges import Group, Ranges
 from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.cleave.separation import Cleave
+from mcrl2_cleave.cleave.separation import Cleave, Partition
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.membership import is_testable
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lts.pulse import Pulse
@@ -38,14 +39,23 @@ _ROUNDS = 40
 class Learner:
     """The state of learning for one partition, kept from one level of budget to the next."""
 
-    def __init__(self, made: Cleave, invariant: Invariant, *, may_merge: bool = True) -> None:
+    def __init__(
+        self,
+        made: Cleave,
+        invariant: Invariant,
+        *,
+        may_merge: bool = True,
+        may_spell: Collection[Variable] | None = None,
+    ) -> None:
+        """If given, only the parameters in `may_spell` are confined by their values' spelling."""
+        self._may_spell = may_spell
         self.interfaces = Interfaces(made, invariant, Ranges())
         self.engines: dict[int, str] = {}
         """The engine that last explored each component."""
-        self._invariant, self._may_merge = invariant, may_merge
+        self.invariant, self._may_merge = invariant, may_merge
         self._pending = list(range(len(made.partition)))
         self._tried_merging: set[Variable] = set()
-        self._unmerged: tuple[Cleave, frozenset[Variable]] | None = None
+        self._merged: dict[tuple[Variable, ...], Partition] = {}
 
     @property
     def cleave(self) -> Cleave:
@@ -58,7 +68,7 @@ class Learner:
                 return self._close(explorer, lambda k: self._budget(k, census, level), level, pulse)
             except CrowdedError as error:
                 _log.debug("%s: %s", self.describe(error.components), error)
-                if not self._remedy(error, census):
+                if not self._remedy(error, census, level):
                     raise
 
     def redo(
@@ -71,10 +81,10 @@ class Learner:
     def widen(self, values: Iterable[tuple[Variable, Term]], census: Census) -> bool:
         """Admit values that a product reached, and any that the sample has shown since."""
         ranges = self.interfaces.ranges
-        reached = [(p, value) for p, value in values if ranges.lacks(p, value)]
+        reached = [((p,), (value,)) for p, value in values if ranges.lacks((p,), (value,))]
         if reached:
-            sampled = [(p, value) for p in ranges.parameters for value in census.values(p)]
-            self._restart(self.cleave, ranges.widened(reached + sampled))
+            sampled = [(g, values) for g in ranges.groups for values in census.combinations(g)]
+            self._restart(self.cleave, ranges.widened([*reached, *sampled]))
         return bool(reached)
 
     def merge(self, members: Collection[int]) -> bool:
@@ -82,7 +92,7 @@ class Learner:
         made = self.cleave
         if not self._may_merge or not 1 < len(members) < len(made.partition):
             return False
-        _log.info("merging %s", self.describe(members))
+        _log.debug("merging %s", self.describe(members))
         partition = merged(made.process, made.partition, members)
         self._restart(cleave(made.process, partition), self.interfaces.ranges)
         return True
@@ -93,7 +103,7 @@ class Learner:
         return f"component{'s' * (len(groups) > 1)} {names}"
 
     def _restart(self, made: Cleave, ranges: Ranges) -> None:
-        self.interfaces = Interfaces(made, self._invariant, ranges)
+        self.interfaces = Interfaces(made, self.invariant, ranges)
         self._pending = list(range(len(made.partition)))
         self.engines = {}
 
@@ -121,22 +131,28 @@ class Learner:
         if self._pending:
             raise CrowdedError(self._pending, "the values that it receives keep growing")
 
-    def _remedy(self, error: CrowdedError, census: Census) -> bool:
+    def _remedy(self, error: CrowdedError, census: Census, level: int) -> bool:
         crowded = error.components
         if isinstance(error, RefusedError):
             return self.merge([crowded[0], *self._neighbours(crowded[0])[:1]])
-        parameters = [p for k in crowded for p in self.cleave.partition[k]]
-        if self._unmerged is not None and self._unmerged[1] <= set(parameters):
-            _log.debug("the merge did not bound it; undoing it")
-            self._restart(self._unmerged[0], self.interfaces.ranges)
-            self._unmerged = None
-            return True
+        groups = [self.cleave.partition[k] for k in crowded]
+        parameters = [parameter for group in groups for parameter in group]
+        if failed := [group for group in groups if group in self._merged]:
+            return self._unmerge(failed[0])
         # A complete sample gives the true ranges. Otherwise a guess is the last resort, since
         # each wrong one costs a product.
         if not census.complete and self._merge_with_bounds(parameters):
             return True
+        if census.complete and self._confine_jointly(groups, census):
+            return True
         senders = [p for k in crowded for j in self._senders(k) for p in self.cleave.partition[j]]
-        return self._confine(parameters, census) or self._confine(senders, census)
+        # Only the built-in engine can confine a value by its spelling, so that waits.
+        late = level >= (1 if census.complete else 2)
+        return any(
+            self._confine(suspects, census, by_spelling)
+            for suspects in (parameters, senders)
+            for by_spelling in ((False, True) if late else (False,))
+        )
 
     def _merge_with_bounds(self, parameters: list[Variable]) -> bool:
         """Merge the participants of the summands that make one of these parameters grow."""
@@ -148,22 +164,44 @@ class Learner:
                 growing = [made.separations[index] for index in facts.growing(parameter)]
                 members = {part.component for separation in growing for part in separation.parts}
                 if self.merge(members):
-                    joined = frozenset(p for k in members for p in made.partition[k])
-                    self._unmerged = made, joined
+                    joint = self.cleave.partition[min(members)]
+                    self._merged[joint] = tuple(made.partition[k] for k in sorted(members))
                     return True
         return False
 
-    def _confine(self, parameters: list[Variable], census: Census) -> bool:
+    def _unmerge(self, joint: tuple[Variable, ...]) -> bool:
+        _log.debug("merging did not bound it; splitting it again")
+        made, apart = self.cleave, self._merged.pop(joint)
+        k = made.partition.index(joint)
+        partition = (*made.partition[:k], *apart, *made.partition[k + 1 :])
+        self._restart(cleave(made.process, partition), self.interfaces.ranges)
+        return True
+
+    def _confine_jointly(self, groups: list[Group], census: Census) -> bool:
+        """Confine components to the very states that they have in the whole."""
+        ranges, signature = self.interfaces.ranges, signature_of(self.cleave.process.data)
+        testable = [tuple(p for p in g if is_testable(census.values(p), signature)) for g in groups]
+        loose = [group for group in testable if len(group) > 1 and group not in ranges.groups]
+        if loose:
+            _log.debug("confining it to the states that the whole process reaches")
+            kept = [g for g in ranges.groups if not any(set(g) <= set(joint) for joint in loose)]
+            self._restart(self.cleave, Ranges({g: census.combinations(g) for g in kept + loose}))
+        return bool(loose)
+
+    def _confine(self, parameters: list[Variable], census: Census, by_spelling: bool) -> bool:
         process, ranges = self.cleave.process, self.interfaces.ranges
         signature, facts = signature_of(process.data), Facts(process)
         loose = [
             p
             for p in dict.fromkeys(parameters)
-            if p not in ranges.parameters and signature.is_free(p.sort) and not facts.values_of(p)
+            if not any(p in group for group in ranges.groups)
+            and is_testable(census.values(p), signature) != by_spelling
+            and (not by_spelling or self._may_spell is None or p in self._may_spell)
+            and not facts.values_of(p)
         ]
         if loose:
             _log.debug("confining %s to sampled values", ", ".join(p.name for p in loose))
-            sampled = [(p, value) for p in loose for value in census.values(p)]
+            sampled = (((p,), (value,)) for p in loose for value in census.values(p))
             self._restart(self.cleave, ranges.widened(sampled))
         return bool(loose)
 

@@ -79,7 +79,7 @@ def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
         if subject.sampler.at(0).complete:
             raise NoCutError("the sample already covers the whole state space")
     run.watch.stage("ranking partitions")
-    candidates = subject.candidates(pulse)
+    candidates = subject.candidates()
     try:
         return choose(candidates, subject.invariant, subject.sampler, run, pulse)
     except NoCutError:

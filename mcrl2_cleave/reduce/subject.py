@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from mcrl2_cleave.cleave.invariant import Invariant
@@ -12,9 +12,8 @@ from mcrl2_cleave.errors import unknown
 from mcrl2_cleave.lps.normalise import Normalised, normalise
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
-from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.candidates import Candidate, Proposer
-from mcrl2_cleave.partition.groups import matching, named_partition, share
+from mcrl2_cleave.partition.groups import matching, named_partition, resized, share
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce.choosing import NoCutError
 from mcrl2_cleave.reduce.cut import Cut
@@ -71,28 +70,31 @@ class Subject:
                 "so there is nothing to split"
             )
 
-    def requested_partition(
-        self, adapt: Callable[[Partition], Partition] = lambda partition: partition
-    ) -> tuple[str | None, Partition]:
+    def requested_partition(self, count: int | None = None) -> tuple[str | None, Partition]:
         """The partition that the user listed, or that of the heuristic that they named."""
         if self.cut.parameters:
             return None, named_partition(self.process, self.cut.parameters, self.cut.shared)
         heuristic, partition = self.proposer.named(self.cut.partition)
-        return heuristic, self._with_shared(adapt(partition))
+        ways = self._ways(heuristic, partition, count)
+        return heuristic, ways[0][1] if len(ways) == 1 else self.proposer.ranked(
+            ways, self.sampler.pulse
+        )[0].partition
 
-    def _with_shared(self, partition: Partition) -> Partition:
-        return share(self.process, partition, self._shared)
+    def _ways(
+        self, name: str, partition: Partition, count: int | None
+    ) -> list[tuple[str, Partition]]:
+        sized = [partition] if count is None else resized(self.process, partition, count)
+        return [(name, share(self.process, way, self._shared)) for way in sized]
 
-    def candidates(
-        self, pulse: Pulse, adapt: Callable[[Partition], Partition] = lambda partition: partition
-    ) -> list[Candidate]:
-        """The cuts that the heuristics propose, cheapest first."""
+    def candidates(self, count: int | None = None) -> list[Candidate]:
+        """The cuts that the heuristics propose, cheapest first; in `count` components if given."""
         proposals = [
-            (name, self._with_shared(adapt(partition)))
+            way
             for name, partition in self.proposer.proposals().items()
             if len(partition) > 1
+            for way in self._ways(name, partition, count)
         ]
-        candidates = self.proposer.ranked(proposals, pulse)
+        candidates = self.proposer.ranked(proposals, self.sampler.pulse)
         for c in candidates:
             _log.debug("%s: %d components, cost %d", c.heuristic, len(c.partition), c.cost)
         return candidates

@@ -7,12 +7,16 @@ so no name from a model becomes code, and terms of one shape share the costly ca
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mcrl2_cleave.engines.builtin.library.lists import lookup
 from mcrl2_cleave.engines.builtin.one_point import without_one_point
+from mcrl2_cleave.engines.builtin.values import IRREGULAR, OPEN, Operator, flags_of
 from mcrl2_cleave.engines.builtin.vocabulary import Code, Compiled, Value, refusal
-from mcrl2_cleave.lps.sorts import FunctionSort
+from mcrl2_cleave.lps.membership import AMONG, among, values_and_columns
+from mcrl2_cleave.lps.operators import elements_of
+from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable, Where
 
 if TYPE_CHECKING:
@@ -41,6 +45,7 @@ class Compiler:
     def __init__(self, evaluator: Evaluator) -> None:
         self.evaluator = evaluator
         self._factories: dict[str, Code] = {}
+        self._memberships: dict[tuple[Term, ...], Code] = {}
 
     def compile(self, term: Term, variables: tuple[Variable, ...], hoisted: bool) -> Compiled:
         """A term as a function of `variables`.
@@ -51,6 +56,24 @@ class Compiler:
         unit = Unit(self.evaluator, hoisted)
         scope = {variable: f"v{i}" for i, variable in enumerate(variables)}
         return self.link(unit, len(variables), unit.expression(term, scope))
+
+    def membership(self, columns: tuple[Term, ...]) -> Code:
+        if columns not in self._memberships:
+            listed = (map(self.evaluator.value, elements_of(column)) for column in columns)
+            rows = frozenset(zip(*listed, strict=True))
+            self.evaluator.meter.charge(500 * len(rows) * len(columns))
+            sorts = [self.evaluator.signature.normalise(column.sort) for column in columns]
+            domain = tuple(sort.element for sort in sorts if isinstance(sort, ContainerSort))
+            pending = Operator(AMONG, domain, BOOL, partial(among, columns=columns), IRREGULAR)
+
+            def contains(*values: Value) -> Value:
+                # The solver asks with unknowns, whose values may yet turn out to be listed.
+                if values in rows:
+                    return True
+                return any(flags_of(value) & OPEN for value in values) and pending(*values)
+
+            self._memberships[columns] = contains
+        return self._memberships[columns]
 
     def link(self, unit: Unit, arity: int, body: str) -> Compiled:
         """The function of `v0`, `v1`, ... that evaluates `body`."""
@@ -121,6 +144,9 @@ class Unit:
             sort = evaluator.signature.normalise(head.sort)
             assert isinstance(sort, FunctionSort)
             return self._call(evaluator.apply(sort), term.children, scope, depth)
+        if head.name == AMONG:
+            values, columns = values_and_columns(term)
+            return self._call(evaluator.compiler.membership(columns), values, scope, depth)
         code, name = evaluator.function(head), evaluator.operator(head).name
         if name in _CONNECTIVES or name == "if":
             first, *rest = [self.expression(argument, scope, depth) for argument in arguments]

@@ -23,6 +23,7 @@ from mcrl2_cleave.lps.terms import Binder, Term, Variable, Where
 from mcrl2_cleave.lps.traversal import subterms
 
 _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_']*")
+_ALWAYS_RESERVED = KEYWORDS | (FOREIGN_KEYWORDS - {"bes", "res"})
 _RESERVED = KEYWORDS | FOREIGN_KEYWORDS | STANDARD_NAMES
 
 
@@ -32,7 +33,9 @@ def unspellable(name: str, reason: str = "mCRL2 text has no way to spell it") ->
 
 def identifier(name: str) -> str:
     """The name of a sort, function or action. It can show in labels, so it is never changed."""
-    if name in KEYWORDS or not _IDENTIFIER.fullmatch(name):
+    if name in _ALWAYS_RESERVED:
+        raise unspellable(name, "it is a reserved word")
+    if not _IDENTIFIER.fullmatch(name):
         raise unspellable(name)
     return name
 

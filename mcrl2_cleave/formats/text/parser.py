@@ -81,7 +81,7 @@ class _Builders:
         return children[0] if len(children) == 1 else _builder("arrows")(children)
 
     def expression(self, children: list[Node]) -> Node:
-        return rank_expression(children)
+        return rank_expression(children, _source.get())
 
     guard = expression
 

@@ -33,10 +33,15 @@ class _Ranker:
         return self.waiting[-1][1] if self.waiting else 0
 
 
-def rank_expression(items: Sequence[Node]) -> Node:
+def rank_expression(items: Sequence[Node], source: Source) -> Node:
     ranker = _Ranker()
+    wide_where = False
     for item in items:
         if item.kind == "infix":
+            if wide_where:
+                # How far the `whr` of `a + b whr ... end * c` reaches depends, in the toolset, on
+                # the operators on either side of it.
+                raise source.error(item.at, "put brackets around the `whr` clause before this")
             level = INFIX[item.text]
             ranker.close(level)
             item.kind = "operation"
@@ -50,6 +55,7 @@ def rank_expression(items: Sequence[Node]) -> Node:
             item.kind = "binder"
             ranker.wait(item, max(ranker.enclosing(), 1), 1)
         elif item.kind == "open where":
+            wide_where = wide_where or bool(ranker.waiting)
             ranker.close(0)
             item.kind = "where"
             item.parts += (ranker.operands.pop(),)

@@ -124,6 +124,7 @@ def test_an_error_shows_its_place():
         ("a . P() <> b . P()", "no `->` before it"),
         ("c(n, 1", r"unexpected `;`; expected `\)`"),
         ("c(n) $ P()", r"unexpected `\$`"),
+        ("c(n + n whr n = 1 end * 2) . P()", "brackets around the `whr`"),
         ("a @ 1 . P()", "is timed"),
         ("a . dist k: Bool[1 / 2] . P()", "is probabilistic"),
         ("c(@c0) . P()", "internal to mCRL2"),

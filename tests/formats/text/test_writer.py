@@ -94,6 +94,11 @@ def test_an_unknown_internal_symbol_is_named():
         write_specification(showing(equality(*[call("@msd", WORD, Number(1, NAT))] * 2)))
 
 
+def test_an_action_is_never_renamed():
+    with pytest.raises(UnsupportedError, match=r"`delay`.* reserved"):
+        write_declarations(DataSpecification(), [ActionLabel("delay")])
+
+
 def test_a_pattern_that_text_cannot_match_is_refused():
     left = call("f", BOOL, Number(-1, INT))
     data = DataSpecification(mappings=(left.head,), equations=(Equation((), TRUE, left, TRUE),))

@@ -29,6 +29,9 @@ from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
 
 AMONG = "@among"
 
+# The rewriter copies a whole right-hand side each time, so larger subtrees get their own mapping.
+_TESTS_PER_EQUATION = 6
+
 Rows = Sequence[tuple[Term, ...]]
 
 
@@ -55,7 +58,8 @@ class MembershipExpander:
     """Replaces the condition by a new mapping, one for each list of values."""
 
     def __init__(self, signature: Signature, names: Names, *, by_equality: bool) -> None:
-        self.mappings: dict[tuple[Term, ...], Symbol] = {}
+        self.mappings: list[Symbol] = []
+        self._tests: dict[tuple[Term, ...], Symbol] = {}
         self.equations: list[Equation] = []
         self._signature, self._names, self._by_equality = signature, names, by_equality
 
@@ -79,41 +83,45 @@ class MembershipExpander:
         return condition if expanded == parts else conjunction(expanded)
 
     def _mapping(self, values: tuple[Term, ...], columns: tuple[Term, ...]) -> Symbol:
-        if columns not in self.mappings:
+        if columns not in self._tests:
             listed = [elements_of(column) for column in columns]
             if not self._by_equality and not all(is_testable(c, self._signature) for c in listed):
                 raise UnsupportedError("lps2lts cannot tell these values apart by their spelling")
             variables = tuple(Variable(self._names.fresh("value"), value.sort) for value in values)
-            sort = FunctionSort(tuple(value.sort for value in values), BOOL)
-            mapping = self.mappings[columns] = Symbol(self._names.fresh("reachable"), sort)
-            self.equations.append(_equation(mapping, variables, listed))
-        return self.mappings[columns]
+            # The condition keeps lps2lts from unfolding the tree while a sum variable is open.
+            tests = [equality(v, column[0]) for v, column in zip(variables, listed, strict=True)]
+            decided = conjunction(disjunction([test, negation(test)]) for test in tests)
+            order = sorted(range(len(variables)), key=lambda i: len(set(listed[i])))
+            rows = list(zip(*(listed[i] for i in order), strict=True))
+            tree = self._decision_tree(tuple(variables[i] for i in order), rows)
+            self._tests[columns] = self._define("reachable", variables, decided, tree)
+        return self._tests[columns]
 
+    def _define(self, name: str, variables: tuple[Variable, ...], condition: Term, body: Term) -> Symbol:
+        mapping = Symbol(self._names.fresh(name), FunctionSort(tuple(v.sort for v in variables), BOOL))
+        self.mappings.append(mapping)
+        self.equations.append(Equation(variables, condition, Apply(mapping, variables), body))
+        return mapping
 
-def _equation(
-    mapping: Symbol, variables: tuple[Variable, ...], listed: list[list[Term]]
-) -> Equation:
-    # The condition keeps lps2lts from unfolding the tree while a sum variable has no value yet.
-    tests = [equality(v, column[0]) for v, column in zip(variables, listed, strict=True)]
-    decided = conjunction(disjunction([test, negation(test)]) for test in tests)
-    order = sorted(range(len(variables)), key=lambda i: len(set(listed[i])))
-    rows = list(zip(*(listed[i] for i in order), strict=True))
-    tree = _decision_tree(tuple(variables[i] for i in order), rows)
-    return Equation(variables, decided, Apply(mapping, variables), tree)
-
-
-def _decision_tree(variables: tuple[Variable, ...], rows: Rows) -> Term:
-    """Built from the last column back; values that lead to the same subtree share it."""
-    trees: dict[tuple[Term, ...], Term] = dict.fromkeys(rows, TRUE)
-    for variable in reversed(variables):
-        branches: dict[tuple[Term, ...], dict[Term, list[Term]]] = {}
-        for row, tree in trees.items():
-            branches.setdefault(row[:-1], {}).setdefault(tree, []).append(row[-1])
-        trees = {
-            prefix: disjunction(
-                conjunction([disjunction(equality(variable, value) for value in values), tree])
-                for tree, values in by_tree.items()
-            )
-            for prefix, by_tree in branches.items()
-        }
-    return trees[()]
+    def _decision_tree(self, variables: tuple[Variable, ...], rows: Rows) -> Term:
+        """Built from the last column back; values that lead to the same subtree share it."""
+        trees: dict[tuple[Term, ...], Term] = dict.fromkeys(rows, TRUE)
+        tests: dict[Term, int] = {TRUE: 0}
+        named: dict[Term, Term] = {}
+        for depth, variable in reversed(list(enumerate(variables))):
+            branches: dict[tuple[Term, ...], dict[Term, list[Term]]] = {}
+            for row, tree in trees.items():
+                branches.setdefault(row[:-1], {}).setdefault(tree, []).append(row[-1])
+            trees = {}
+            for prefix, by_tree in branches.items():
+                tree = disjunction(
+                    conjunction([disjunction(equality(variable, value) for value in values), below])
+                    for below, values in by_tree.items()
+                )
+                tests[tree] = sum(len(values) + tests[below] for below, values in by_tree.items())
+                if tests[tree] > _TESTS_PER_EQUATION and depth and tree not in named:
+                    rest = variables[depth:]
+                    named[tree] = Apply(self._define("branch", rest, TRUE, tree), rest)
+                    tests[named[tree]] = 1
+                trees[prefix] = named.get(tree, tree)
+        return trees[()]

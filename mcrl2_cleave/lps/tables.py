@@ -56,7 +56,7 @@ class TableExpander:
             mappings=(
                 *self._data.mappings,
                 *self._columns.values(),
-                *self._membership.mappings.values(),
+                *self._membership.mappings,
             ),
             equations=(*self._data.equations, *self._equations, *self._membership.equations),
         )

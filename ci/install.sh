@@ -17,8 +17,7 @@ mkdir "$work/source"
 tar -xzf "$work"/dist/*.tar.gz -C "$work/source" --strip-components 1
 
 # Both installs build in one folder with one Cython, so the second finds everything compiled.
-printf '[build_ext]\nbuild_lib = %s\n' "$work/source/build/lib" >"$work/build.cfg"
-printf '[build]\nbuild_lib = %s\n' "$work/source/build/lib" >>"$work/build.cfg"
+printf '[%s]\nbuild_lib = build/lib\n' build build_ext >"$work/build.cfg"
 export DIST_EXTRA_CONFIG="$work/build.cfg"
 python -m pip wheel --quiet --no-deps --no-build-isolation --wheel-dir "$work/dist" "$work/source"
 python -m pip install --quiet "$work"/dist/*.whl
@@ -27,8 +26,9 @@ mkdir "$work/elsewhere"
 cd "$work/elsewhere"
 cp "$work/source/examples/chatroom.mcrl2" "$work/source/examples/abp.lps" .
 mcrl2-cleave doctor
-size=$(mcrl2-cleave reduce --verify --report report.html chatroom.mcrl2)
+size=$(mcrl2-cleave reduce --report report.html chatroom.mcrl2)
 [[ $size == "16 states, 144 transitions" ]]
+mcrl2-cleave reduce --verify --no-fallback abp.lps abp.lts
 mcrl2-cleave --verify --partition control-flow --out-dir out <abp.lps
 
 cd "$work/source"

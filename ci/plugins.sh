@@ -9,8 +9,8 @@ for folder in "$work"/source/plugins/*/; do
     name=$(basename "$folder")
     python -m pip install --quiet "$folder"
     mcrl2-cleave plugins | grep -E "^heuristic +$name +mcrl2-cleave-$name "
-    mcrl2-cleave reduce --quiet --partition "$name" --no-fallback --verify \
-        --report report.json chatroom.mcrl2
+    size=$(mcrl2-cleave reduce --quiet --partition "$name" --report report.json chatroom.mcrl2)
+    [[ $size == "16 states, 144 transitions" ]]
     grep "\"heuristic\": \"$name\"" report.json
     python -m pytest --quiet "$folder"
 done

@@ -60,7 +60,7 @@ def reduce(options: Options) -> int:
 _RESULT = [
     option(
         "-e --equivalence",
-        "bisim (default), branching-bisim or dpbranching-bisim.",
+        "What to minimise modulo: bisim (default), branching-bisim or dpbranching-bisim.",
         "NAME",
         type=click.Choice(EQUIVALENCES),
         default="bisim",

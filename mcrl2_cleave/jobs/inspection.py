@@ -27,7 +27,7 @@ class Proposal:
     heuristic: str
     groups: tuple[tuple[str, ...], ...]
     cost: int | None
-    """The estimated effort of exploring the components; None if the heuristic sees no cut."""
+    """Roughly the microseconds that its components take; None if the heuristic sees no cut."""
     options: tuple[str, ...]
     """The command-line arguments that select this partition."""
 
@@ -55,7 +55,7 @@ def inspect_process(source: Source, *, resources: Resources | None = None) -> In
         proposals = []
         for name, partition in proposer.proposals().items():
             groups = tuple(tuple(parameter.name for parameter in group) for group in partition)
-            cost = proposer.candidate(name, partition).cost if len(groups) > 1 else None
+            cost = proposer.cost(partition) if len(groups) > 1 else None
             options = tuple(word for group in groups[:-1] for word in ("-p", ",".join(group)))
             proposals.append(Proposal(name, groups, cost, options))
         parameters = zip(proposer.view.parameters, census.sample.values, strict=True)

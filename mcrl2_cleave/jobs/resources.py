@@ -77,7 +77,7 @@ def workbench(resources: Resources) -> Iterator[Workbench]:
     watch, toolset, cores = watch_of(resources), toolset_of(resources), cores_of(resources)
     registry = Registry([Path(file) for file in resources.plugins])
     store = None if resources.work_dir is None else Store(Path(resources.work_dir))
-    engine, minimiser, learners, confirmers = _engines(resources, toolset, registry, store, cores)
+    engine, minimiser, learners, confirmers = _engines(resources, toolset, registry, store)
     with _executor(resources, cores) as executor:
         remote = resources.scheduler is not None
         # The built-in engine learns in Python, where threads would only make it unrepeatable.
@@ -102,7 +102,6 @@ def _engines(
     toolset: Toolset | None,
     registry: Registry,
     store: Store | None,
-    cores: int,
 ) -> tuple[Engine, Engine, tuple[Engine, ...], tuple[Engine, ...]]:
     """The run's own engine, its minimiser, and those that learn and that confirm."""
 
@@ -117,7 +116,7 @@ def _engines(
             "the mCRL2 tools were not found; install them from https://www.mcrl2.org, "
             "give --mcrl2-path, or use --engine builtin"
         )
-    builtin = stored(BuiltinEngine(threads=cores), "strict")
+    builtin = stored(BuiltinEngine(), "strict")
     tolerant: Engine = BuiltinEngine(tolerant=True)
     roles: tuple[Engine, Engine, tuple[Engine, ...], tuple[Engine, ...]]
     if toolset is None or choice == "builtin":

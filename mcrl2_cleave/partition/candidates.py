@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import PluginError
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.census import Census
-from mcrl2_cleave.partition.cost import estimated_cost
+from mcrl2_cleave.partition.cost import CostModel
 from mcrl2_cleave.partition.registry import Registry, proposal_of
 from mcrl2_cleave.partition.view import ProcessView
 
@@ -22,7 +21,6 @@ _log = logging.getLogger(__name__)
 class Candidate(NamedTuple):
     heuristic: str
     partition: Partition
-    cleave: Cleave
     cost: int
 
 
@@ -55,15 +53,17 @@ class Proposer:
                 self._registry.report(error)
         return found
 
-    def ranked(self, proposals: Sequence[tuple[str, Partition]], pulse: Pulse) -> list[Candidate]:
+    def ranked(self, proposals: Sequence[tuple[str, Partition]]) -> list[Candidate]:
         """The distinct cuts among the proposals, cheapest first."""
         candidates: dict[frozenset[object], Candidate] = {}
         for name, partition in proposals:
-            pulse(0, 0)
-            if len(partition) > 1 and frozenset(partition) not in candidates:
-                candidates[frozenset(partition)] = self.candidate(name, partition)
+            if frozenset(partition) not in candidates:
+                candidates[frozenset(partition)] = Candidate(name, partition, self.cost(partition))
         return sorted(candidates.values(), key=lambda candidate: candidate.cost)
 
-    def candidate(self, name: str, partition: Partition) -> Candidate:
-        made = cleave(self._process, partition)
-        return Candidate(name, partition, made, estimated_cost(made, self._census()))
+    def cost(self, partition: Partition) -> int:
+        return self._model.estimate(partition)
+
+    @cached_property
+    def _model(self) -> CostModel:
+        return CostModel(self._process, self._census())

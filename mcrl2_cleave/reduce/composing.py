@@ -39,7 +39,7 @@ def compose(
     """
     pulse = run.watch.pulse
     run.watch.stage("minimising the components")
-    contexts = Contexts(network, lambda lts: run.minimiser.minimise(lts, equivalence, pulse))
+    contexts = Contexts(network, lambda lts: run.minimiser.minimise(lts, equivalence, pulse), pulse)
     contexts.settle(network.components)
     minimised = {k: Size(lts.states, lts.transitions) for k, lts in contexts.components.items()}
     grouping = Grouping(contexts, run, equivalence)

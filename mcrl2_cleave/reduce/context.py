@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 
 from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 
 Minimiser = Callable[[Lts], Lts]
@@ -18,7 +19,8 @@ _ALWAYS_AFFORDABLE = 200_000
 class Contexts:
     """A network being reduced. Every change keeps its product equivalent."""
 
-    def __init__(self, network: Network, minimise: Minimiser) -> None:
+    def __init__(self, network: Network, minimise: Minimiser, pulse: Pulse) -> None:
+        self._pulse = pulse
         self.components = dict(network.components)
         self._minimise = minimise
         self._vectors: dict[Vector, None] = {}
@@ -30,7 +32,7 @@ class Contexts:
         return Network(dict(self.components), tuple(self._vectors))
 
     def copy(self) -> Contexts:
-        twin = Contexts(self.network(), self._minimise)
+        twin = Contexts(self.network(), self._minimise, self._pulse)
         twin._minimal = set(self._minimal)
         return twin
 
@@ -48,6 +50,7 @@ class Contexts:
             # Small ones first: what they shed makes the large ones cheaper.
             component = min(pending, key=lambda k: (self.components[k].transitions, k))
             pending.remove(component)
+            self._pulse(0, 0)
             neighbours, before = self.neighbours([component]), self._measure(component)
             self._minimise_in_context(component)
             if self._measure(component) < before:

@@ -73,6 +73,7 @@ class Interfaces:
         self._proper: dict[Term, bool] = {}
         self._outdated: set[int] = set()
         self._unheard: set[int] = set()
+        self._network: tuple[Network, list[Outcome]] | None = None
         self._exchanges: list[list[int]] = [[] for _ in self.components]
         for index, separation in enumerate(cleave.separations):
             if any(part.received for part in separation.parts):
@@ -109,6 +110,7 @@ class Interfaces:
     def record(self, spaces: dict[int, StateSpace], most: int | None) -> None:
         """Take in newly explored components, and pass on what they offer."""
         self.spaces.update(spaces)
+        self._network = None
         for component, space in spaces.items():
             self._labels[component] = self._decode(component, space)
             self._outdated.discard(component)
@@ -213,6 +215,11 @@ class Interfaces:
 
     def network(self, most: int | None = None) -> tuple[Network, list[Outcome]]:
         """The explored components with their vectors. The rows must be closed."""
+        if self._network is None:
+            self._network = self._build_network(most)
+        return self._network
+
+    def _build_network(self, most: int | None) -> tuple[Network, list[Outcome]]:
         results: dict[Outcome, int] = {(): 0}
         vectors: dict[Vector, None] = {}
         for outcome, parts in self._combinations(most):

@@ -50,6 +50,7 @@ def reduce_subject(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Redu
     try:
         choice = _choose(subject, goal, run, whole)
         whole.cancel()
+        subject.sampler.pulse = run.watch.pulse
         return _by_cleave(choice, subject, goal, run)
     except OvertakenError:
         reason = "the whole process was explored before any cut was ready"
@@ -81,11 +82,11 @@ def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
     run.watch.stage("ranking partitions")
     candidates = subject.candidates()
     try:
-        return choose(candidates, subject.invariant, subject.sampler, run, pulse)
+        return choose(subject.process, candidates, subject.invariant, subject.sampler, run, pulse)
     except NoCutError:
         if goal.fallback:
             raise
-    learner = Learner(candidates[0].cleave, subject.invariant)
+    learner = Learner(cleave(subject.process, candidates[0].partition), subject.invariant)
     level = close_given(learner, subject.sampler, run)
     return Choice(learner, level, candidates[0].heuristic, "no cut pays, but it ranks first")
 

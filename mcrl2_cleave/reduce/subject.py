@@ -76,9 +76,7 @@ class Subject:
             return None, named_partition(self.process, self.cut.parameters, self.cut.shared)
         heuristic, partition = self.proposer.named(self.cut.partition)
         ways = self._ways(heuristic, partition, count)
-        return heuristic, ways[0][1] if len(ways) == 1 else self.proposer.ranked(
-            ways, self.sampler.pulse
-        )[0].partition
+        return heuristic, ways[0][1] if len(ways) == 1 else self.proposer.ranked(ways)[0].partition
 
     def _ways(
         self, name: str, partition: Partition, count: int | None
@@ -94,7 +92,7 @@ class Subject:
             if len(partition) > 1
             for way in self._ways(name, partition, count)
         ]
-        candidates = self.proposer.ranked(proposals, self.sampler.pulse)
+        candidates = self.proposer.ranked(proposals)
         for c in candidates:
             _log.debug("%s: %d components, cost %d", c.heuristic, len(c.partition), c.cost)
         return candidates

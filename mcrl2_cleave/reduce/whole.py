@@ -53,16 +53,16 @@ class Whole:
         traceback: TracebackType | None,
     ) -> None:
         self.cancel()
+        if self._thread is not None:
+            self._thread.join()
 
     def start(self) -> None:
-        self._thread = threading.Thread(target=self._explore_ahead)
-        self._thread.start()
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._explore_ahead)
+            self._thread.start()
 
     def cancel(self) -> None:
         self._cancelled = True
-        if self._thread is not None:
-            self._thread.join()
-            self._thread = None
 
     def check_overtaken(self) -> None:
         if not self._cancelled and monotonic() > self._finished + _GRACE_SECONDS:

@@ -33,14 +33,14 @@ class BuiltinEngine:
 
     name = "builtin"
 
-    def __init__(self, tolerant: bool = False, threads: int = 1) -> None:
-        self.tolerant, self.threads = tolerant, threads
+    def __init__(self, tolerant: bool = False) -> None:
+        self.tolerant = tolerant
         self._meter = Meter()
         self._lock = threading.Lock()
         self._planners: dict[DataSpecification, Planner] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BuiltinEngine, (self.tolerant, self.threads)
+        return BuiltinEngine, (self.tolerant,)
 
     @property
     def work(self) -> int:
@@ -64,7 +64,7 @@ class BuiltinEngine:
     def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
         from mcrl2_cleave.lts.minimise import minimise
 
-        return minimise(lts, equivalence, pulse, self.threads)
+        return minimise(lts, equivalence, pulse)
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
         from mcrl2_cleave.lts.minimise import equivalent

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import click
-
 from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.messages import PROGRAM, printable
 from mcrl2_cleave.cli.options import running
 from mcrl2_cleave.cli.streams import print_data
+from mcrl2_cleave.cli.table import folded
 from mcrl2_cleave.errors import ToolError
 from mcrl2_cleave.version import __version__
 
 if TYPE_CHECKING:
     from mcrl2_cleave.engines.toolset.diagnosis import Check, Diagnosis
 
+_MARGIN = 15
 _WITHOUT_TOOLSET = [
     ("mCRL2", "not found; get it from https://www.mcrl2.org, or give --mcrl2-path"),
     ("engine", "builtin: it takes .lps files, and .mcrl2 files that are already linear"),
@@ -49,7 +49,7 @@ def doctor(options: Options) -> int:
         ("plugins", f"{len(failures)} failed to load" if failures else "no failures"),
         ("Dask", dask),
     ]
-    print_data("\n".join(click.style(f"{k:<14}", bold=True) + printable(v) for k, v in rows))
+    print_data("\n".join(folded(f"{k:<{_MARGIN}}{printable(v)}", _MARGIN) for k, v in rows))
     for check in (found.round_trip, found.jittyc) if found else ():
         if check is not None and not check.works:
             raise ToolError(check.problem)

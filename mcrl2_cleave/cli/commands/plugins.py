@@ -8,9 +8,11 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import click
+
 from mcrl2_cleave.cli.command import Command, Options
 from mcrl2_cleave.cli.streams import print_data
-from mcrl2_cleave.cli.table import table
+from mcrl2_cleave.cli.table import folded, table
 
 if TYPE_CHECKING:
     from mcrl2_cleave.partition.registry import Provided
@@ -21,7 +23,9 @@ _KINDS = ("heuristic", "engine", "invariants")
 def plugins(options: Options) -> int:
     """List the heuristics and engines, and who provides them."""
     rows = [list(map(str, item)) for item in everything_provided(options["plugins"])]
-    print_data("\n".join(table(["kind", "name", "provider", "description"], rows, "<<<<")))
+    header, *lines = table(["kind", "name", "provider", "description"], rows, "<<<<")
+    indent = click.unstyle(header).index("description")
+    print_data("\n".join([header, *(folded(line, indent) for line in lines)]))
     return 0
 
 

@@ -12,7 +12,7 @@ from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 _ROW = 34
 _LEAVES = 330
 _ROOM = 400
-_LABELLED_STEP = 70
+_LABELLED_STEP = 54
 
 
 class _Node(NamedTuple):

@@ -82,7 +82,7 @@ def workbench(resources: Resources) -> Iterator[Workbench]:
         remote = resources.scheduler is not None
         # The built-in engine learns in Python, where threads would only make it unrepeatable.
         native = learners[0].name != "builtin"
-        learning = Explorer(learners, executor if native else LocalExecutor(1))
+        learning = Explorer(learners, executor if native or remote else LocalExecutor(1))
         confirming = Explorer(confirmers, executor) if confirmers else None
         run = Run(engine, minimiser, learning, confirming, executor, watch, cores, store, remote)
         yield Workbench(run, registry, toolset)

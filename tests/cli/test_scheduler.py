@@ -4,7 +4,8 @@ from command_line import ABP_SIZE, run_process
 distributed = pytest.importorskip("distributed")
 
 
-def test_a_run_on_a_local_cluster():
+@pytest.mark.parametrize("engine", ["builtin", pytest.param("auto", marks=pytest.mark.toolset)])
+def test_a_run_on_a_local_cluster(engine):
     with distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
@@ -14,7 +15,8 @@ def test_a_run_on_a_local_cluster():
         worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
         address = cluster.scheduler_address
-        outcome = run_process("reduce", "--partition=process", "--scheduler", address, "abp.lps")
+        options = ["--engine", engine, "--partition=process", "--scheduler", address]
+        outcome = run_process("reduce", *options, "abp.lps")
         assert (outcome.status, outcome.out) == (0, ABP_SIZE), outcome.err
         assert cluster.scheduler.n_tasks > 0
 

@@ -47,6 +47,7 @@ def _printing(names: str, help: str, text: Callable[[click.Context], str]) -> cl
 
 
 VERSION_OPTION = _printing("--version", "Show the version.", lambda _: f"{PROGRAM} {__version__}")
+HELP_OPTION = _printing("-h --help --help-all", "Show this help.", click.Context.get_help)
 
 _STANDARD = [
     option(
@@ -69,7 +70,7 @@ _STANDARD = [
     ),
     option("--timings", "Show the time taken; --timings=FILE appends it to a file.", "[=FILE]"),
     VERSION_OPTION,
-    _printing("-h --help --help-all", "Show this help.", click.Context.get_help),
+    HELP_OPTION,
 ]
 
 

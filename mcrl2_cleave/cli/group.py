@@ -8,11 +8,11 @@ from importlib import import_module
 import click
 from click.shell_completion import CompletionItem
 
-from mcrl2_cleave.cli.command import VERSION_OPTION
+from mcrl2_cleave.cli.command import HELP_OPTION, VERSION_OPTION
 
 COMMANDS = ("split", "reduce", "combine", "inspect", "plugins", "doctor")
 _DEFAULT = "split"
-_OWN_OPTIONS = ("-h", "--help", "--version")
+_OWN_OPTIONS = (*VERSION_OPTION.opts, *HELP_OPTION.opts)
 
 _HELP = """\
 Split an mCRL2 linear process into components, and compose its minimal state space from them.
@@ -93,7 +93,8 @@ def _awaits_value(word: str) -> bool:
 program = _Program(
     help=_HELP,
     epilog=_EPILOG,
-    params=[VERSION_OPTION],
+    params=[VERSION_OPTION, HELP_OPTION],
+    add_help_option=False,
     subcommand_metavar="[COMMAND] [ARGS]...",
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    context_settings={"max_content_width": 100},
 )

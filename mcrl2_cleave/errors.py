@@ -28,6 +28,10 @@ class BudgetExceededError(CleaveError):
     """An attempt outgrew its budget. The caller drops it or tries again with more."""
 
 
+class NoCutError(CleaveError):
+    """The process is better explored whole, or cannot be cut as asked."""
+
+
 class LimitError(CleaveError):
     """The run hit a limit on time, memory or size. Nothing retries after this."""
 

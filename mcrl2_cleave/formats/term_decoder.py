@@ -16,6 +16,7 @@ from mcrl2_cleave.formats.wellformed import check_aliases
 from mcrl2_cleave.lps.sorts import (
     POS,
     REAL,
+    UNTYPED,
     WORD,
     Alternative,
     BasicSort,
@@ -316,6 +317,7 @@ def probabilistic(source: str) -> InputError:
 
 _SHAPES: dict[str, Callable[..., object]] = {
     "SortId": lambda _, name: BasicSort(_name(name)),
+    "UntypedSortUnknown": lambda _: UNTYPED,
     "SortArrow": _Builder.arrow,
     "SortCons": _Builder.container,
     "SortStruct": _Builder.structure,

@@ -9,6 +9,7 @@ from mcrl2_cleave.formats import numerals
 from mcrl2_cleave.formats.term_decoder import BINDERS, CONTAINERS
 from mcrl2_cleave.formats.term_stream import TermWriter
 from mcrl2_cleave.lps.sorts import (
+    UNTYPED,
     WORD,
     Alternative,
     BasicSort,
@@ -45,7 +46,7 @@ class TermEncoder:
         node = self._node
         match sort:
             case BasicSort(name):
-                return node("SortId", node(name))
+                return node("UntypedSortUnknown") if sort is UNTYPED else node("SortId", node(name))
             case FunctionSort(domain, codomain):
                 return node("SortArrow", self._list(map(self.sort, domain)), self.sort(codomain))
             case ContainerSort(kind, element):

@@ -61,7 +61,7 @@ def reduce_process(
         subject = Subject(process, cut, run, bench.registry, tau)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
         goal = Goal(equivalence, final_minimise, fallback, verify, sink)
-        with Whole(process, run.engine, run.watch.pulse) as whole:
+        with Whole(process, run.engine, run.watch) as whole:
             reduction = _reduce(subject, goal, run, whole)
             verified = None
             if verify and reduction.space is not None:

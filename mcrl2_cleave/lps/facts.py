@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 from mcrl2_cleave.lps.normalise import bindings_in
-from mcrl2_cleave.lps.operators import conjuncts, operands, operator_of
+from mcrl2_cleave.lps.operators import branches, conjuncts, operator_of
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
@@ -28,13 +28,13 @@ class Facts:
         self._process = process
         self._signature = signature_of(process.data)
         self._declared = frozenset(mapping.name for mapping in process.data.mappings)
-        self._sources: dict[Variable, list[Term]] = {
-            parameter: [value]
+        self._sources: dict[Variable, dict[Term, None]] = {
+            parameter: {value: None}
             for parameter, value in zip(process.parameters, process.initial, strict=True)
         }
         for summand in process.summands:
             for parameter, value in summand.updates:
-                self._sources[parameter].append(value)
+                self._sources[parameter][value] = None
 
     @cached_property
     def constants(self) -> dict[Variable, tuple[Term, ...]]:
@@ -59,7 +59,7 @@ class Facts:
         pending = [term]
         while pending:
             current = pending.pop()
-            if (choice := operands(current, "if")) and self.is_total(choice[0]):
+            if (choice := branches(current)) and self.is_total(choice[0]):
                 pending += choice[:0:-1]
             elif isinstance(current, Variable) and current in found:
                 outcomes += found[current]
@@ -112,7 +112,7 @@ class Facts:
         """The summands that wrap the parameter in something larger: `q <| d`, `n + 1`."""
 
         def grows(value: Term) -> bool:
-            if choice := operands(value, "if"):
+            if choice := branches(value):
                 return any(isinstance(branch, Apply) and wraps(branch) for branch in choice[1:])
             return isinstance(value, Apply) and wraps(value)
 
@@ -137,7 +137,7 @@ class Facts:
         Summands only ever set one to a constant, and most test it for a constant first, so its
         values are the nodes of a graph that the summands walk.
         """
-        balance = {p: 0 for p, values in self._sources.items() if len(values) > 1}
+        balance = dict.fromkeys(self._process.parameters, 0)
         for summand in self._process.summands:
             tested = {
                 variable
@@ -156,7 +156,7 @@ class Facts:
         pending = [term]
         while pending:
             current = pending.pop()
-            if choice := operands(current, "if"):
+            if choice := branches(current):
                 pending += choice[1:]
             elif current.free:
                 return False

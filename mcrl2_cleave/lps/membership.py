@@ -97,8 +97,12 @@ class MembershipExpander:
             self._tests[columns] = self._define("reachable", variables, decided, tree)
         return self._tests[columns]
 
-    def _define(self, name: str, variables: tuple[Variable, ...], condition: Term, body: Term) -> Symbol:
-        mapping = Symbol(self._names.fresh(name), FunctionSort(tuple(v.sort for v in variables), BOOL))
+    def _define(
+        self, name: str, variables: tuple[Variable, ...], condition: Term, body: Term
+    ) -> Symbol:
+        mapping = Symbol(
+            self._names.fresh(name), FunctionSort(tuple(v.sort for v in variables), BOOL)
+        )
         self.mappings.append(mapping)
         self.equations.append(Equation(variables, condition, Apply(mapping, variables), body))
         return mapping

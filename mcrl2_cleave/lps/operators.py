@@ -30,6 +30,13 @@ def operands(term: Term, name: str) -> tuple[Term, ...]:
     return ()
 
 
+def branches(term: Term) -> tuple[Term, ...]:
+    """The three arguments of the standard `if`, which a model may overload, and otherwise none."""
+    arguments = operands(term, "if")
+    standard = [argument.sort for argument in arguments] == [BOOL, term.sort, term.sort]
+    return arguments if standard else ()
+
+
 def negation(term: Term) -> Term:
     if term in (TRUE, FALSE):
         return FALSE if term is TRUE else TRUE

@@ -46,6 +46,8 @@ class Signature:
         self._open: set[Sort] = set()
         self._elements: dict[Sort, tuple[Term, ...] | None] = {}
         self._free: dict[Sort, bool] = {}
+        self._values: dict[Term, bool] = {}
+        self._constructor_sets: dict[Sort, frozenset[Symbol]] = {}
         self._name_structures()
 
     def _name_structures(self) -> None:
@@ -215,18 +217,20 @@ class Signature:
         target = sort.codomain if isinstance(sort, FunctionSort) else sort
         if not isinstance(target, BasicSort | StructuredSort):
             return False
-        return Symbol(symbol.name, sort) in self._constructor_set(target)
-
-    @lru_cache(maxsize=4096)  # noqa: B019 - signatures are themselves kept by `signature_of`
-    def _constructor_set(self, sort: Sort) -> frozenset[Symbol]:
-        return frozenset(self.constructors(sort))
+        if target not in self._constructor_sets:
+            self._constructor_sets[target] = frozenset(self.constructors(target))
+        return Symbol(symbol.name, sort) in self._constructor_sets[target]
 
     def is_value(self, term: Term) -> bool:
         """Whether a term is made of constructors alone, unlike `head([])` or a lambda."""
-        return all(
-            self.is_constructor(part) if isinstance(part, Symbol) else type(part) in (Apply, Number)
-            for part in subterms(term)
-        )
+        if term not in self._values:
+            self._values[term] = all(
+                self.is_constructor(part)
+                if isinstance(part, Symbol)
+                else type(part) in (Apply, Number)
+                for part in subterms(term)
+            )
+        return self._values[term]
 
 
 @lru_cache(maxsize=16)

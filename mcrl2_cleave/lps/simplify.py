@@ -69,7 +69,11 @@ class Simplifier:
             return last if first is unit else first if last is unit else None
         if name == "=>":
             return last if first is TRUE else TRUE if first is FALSE or last is TRUE else None
-        if name == "if":
+        if (
+            name == "if"
+            and len(arguments) == 3
+            and (first.sort, arguments[1].sort) == (BOOL, last.sort)
+        ):
             if first is TRUE or arguments[1] is last:
                 return arguments[1]
             return last if first is FALSE else None

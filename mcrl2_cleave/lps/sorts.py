@@ -72,6 +72,8 @@ NAT = BasicSort("Nat")
 INT = BasicSort("Int")
 REAL = BasicSort("Real")
 WORD = BasicSort("@word")
+UNTYPED = BasicSort("@untyped")
+"""What txt2lps leaves as the sort of the elements in `#[]`."""
 NUMERIC = (POS, NAT, INT, REAL)
 
 

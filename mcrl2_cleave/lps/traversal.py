@@ -57,6 +57,8 @@ def rebuild(term: Term, children: tuple[Term, ...]) -> Term:
 def substitute(term: Term, values: Mapping[Variable, Term]) -> Term:
     """Replace free variables simultaneously, renaming bound ones that would capture."""
     keys = values.keys()
+    if keys.isdisjoint(term.free):
+        return term
 
     def shortcut(current: Term) -> Term | None:
         if keys.isdisjoint(current.free):

@@ -9,7 +9,7 @@ from mcrl2_cleave.engines.interface import Sample
 from mcrl2_cleave.lps.terms import Term, Variable
 
 # Combinations are counted on at most this many of the sampled states, spread evenly.
-_MOST_COUNTED = 20_000
+_MOST_COUNTED = 4_000
 
 
 class Census:

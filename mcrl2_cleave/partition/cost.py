@@ -11,8 +11,9 @@ from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition.census import Census
 
-# What lps2lts spends on starting, on a transition, and on a summand that turns out disabled.
-PER_COMPONENT = 8_000
+# What lps2lts spends on starting (tiny components share a start), on a transition, and on a
+# summand that turns out disabled.
+PER_COMPONENT = 2_000
 _PER_TRANSITION = 8
 _PER_TEST = 0.4
 # What we spend on separating a participant, and on a pair of parts of a vector.

@@ -10,14 +10,14 @@ from mcrl2_cleave.cleave.domains import Domains, OpenSlot, proven_domains
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.engines.interface import UNDEFINED
-from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.text.printer import show_sort, show_term
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import Table
 from mcrl2_cleave.lps.terms import Variable
-from mcrl2_cleave.reduce.choosing import NoCutError, close_given
+from mcrl2_cleave.reduce.choosing import close_given
 from mcrl2_cleave.reduce.exactness import confirm, exact_product
 from mcrl2_cleave.reduce.learning import Learner
 from mcrl2_cleave.reduce.run import Run

@@ -7,12 +7,10 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
-from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.engines.executor import LocalExecutor
 from mcrl2_cleave.engines.interface import Engine
-from mcrl2_cleave.errors import BudgetExceededError, CleaveError
-from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.errors import BudgetExceededError, NoCutError
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.candidates import Candidate
 from mcrl2_cleave.partition.census import Census
@@ -22,6 +20,7 @@ from mcrl2_cleave.reduce.interfaces import CrowdedError
 from mcrl2_cleave.reduce.learning import Learner
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.sampling import GROWTH, Sampler
+from mcrl2_cleave.reduce.subject import Subject
 
 _log = logging.getLogger(__name__)
 
@@ -31,11 +30,10 @@ _LAST_LEVEL = 4
 _LEVELS_PAST_WHOLE = 3
 # A cut this cheap cannot lose by much, however small the whole turns out to be.
 _ALWAYS_WORTH_IT = 300_000
+# Nor can one win by much where the whole is known to cost less than this.
+_NEVER_WORTH_IT = 1_500_000
+_MARGIN = 2
 _MOST_VECTORS = 50_000
-
-
-class NoCutError(CleaveError):
-    """The process is better explored whole, or cannot be cut as asked."""
 
 
 class Choice(NamedTuple):
@@ -43,6 +41,8 @@ class Choice(NamedTuple):
     level: int
     heuristic: str | None
     reason: str
+    clear_win: bool = False
+    """Whether the whole is known to cost several times as much."""
 
 
 def close_given(learner: Learner, sampler: Sampler, run: Run, level: int = 0) -> int:
@@ -62,61 +62,83 @@ def close_given(learner: Learner, sampler: Sampler, run: Run, level: int = 0) ->
         level += 1
 
 
-def choose(
-    process: LinearProcess,
-    candidates: Sequence[Candidate],
-    invariant: Invariant,
-    sampler: Sampler,
-    run: Run,
-    pulse: Pulse,
-) -> Choice:
-    """The cheapest candidate that closes, once it costs less than the whole is known to.
-
-    Each level admits one more candidate, in order of rank. One whose estimate is above the real
-    cost of a closed one is not tried.
-    """
-    learners: dict[int, Learner] = {}
-    costs: dict[int, int] = {}
-    refused: set[int] = set()
+def choose(subject: Subject, candidates: Sequence[Candidate], run: Run) -> Choice:
+    """The cheapest candidate that closes, once it costs less than the whole is known to."""
+    trials = _Trials(subject, candidates, run)
     for level in range(_LAST_LEVEL + 1):
-        census = sampler.at(level)
-        open_ranks = [r for r in range(len(candidates)) if r not in refused and r not in costs]
-        waiting = open_ranks[: max(level + 1, run.executor.jobs if run.remote else 1)]
-        while waiting := [
-            r for r in waiting if candidates[r].cost < min(costs.values(), default=inf)
-        ]:
-            batch, waiting = (waiting, []) if run.remote else (waiting[:1], waiting[1:])
-            run.watch.stage(
-                f"trying the partition by {' and '.join(candidates[r].heuristic for r in batch)}"
-            )
-            for rank in batch:
-                if rank not in learners:
-                    learners[rank] = Learner(cleave(process, candidates[rank].partition), invariant)
-            jobs = [(learners[rank], run.learning.engines, census, level) for rank in batch]
-            for rank, (learner, outcome) in zip(
-                batch, run.executor.map(_try, jobs, pulse), strict=True
-            ):
-                learners[rank] = learner
-                if isinstance(outcome, int):
-                    costs[rank] = outcome
-                    waiting = [r for r in open_ranks if r > batch[-1]]
-                elif isinstance(outcome, RefusedError):
-                    refused.add(rank)
-        if costs and (
-            reason := _pays(
-                learners[best := min(costs, key=costs.__getitem__)], costs[best], census
-            )
-        ):
-            ranked = f"it ranks {best + 1} of {len(candidates)} by estimated cost"
-            return Choice(
-                learners[best], level, candidates[best].heuristic, f"{ranked}, and {reason}"
-            )
-        if census.complete or len(refused) == len(candidates):
+        census = subject.sampler.at(level)
+        whole = _least_cost(census, len(subject.original.summands))
+        if census.complete and whole < _NEVER_WORTH_IT:
+            raise NoCutError("the sample already covers the whole state space")
+        trials.advance(census, level)
+        if trials.costs:
+            rank = min(trials.costs, key=trials.costs.__getitem__)
+            learner, cost = trials.learners[rank], trials.costs[rank]
+            _log.debug("the components cost %d against at least %d for the whole", cost, whole)
+            if _MARGIN * cost < whole or (cost < _ALWAYS_WORTH_IT and not census.complete):
+                states = sum(space.lts.states for space in learner.interfaces.spaces.values())
+                reason = (
+                    f"it ranks {rank + 1} of {len(candidates)} by estimated cost, and its "
+                    f"components have {states:,} states in all against "
+                    f"{'' if census.complete else 'over '}{census.sample.states:,} for the whole"
+                )
+                clear_win = cost < _ALWAYS_WORTH_IT or _MARGIN**2 * cost < whole
+                return Choice(learner, level, candidates[rank].heuristic, reason, clear_win)
+        if census.complete or len(trials.refused) == len(candidates):
             break
     raise NoCutError("no cut pays: the components of each cost about as much as the whole process")
 
 
-def _try(
+def _least_cost(census: Census, summands: int) -> int:
+    """Unless the sample has them all, each of its states is taken to have two transitions."""
+    sample = census.sample
+    transitions = sample.whole.lts.transitions if sample.whole else 2 * sample.states
+    return exploration_cost(sample.states, transitions, summands)
+
+
+class _Trials:
+    """The candidates tried so far, by rank."""
+
+    def __init__(self, subject: Subject, candidates: Sequence[Candidate], run: Run) -> None:
+        self.learners: dict[int, Learner] = {}
+        self.costs: dict[int, int] = {}
+        self.refused: set[int] = set()
+        self._subject, self._candidates, self._run = subject, candidates, run
+
+    def advance(self, census: Census, level: int) -> None:
+        """Each level admits one more candidate. After one closes, only far cheaper ones count."""
+        width = self._run.executor.jobs if self._run.remote else 1
+        waiting = [r for r in range(len(self._candidates)) if r not in (*self.refused, *self.costs)]
+        for start in range(0, len(waiting), width):
+            best = min(self.costs.values(), default=inf)
+            batch = [
+                r
+                for r in waiting[start : start + width]
+                if _MARGIN * self._candidates[r].cost < best
+            ]
+            if not batch or (start > level and not self.costs):
+                return
+            self._try(batch, census, level)
+
+    def _try(self, ranks: list[int], census: Census, level: int) -> None:
+        subject, run = self._subject, self._run
+        names = " and ".join(self._candidates[rank].heuristic for rank in ranks)
+        run.watch.stage(f"trying the partition by {names}")
+        for rank in ranks:
+            if rank not in self.learners:
+                made = cleave(subject.process, self._candidates[rank].partition)
+                self.learners[rank] = Learner(made, subject.invariant)
+        jobs = [(self.learners[rank], run.learning.engines, census, level) for rank in ranks]
+        results = run.executor.map(_close_and_price, jobs, run.watch.pulse)
+        for rank, (learner, outcome) in zip(ranks, results, strict=True):
+            self.learners[rank] = learner
+            if isinstance(outcome, int):
+                self.costs[rank] = outcome
+            elif isinstance(outcome, RefusedError):
+                self.refused.add(rank)
+
+
+def _close_and_price(
     learner: Learner, engines: tuple[Engine, ...], census: Census, level: int, pulse: Pulse
 ) -> tuple[Learner, int | CrowdedError]:
     """The learner, with what its components cost or with why they did not close."""
@@ -133,17 +155,6 @@ def _try(
         + exploration_cost(lts.states, lts.transitions, len(interfaces.components[k].pieces))
         for k, lts in network.components.items()
     )
-    return learner, exploring + sum(vector_cost(len(parts)) for _, parts in network.vectors)
-
-
-def _pays(learner: Learner, cost: int, census: Census) -> str | None:
-    sample = census.sample
-    # Unless the sample has them all, each of its states is taken to have two transitions.
-    transitions = sample.whole.lts.transitions if sample.whole else 2 * sample.states
-    whole = exploration_cost(sample.states, transitions, len(learner.cleave.process.summands))
-    _log.debug("the components cost %d against at least %d for the whole", cost, whole)
-    if cost >= (whole if census.complete else max(whole, _ALWAYS_WORTH_IT)):
-        return None
-    states = sum(space.lts.states for space in learner.interfaces.spaces.values())
-    at_least = "" if census.complete else "over "
-    return f"its components have {states:,} states in all, the whole {at_least}{sample.states:,}"
+    cost = exploring + sum(vector_cost(len(parts)) for _, parts in network.vectors)
+    # A guess from part of the state space may have to be mended, and everything redone.
+    return learner, cost * (_MARGIN if interfaces.ranges.groups and not census.complete else 1)

@@ -59,5 +59,5 @@ def compose(
         if grouping.improve(Size(states, product.transitions), product.transitions):
             product = None
         else:
-            states *= 2
+            states *= 4
     return Composition(network, product, minimised, tuple(grouping.steps))

@@ -8,14 +8,15 @@ from contextlib import AbstractContextManager
 from functools import partial
 from typing import Protocol
 
-from mcrl2_cleave.engines.interface import UNDEFINED, Budget
+from mcrl2_cleave.engines.interface import UNDEFINED
+from mcrl2_cleave.errors import NoCutError
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.product import Product
 from mcrl2_cleave.lts.pulse import Pulse
-from mcrl2_cleave.reduce.choosing import NoCutError, close_given
+from mcrl2_cleave.reduce.choosing import close_given
 from mcrl2_cleave.reduce.composing import compose
 from mcrl2_cleave.reduce.interfaces import CrowdedError, Escape, Outcome
 from mcrl2_cleave.reduce.invariants import BrokenInvariantError
@@ -134,15 +135,15 @@ def confirm(learner: Learner, level: int, run: Run) -> None:
     """Have the run's own engine explore each component that it does not reject."""
     if run.confirming is None:
         return
-    budgets = {
-        k: Budget(2 * space.lts.states + 1000, None, 20 + space.lts.transitions / 1000)
+    components = [
+        k
         for k, space in learner.interfaces.spaces.items()
         if learner.engines[k] != run.engine.name
         and not any(UNDEFINED in label for label in space.labels)
-    }
+    ]
     run.watch.stage("exploring the components")
     try:
-        learner.redo(run.confirming, budgets, level, run.watch.pulse)
+        learner.redo(run.confirming, components, level, run.watch.pulse)
     except CrowdedError as error:
         raise NoCutError(f"{learner.describe(error.components)} does not close: {error}") from None
 

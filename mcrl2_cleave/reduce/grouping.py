@@ -26,6 +26,8 @@ Pair = tuple[int, int]
 
 # A step reduces if it keeps at most this share of the states.
 _REDUCES = 0.9
+# Handling a vector in Python takes as long as this many transitions of a product.
+_EFFORT_PER_VECTOR = 50
 
 
 class _Trial(NamedTuple):
@@ -46,6 +48,7 @@ class Grouping:
         self._run, self._equivalence = run, equivalence
         self._scores: dict[tuple[object, ...], float] = {}
         self._too_large: dict[tuple[object, ...], int] = {}
+        self._effort = 0
 
     def improve(self, most: Size, effort: int) -> bool:
         """Compose groups of at most this size, for about `effort` transitions; say if it paid."""
@@ -69,6 +72,7 @@ class Grouping:
         return tuple((self._members[k], self.contexts.components[k].states) for k in pair)
 
     def _best_pair(self, most: Size) -> tuple[Pair, View, Size, Lts] | None:
+        """The pair whose product shrinks most; of equally good ones, the smallest."""
         systems = self.contexts.components
         pairs = [p for p in self._pairs() if self._too_large.get(self._key(p), 0) < most.states]
         pairs.sort(key=lambda pair: (systems[pair[0]].states * systems[pair[1]].states, pair))
@@ -106,21 +110,12 @@ class Grouping:
         ]
         trials = run.executor.map(_compose, jobs, run.watch.pulse)
         for pair, view, trial in zip(pairs, views, trials, strict=True):
-            self._effort -= trial.product.transitions + 20 * len(view.contexts)
+            self._effort -= trial.product.transitions + _EFFORT_PER_VECTOR * len(view.contexts)
             if trial.minimised is None:
                 self._too_large[self._key(pair)] = most.states
             else:
-                apart = systems[pair[0]].states * systems[pair[1]].states
-                self._scores[self._key(pair)] = _score(
-                    apart, trial.product.states, trial.minimised.states
-                )
+                self._scores[self._key(pair)] = trial.minimised.states / trial.product.states
         return dict(zip(pairs, zip(views, trials, strict=True), strict=True))
-
-
-def _score(apart: int, together: int, minimised: int) -> float:
-    import os
-
-    return eval(os.environ.get("SCORE", "minimised / apart"))
 
 
 def _network(view: View, systems: dict[int, Lts]) -> Network:

@@ -70,7 +70,6 @@ class Interfaces:
         ]
         self._known: set[tuple[int, int, Row]] = set()
         self._labels: dict[int, _Labels] = {}
-        self._proper: dict[Term, bool] = {}
         self._outdated: set[int] = set()
         self._unheard: set[int] = set()
         self._network: tuple[Network, list[Outcome]] | None = None
@@ -164,12 +163,8 @@ class Interfaces:
                 zip(separation.parts, self._pieces[index], strict=True)
             )
         ]
-        return join(relations, separation.compared, self._is_value, most)
-
-    def _is_value(self, term: Term) -> bool:
-        if term not in self._proper:
-            self._proper[term] = signature_of(self.cleave.process.data).is_value(term)
-        return self._proper[term]
+        is_value = signature_of(self.cleave.process.data).is_value if separation.compared else bool
+        return join(relations, separation.compared, is_value, most)
 
     def _relation(self, part: Part, piece: int, stepping: bool) -> Relation:
         labels = self._labels[part.component]

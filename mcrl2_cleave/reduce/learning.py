@@ -71,12 +71,16 @@ class Learner:
                 if not self._remedy(error, census, level):
                     raise
 
-    def redo(
-        self, explorer: Explorer, budgets: dict[int, Budget], level: int, pulse: Pulse
-    ) -> None:
+    def redo(self, explorer: Explorer, components: list[int], level: int, pulse: Pulse) -> None:
         """Explore these components again on other engines, and close what that opens."""
-        self._pending = list(budgets)
-        self._close(explorer, lambda k: budgets.get(k, Budget()), level, pulse)
+
+        def budget(component: int) -> Budget:
+            # It is known to be finite, so these bounds only catch engines that disagree.
+            known = self.interfaces.spaces[component].lts
+            return Budget(2 * known.states + _STATES, None, 5 * _SECONDS + known.transitions / 1000)
+
+        self._pending = components
+        self._close(explorer, budget, level, pulse)
 
     def widen(self, values: Iterable[tuple[Variable, Term]], census: Census) -> bool:
         """Admit values that a product reached, and any that the sample has shown since."""
@@ -123,7 +127,8 @@ class Learner:
                 return
             pulse(0, 0)
             jobs = {k: (interfaces.process(k), budget(k)) for k in self._pending}
-            explored = explorer.explore(jobs, pulse)
+            sizes = {k: space.lts for k, space in interfaces.spaces.items()}
+            explored = explorer.explore(jobs, sizes, pulse)
             self.engines.update((k, result.engine) for k, result in explored.items())
             spaces = {k: result.space for k, result in explored.items()}
             interfaces.record(spaces, _COMBINATIONS * GROWTH**level)

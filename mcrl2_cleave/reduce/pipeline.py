@@ -6,11 +6,11 @@ import logging
 from typing import NamedTuple
 
 from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.choosing import Choice, NoCutError, choose, close_given
+from mcrl2_cleave.reduce.choosing import Choice, choose, close_given
 from mcrl2_cleave.reduce.exactness import Sink, exact_product
 from mcrl2_cleave.reduce.learning import Learner
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
@@ -19,6 +19,9 @@ from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.whole import OvertakenError, Whole, hidden
 
 _log = logging.getLogger(__name__)
+
+# A first sample that ran out of work this early says too little, and may be nearly all there is.
+_FEW_STATES = 2_000
 
 
 class Goal(NamedTuple):
@@ -49,9 +52,11 @@ def size_of(lts: Lts) -> Size:
 def reduce_subject(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Reduction:
     try:
         choice = _choose(subject, goal, run, whole)
-        whole.cancel()
-        subject.sampler.pulse = run.watch.pulse
-        return _by_cleave(choice, subject, goal, run)
+        if choice.clear_win:
+            whole.cancel()
+        reduction = _by_cleave(choice, subject, goal, run)
+        run.watch.referee = None
+        return reduction
     except OvertakenError:
         reason = "the whole process was explored before any cut was ready"
     except (NoCutError, UnsupportedError, UndefinedConditionError) as error:
@@ -69,20 +74,18 @@ def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
         level = close_given(learner, subject.sampler, run)
         return Choice(learner, level, heuristic, "as requested")
 
-    def pulse(states: int, transitions: int) -> None:
-        whole.check_overtaken()
-        run.watch.pulse(states, transitions)
-
     if goal.fallback:
         if run.threads > 1 and run.confirming is not None:
-            whole.start()
-        subject.sampler.pulse = pulse
-        if subject.sampler.at(0).complete:
+            whole.race()
+        census = subject.sampler.at(0)
+        if not census.complete and census.sample.states < _FEW_STATES:
+            census = subject.sampler.at(1)
+        if census.complete:
             raise NoCutError("the sample already covers the whole state space")
     run.watch.stage("ranking partitions")
     candidates = subject.candidates()
     try:
-        return choose(subject.process, candidates, subject.invariant, subject.sampler, run, pulse)
+        return choose(subject, candidates, run)
     except NoCutError:
         if goal.fallback:
             raise
@@ -119,6 +122,7 @@ def _by_cleave(choice: Choice, subject: Subject, goal: Goal, run: Run) -> Reduct
 
 
 def _monolithic(subject: Subject, goal: Goal, run: Run, whole: Whole, reason: str) -> Reduction:
+    run.watch.referee = None
     _log.info("exploring the whole process: %s", reason)
     run.watch.stage("exploring the whole process")
     space = hidden(subject.sampler.whole_by(run.engine.name) or whole.space(), subject.hide)

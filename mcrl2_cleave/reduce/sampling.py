@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from mcrl2_cleave.engines.interface import Budget, Engine, Sample
 from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.reduce.watch import Watch
@@ -18,8 +17,8 @@ _log = logging.getLogger(__name__)
 GROWTH = 4
 """The factor by which every budget grows from one level to the next."""
 
-_STATES = 4_000
-_WORK = 100_000
+_STATES = 16_000
+_WORK = 150_000
 _SECONDS = 2.0
 
 
@@ -27,7 +26,6 @@ class Sampler:
     """Takes each level's sample once, on the first engine that can."""
 
     def __init__(self, process: LinearProcess, engines: Sequence[Engine], watch: Watch) -> None:
-        self.pulse: Pulse = watch.pulse
         self._process, self._engines, self._watch = process, list(engines), watch
         self._taken: dict[int, Census] = {}
 
@@ -52,7 +50,7 @@ class Sampler:
         while True:
             engine = self._engines[0]
             try:
-                return engine.sample(self._process, budget, self.pulse)
+                return engine.sample(self._process, budget, self._watch.pulse)
             except (UnsupportedError, UndefinedConditionError) as error:
                 _log.debug("engine %s cannot sample the process: %s", engine.name, error)
                 if len(self._engines) == 1:

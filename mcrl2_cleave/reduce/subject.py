@@ -8,14 +8,13 @@ from functools import cached_property
 
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
-from mcrl2_cleave.errors import unknown
+from mcrl2_cleave.errors import NoCutError, unknown
 from mcrl2_cleave.lps.normalise import Normalised, normalise
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition.candidates import Candidate, Proposer
 from mcrl2_cleave.partition.groups import matching, named_partition, resized, share
 from mcrl2_cleave.partition.registry import Registry
-from mcrl2_cleave.reduce.choosing import NoCutError
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.report import SummandReport
 from mcrl2_cleave.reduce.run import Run

@@ -53,6 +53,8 @@ class Watch:
         self._weighed = float("-inf")
         self._stage = "starting"
         self._deadline = float("inf")
+        self.referee: Callable[[], None] | None = None
+        """Called with each check; it ends the current attempt by raising."""
 
     @property
     def seconds(self) -> float:
@@ -78,6 +80,8 @@ class Watch:
 
     def check(self) -> None:
         """Raise `LimitError` if the run is past a limit."""
+        if self.referee is not None:
+            self.referee()
         now = self.seconds
         if self._timeout is not None and now > self._timeout:
             raise LimitError(

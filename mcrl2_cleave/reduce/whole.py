@@ -5,18 +5,17 @@ from __future__ import annotations
 import threading
 from collections.abc import Collection
 from time import monotonic
-from types import TracebackType
 
 from mcrl2_cleave.engines.executor import Cancelled
 from mcrl2_cleave.engines.interface import Budget, Engine
 from mcrl2_cleave.errors import LimitError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
-from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.watch import Watch
 
 # Planning may go on this long after the whole state space is there, so that a close race does
 # not make the choice of strategy depend on the clock.
-_GRACE_SECONDS = 0.25
+_GRACE_SECONDS = 0.1
 
 
 def hidden(space: StateSpace, names: Collection[str]) -> StateSpace:
@@ -35,8 +34,8 @@ class OvertakenError(LimitError):
 class Whole:
     """Explores the whole process when asked, or earlier, on a core that planning leaves idle."""
 
-    def __init__(self, process: LinearProcess, engine: Engine, pulse: Pulse) -> None:
-        self._process, self._engine, self._pulse = process, engine, pulse
+    def __init__(self, process: LinearProcess, engine: Engine, watch: Watch) -> None:
+        self._process, self._engine, self._watch = process, engine, watch
         self._thread: threading.Thread | None = None
         self._cancelled = False
         self._progress = 0, 0
@@ -46,34 +45,33 @@ class Whole:
     def __enter__(self) -> Whole:
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, *exception: object) -> None:
         self.cancel()
         if self._thread is not None:
             self._thread.join()
 
-    def start(self) -> None:
+    def race(self) -> None:
+        """Start now. Once it is done, the watch ends whatever else runs by `OvertakenError`."""
         if self._thread is None:
+            self._watch.referee = self._check_overtaken
             self._thread = threading.Thread(target=self._explore_ahead)
             self._thread.start()
 
     def cancel(self) -> None:
-        self._cancelled = True
+        self._cancelled, self._watch.referee = True, None
 
-    def check_overtaken(self) -> None:
-        if not self._cancelled and monotonic() > self._finished + _GRACE_SECONDS:
+    def _check_overtaken(self) -> None:
+        if monotonic() > self._finished + _GRACE_SECONDS:
+            self._watch.referee = None
             raise OvertakenError
 
     def space(self) -> StateSpace:
+        self._watch.referee = None
         while self._thread is not None and self._thread.is_alive():
-            self._pulse(*self._progress)
+            self._watch.pulse(*self._progress)
             self._thread.join(0.05)
         if self._outcome is None:
-            self._outcome = self._engine.explore(self._process, Budget(), self._pulse)
+            self._outcome = self._engine.explore(self._process, Budget(), self._watch.pulse)
         if isinstance(self._outcome, BaseException):
             raise self._outcome
         return self._outcome

@@ -1,0 +1,136 @@
+"""Reduce a folder of models three ways, check that the answers agree, and print a table.
+
+    python benchmarks/compare.py FOLDER [NAME ...] [--json FILE]
+
+The ways are `mcrl2-cleave reduce` with no options, the plain toolset with whichever options
+are fastest for the model, and lpscleave with the partition that partitions.json lists for it.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+from measuring import CLEAVE, Command, Measured, aut_size, fastest
+
+from mcrl2_cleave import inspect_process
+
+# Compiling the rewriter takes longer than this, so it cannot help a run that is faster.
+_SECONDS_TO_COMPILE = 5.0
+_THREADS = f"--threads={os.cpu_count()}"
+_INTERPRETED = [["--cached", _THREADS], ["--cached"], [_THREADS]]
+_COMPILED = [["-rjittyc", "--cached", _THREADS], ["-rjittyc", _THREADS], ["-rjittyc", "--cached"]]
+
+
+def _plain(
+    model: Path, folder: Path, options: argparse.Namespace, slow: bool
+) -> tuple[Measured, str] | None:
+    """Each set of options gets only as long as the best so far took."""
+    best: tuple[Measured, str] | None = None
+    for flags in _COMPILED + _INTERPRETED if slow else _INTERPRETED + _COMPILED:
+        limit = best[0].seconds if best else options.limit
+        if "-rjittyc" in flags and limit < _SECONDS_TO_COMPILE:
+            continue
+        stages: list[list[Command]] = [
+            [["lps2lts", "-Q1000", *flags, model, "whole.aut"]],
+            [["ltsconvert", "-ebisim", "whole.aut", "trial.aut"]],
+        ]
+        run = fastest(stages, folder, limit, options.repeats)
+        if run and run.seconds < limit:
+            best = run, " ".join(flags)
+            (folder / "trial.aut").replace(folder / "plain.aut")
+    return best
+
+
+def lpscleave_stages(model: Path, patterns: list[str]) -> Iterator[list[Command]]:
+    names = [parameter.name for parameter in inspect_process(model).parameters]
+    left = ",".join(name for name in names if any(fnmatchcase(name, p) for p in patterns))
+    sides = ("left", "right")
+    yield [["lpscleave", "-c", "-a", "-m", f"--parameters={left}", model, "left.lps", "right.lps"]]
+    yield [["lps2lts", "--cached", "--no-info", f"{s}.lps", f"{s}.lts"] for s in sides]
+    yield [["ltsconvert", "-ebisim", f"{s}.lts", f"{s}.min.lts"] for s in sides]
+    yield [["lpscombine", "--lts", "left.min.lts", "right.min.lts", "product.lts"]]
+    yield [["ltsconvert", "-ebisim", "product.lts", "lpscleave.aut"]]
+
+
+def _agree(folder: Path, other: str) -> bool:
+    command = ["ltscompare", "-ebisim", "ours.aut", other]
+    verdict = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    same_size = aut_size(folder / "ours.aut") == aut_size(folder / other)
+    return same_size and verdict.stdout.split()[-1] == "true"
+
+
+def _compare(model: Path, options: argparse.Namespace) -> dict[str, Any]:
+    patterns = json.loads(options.partitions.read_text(encoding="utf-8")).get(model.stem)
+    with tempfile.TemporaryDirectory() as name:
+        folder, limit, repeats = Path(name), options.limit, options.repeats
+        ours = fastest([[[*CLEAVE, "reduce", model, "ours.aut"]]], folder, limit, repeats)
+        plain = _plain(model, folder, options, model.stem in options.slow)
+        by_hand = patterns and fastest(
+            list(lpscleave_stages(model, patterns)), folder, limit, repeats
+        )
+        others = [file for file, run in (("plain.aut", plain), ("lpscleave.aut", by_hand)) if run]
+        return {
+            "model": model.stem,
+            "states": aut_size(folder / "ours.aut")[0] if ours else None,
+            "ours": ours and ours._asdict(),
+            "plain": plain and {**plain[0]._asdict(), "options": plain[1]},
+            "lpscleave": by_hand._asdict() if by_hand else None,
+            "agree": ours is not None and all(_agree(folder, other) for other in others),
+        }
+
+
+def _cell(run: dict[str, Any] | None) -> str:
+    return f"{run['seconds']:.2f} s, {run['megabytes']:,.0f} MB" if run else "-"
+
+
+def _ratio(row: dict[str, Any]) -> float | None:
+    return (
+        row["plain"]["seconds"] / row["ours"]["seconds"] if row["ours"] and row["plain"] else None
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="all of FOLDER/*.lps by default")
+    parser.add_argument("--limit", type=float, default=900, help="seconds allowed for each way")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument(
+        "--slow", nargs="*", default=[], metavar="NAME", help="try -rjittyc first on these"
+    )
+    parser.add_argument(
+        "--partitions", type=Path, default=Path(__file__).with_name("partitions.json")
+    )
+    parser.add_argument("--json", type=Path, help="write the measurements here, for plot.py")
+    options = parser.parse_args()
+    folder = options.folder.resolve()
+    models = [folder / f"{name}.lps" for name in options.names] or sorted(folder.glob("*.lps"))
+    print("| model | mcrl2-cleave | plain toolset | its options | times as fast | lpscleave |")
+    print("|---|--:|--:|---|--:|--:|")
+    rows = []
+    for model in models:
+        rows.append(row := _compare(model, options))
+        flags, ratio = row["plain"]["options"] if row["plain"] else "-", _ratio(row)
+        cells = [row["model"], _cell(row["ours"]), _cell(row["plain"]), f"`{flags}`"]
+        cells += [f"{ratio:.1f}" if ratio else "-", _cell(row["lpscleave"])]
+        print(f"| {' | '.join(cells)} |{'' if row['agree'] else ' DISAGREE'}", flush=True)
+        if options.json:
+            options.json.write_text(json.dumps(rows, indent=1), encoding="utf-8")
+    if ratios := list(filter(None, map(_ratio, rows))):
+        print(f"\nGeometric mean: {geometric_mean(ratios):.1f} times as fast.")
+    return 0 if all(row["agree"] for row in rows) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -16,5 +16,5 @@ find mcrl2_cleave -name '*.pyx' | while read -r module; do
     sed -nE 's/^ *(from|c?import) +([a-z][a-z0-9_.]*)( +c?import .*| +as .*)?$/import \2/p' \
         "${module%.pyx}".p[xy][dx] >"${module%.pyx}.py"
 done
-lint-imports --no-cache || status=1
+lint-imports --no-cache --no-logo || status=1
 exit $status

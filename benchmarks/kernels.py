@@ -77,7 +77,7 @@ def _files(folder: Path) -> None:
         both = _theirs(convert, folder)
         ours = _ours(lambda s=suffix: read(s)), _ours(lambda s=suffix: write(s))  # type: ignore[misc]
         print(
-            f".{suffix}: we read in {ours[0]:.2f} s and write in {ours[1]:.2f} s; ltsconvert does both in {both:.2f} s"
+            f".{suffix}: read {ours[0]:.2f} s, write {ours[1]:.2f} s; ltsconvert both {both:.2f} s"
         )
 
 

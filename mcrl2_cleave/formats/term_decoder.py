@@ -226,7 +226,7 @@ class _Builder:
         return sort
 
     def container(self, kind: object, element: object) -> Sort:
-        sort = ContainerSort(CONTAINERS[_name(kind)], _one(Sort, element))
+        sort = ContainerSort(CONTAINERS[_name(kind)], _element_sort(element))
         self._measure(sort, (sort.element,), True)
         return sort
 
@@ -301,6 +301,10 @@ class _Builder:
         return Initialiser(_many(Term, values))
 
 
+def _element_sort(element: object) -> Sort:
+    return UNTYPED if element == "UntypedSortUnknown" else _one(Sort, element)
+
+
 def timed(source: str) -> InputError:
     return InputError(
         f"{source} is timed, and timed processes cannot be cleaved; "
@@ -317,7 +321,6 @@ def probabilistic(source: str) -> InputError:
 
 _SHAPES: dict[str, Callable[..., object]] = {
     "SortId": lambda _, name: BasicSort(_name(name)),
-    "UntypedSortUnknown": lambda _: UNTYPED,
     "SortArrow": _Builder.arrow,
     "SortCons": _Builder.container,
     "SortStruct": _Builder.structure,

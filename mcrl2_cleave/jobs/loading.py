@@ -15,8 +15,10 @@ from mcrl2_cleave.formats.limits import beyond_limit
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.formats.term_stream import MAGIC
 from mcrl2_cleave.jobs.resources import StrPath, Workbench
+from mcrl2_cleave.lps.names import all_names, short_names
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lps.terms import Term
+from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.traversal import substitute
 
 Source = StrPath | IO[bytes]
 """A path, or a binary stream whose format is told by its content."""
@@ -117,7 +119,11 @@ def _after_rejection(text: str, name: str, error: InputError | ToolError) -> Lin
 def load_invariant(path: StrPath, process: LinearProcess) -> Term:
     from mcrl2_cleave.formats.text.reader import read_invariant
 
-    name = name_of(path)
-    return read_invariant(
-        decode_text(_read(path), name), name, process._replace(global_variables=())
-    )
+    name, taken = name_of(path), set(all_names(process))
+    aliases = {
+        Variable(short, parameter.sort): parameter
+        for short, parameter in short_names(process.parameters).items()
+        if short not in taken
+    }
+    scope = process._replace(parameters=(*process.parameters, *aliases), global_variables=())
+    return substitute(read_invariant(decode_text(_read(path), name), name, scope), aliases)

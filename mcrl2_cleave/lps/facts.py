@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import product
+from math import prod
 
 from mcrl2_cleave.lps.normalise import bindings_in
 from mcrl2_cleave.lps.operators import branches, conjuncts, operator_of
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
-from mcrl2_cleave.lps.traversal import subterms
+from mcrl2_cleave.lps.traversal import substitute, subterms
 
 # Built-in operators that have a value for all values of free sorts.
 _TOTAL = frozenset().union(
@@ -21,6 +24,7 @@ _GROWING = frozenset().union(
     ("<|", "++", "+", "*", "succ", "Pos2Nat", "@cNat"),
     ("@succ_nat", "@succ_pos", "@plus_nat", "@plus_pos"),
 )
+_MOST_INSTANCES = 64
 
 
 class Facts:
@@ -54,7 +58,7 @@ class Facts:
                 changed |= len(found[parameter]) > size
         return {parameter: tuple(values) for parameter, values in found.items()}
 
-    def _outcomes(self, term: Term, found: dict[Variable, dict[Term, None]]) -> list[Term] | None:
+    def _outcomes(self, term: Term, found: Mapping[Variable, Iterable[Term]]) -> list[Term] | None:
         outcomes: list[Term] = []
         pending = [term]
         while pending:
@@ -70,13 +74,27 @@ class Facts:
         return outcomes
 
     def values_of(self, term: Term) -> tuple[Term, ...] | None:
-        """Few values among which the term's must lie in every reachable state, if provable."""
+        """Few closed terms that cover the term's value in every reachable state, if provable."""
         if not self._signature.is_free(term.sort):
             return None
-        outcomes = self._outcomes(term, {p: dict.fromkeys(v) for p, v in self.constants.items()})
+        outcomes = self._outcomes(term, self.constants)
         if outcomes is not None:
             return tuple(dict.fromkeys(outcomes))
-        return self._signature.elements(term.sort) if self.is_total(term) else None
+        if not self.is_total(term):
+            return None
+        return self._signature.elements(term.sort) or self._instances(term)
+
+    def _instances(self, term: Term) -> tuple[Term, ...] | None:
+        variables = sorted(term.free, key=lambda variable: variable.name)
+        choices = [
+            self.constants.get(v) or self._signature.elements(v.sort) or () for v in variables
+        ]
+        if not 0 < prod(map(len, choices)) <= _MOST_INSTANCES:
+            return None
+        return tuple(
+            substitute(term, dict(zip(variables, values, strict=True)))
+            for values in product(*choices)
+        )
 
     def is_total(self, term: Term) -> bool:
         """Whether the term provably has a proper value in every reachable state."""

@@ -60,6 +60,14 @@ def all_names(process: LinearProcess) -> Names:
     return Names(taken)
 
 
+def short_names(parameters: Iterable[Variable]) -> dict[str, Variable]:
+    """Parameters as the user's text names them, before mcrl22lps appends the process's name."""
+    found: dict[str, list[Variable]] = {}
+    for parameter in parameters:
+        found.setdefault(parameter.name.rpartition("_")[0], []).append(parameter)
+    return {name: sharing[0] for name, sharing in found.items() if name and len(sharing) == 1}
+
+
 def _structure_names(sorts: list[Sort]) -> Iterator[str]:
     seen = set()
     while sorts:

@@ -9,6 +9,7 @@ from itertools import combinations, pairwise
 
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import InputError, unknown
+from mcrl2_cleave.lps.names import short_names
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Variable
 
@@ -52,9 +53,9 @@ def matching(process: LinearProcess, patterns: Sequence[str]) -> list[Variable]:
     found = []
     for pattern in patterns:
         matches = [p for p in process.parameters if fnmatchcase(p.name, pattern)]
-        # mcrl22lps appends the name of the process, which the user's text does not show.
-        suffixed = [p for p in process.parameters if p.name.rpartition("_")[0] == pattern]
-        if not (matches := matches or suffixed[: len(suffixed) == 1]):
+        if not matches and (short := short_names(process.parameters).get(pattern)):
+            matches = [short]
+        if not matches:
             raise unknown("parameter", pattern, [p.name for p in process.parameters])
         found += matches
     return found

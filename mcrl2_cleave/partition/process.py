@@ -61,8 +61,8 @@ def _continues(previous: str, parameter: ParameterView) -> bool:
 
 
 def _suffix(name: str) -> str:
-    name = _UNFOLDED.sub("", name)
-    return name.rpartition("_")[2] if "_" in name else ""
+    stem, _, suffix = _UNFOLDED.sub("", name).rpartition("_")
+    return suffix if stem and not suffix.isdigit() else ""
 
 
 def _stem(name: str) -> str:

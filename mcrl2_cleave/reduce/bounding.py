@@ -37,9 +37,17 @@ def find_bounds(
     facts = Facts(made.process)
     unbounded = [p for p in made.process.parameters if facts.values_of(p) is None]
     proven = Bounds(domains, Ranges(), subject.invariant)
-    # Whoever lists the parameters gets an answer at once, unless a receiver needs its values.
-    if not still_open and (subject.cut.parameters or not unbounded):
+    if not still_open and not unbounded:
         return proven, []
+    # Whoever lists the parameters of a large process gets an answer at once, if there is one.
+    if not still_open and subject.cut.parameters and not _is_small(subject):
+        return proven, [
+            f"summand {subject.normalised.origins[growing[0]]} makes {p.name} grow, and its "
+            "component alone may never stop it; if lps2lts does not finish, keep it with the "
+            "parameters that bound it, give an --invariant, or use reduce"
+            for p in unbounded
+            if (growing := facts.growing(p))
+        ][:_MOST_WARNINGS]
     respellable = [p for p in unbounded if _may_respell(p, made)]
     learner = Learner(made, subject.invariant, may_merge=False, may_spell=respellable)
     learned = None
@@ -58,6 +66,13 @@ def find_bounds(
             return proven, [summary, *_capped([_open_warning(s, subject) for s in still_open])]
         _log.info("the built-in engine found the bounds; there was no time to repeat it on lps2lts")
     return learned
+
+
+def _is_small(subject: Subject) -> bool:
+    try:
+        return subject.sampler.at(0).complete
+    except (UndefinedConditionError, UnsupportedError):
+        return False
 
 
 def _checked(learner: Learner, level: int, subject: Subject, run: Run) -> tuple[Bounds, list[str]]:

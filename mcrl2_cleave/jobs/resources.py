@@ -77,7 +77,7 @@ def workbench(resources: Resources) -> Iterator[Workbench]:
     watch, toolset, cores = watch_of(resources), toolset_of(resources), cores_of(resources)
     registry = Registry([Path(file) for file in resources.plugins])
     store = None if resources.work_dir is None else Store(Path(resources.work_dir))
-    engine, minimiser, learners, confirmers = _engines(resources, toolset, registry, store)
+    engine, minimiser, learners, confirmers = _engines(resources, toolset, registry, store, cores)
     with _executor(resources, cores) as executor:
         remote = resources.scheduler is not None
         # The built-in engine learns in Python, where threads would only make it unrepeatable.
@@ -102,6 +102,7 @@ def _engines(
     toolset: Toolset | None,
     registry: Registry,
     store: Store | None,
+    cores: int,
 ) -> tuple[Engine, Engine, tuple[Engine, ...], tuple[Engine, ...]]:
     """The run's own engine, its minimiser, and those that learn and that confirm."""
 
@@ -127,7 +128,9 @@ def _engines(
         if choice == "mcrl2":
             roles = native, native, (native, tolerant), ()
         else:
-            roles = native, builtin, (tolerant, native), (native, tolerant)
+            threaded = ToolsetEngine(toolset, resources.rewriter, resources.qlimit, cores)
+            whole = stored(threaded, tools.fingerprint)
+            roles = whole, builtin, (tolerant, native), (native, tolerant)
     if choice not in registry.engines:
         return roles
     from mcrl2_cleave.engines.external import FileEngine

@@ -37,7 +37,7 @@ def propose(process: ProcessView) -> list[list[str]]:
 
 
 def _partners(name: str, writers: dict[str, list[SummandView]], local: set[str]) -> dict[str, int]:
-    """Those that change whenever it does, least busy first; else the one that it waits for."""
+    """Those that always change with it, least busy first; else the one that it waits for."""
     others = local - {name}
     along = others.intersection(*(summand.writes for summand in writers[name]))
     awaited = others.intersection(*(summand.tests for summand in writers[name]))

@@ -33,6 +33,8 @@ _ALWAYS_WORTH_IT = 300_000
 # Nor can one win by much where the whole is known to cost less than this.
 _NEVER_WORTH_IT = 1_500_000
 _MARGIN = 2
+# Only the first candidate is tried with an estimate of this many times the whole's known cost.
+_HOPELESS = 20
 _MOST_VECTORS = 50_000
 
 
@@ -70,16 +72,18 @@ def choose(subject: Subject, candidates: Sequence[Candidate], run: Run) -> Choic
         whole = _least_cost(census, len(subject.original.summands))
         if census.complete and whole < _NEVER_WORTH_IT:
             raise NoCutError("the sample already covers the whole state space")
-        trials.advance(census, level)
+        trials.advance(census, level, whole)
         if trials.costs:
             rank = min(trials.costs, key=trials.costs.__getitem__)
             learner, cost = trials.learners[rank], trials.costs[rank]
             _log.debug("the components cost %d against at least %d for the whole", cost, whole)
-            if _MARGIN * cost < whole or (cost < _ALWAYS_WORTH_IT and not census.complete):
-                states = sum(space.lts.states for space in learner.interfaces.spaces.values())
+            sizes = [space.lts.states for space in learner.interfaces.spaces.values()]
+            cheap = _MARGIN * cost < whole or (cost < _ALWAYS_WORTH_IT and not census.complete)
+            # The costs assume that all states take equal effort, which only a count can offset.
+            if cheap and _MARGIN * max(sizes) <= census.sample.states:
                 reason = (
                     f"it ranks {rank + 1} of {len(candidates)} by estimated cost, and its "
-                    f"components have {states:,} states in all against "
+                    f"components have {sum(sizes):,} states in all against "
                     f"{'' if census.complete else 'over '}{census.sample.states:,} for the whole"
                 )
                 clear_win = cost < _ALWAYS_WORTH_IT or _MARGIN**2 * cost < whole
@@ -105,12 +109,12 @@ class _Trials:
         self.refused: set[int] = set()
         self._subject, self._candidates, self._run = subject, candidates, run
 
-    def advance(self, census: Census, level: int) -> None:
+    def advance(self, census: Census, level: int, whole: int) -> None:
         """Each level admits one more candidate. After one closes, only far cheaper ones count."""
         width = self._run.executor.jobs if self._run.remote else 1
         waiting = [r for r in range(len(self._candidates)) if r not in (*self.refused, *self.costs)]
         for start in range(0, len(waiting), width):
-            best = min(self.costs.values(), default=inf)
+            best = min(self.costs.values(), default=_HOPELESS * whole if start else inf)
             batch = [
                 r
                 for r in waiting[start : start + width]

@@ -16,12 +16,10 @@ from mcrl2_cleave.reduce.learning import Learner
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.verifying import agree
 from mcrl2_cleave.reduce.whole import OvertakenError, Whole, hidden
 
 _log = logging.getLogger(__name__)
-
-# A first sample that ran out of work this early says too little, and may be nearly all there is.
-_FEW_STATES = 2_000
 
 
 class Goal(NamedTuple):
@@ -77,10 +75,7 @@ def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
     if goal.fallback:
         if run.threads > 1 and run.confirming is not None:
             whole.race()
-        census = subject.sampler.at(0)
-        if not census.complete and census.sample.states < _FEW_STATES:
-            census = subject.sampler.at(1)
-        if census.complete:
+        if subject.sampler.telling().complete:
             raise NoCutError("the sample already covers the whole state space")
     run.watch.stage("ranking partitions")
     candidates = subject.candidates()
@@ -125,10 +120,23 @@ def _monolithic(subject: Subject, goal: Goal, run: Run, whole: Whole, reason: st
     run.watch.referee = None
     _log.info("exploring the whole process: %s", reason)
     run.watch.stage("exploring the whole process")
-    space = hidden(subject.sampler.whole_by(run.engine.name) or whole.space(), subject.hide)
+    space = _whole_space(subject, run, whole)
     size = size_of(space.lts)
     space = _finish(space, goal, run)
     return Reduction(space, None, reason, (), (), size, size_of(space.lts))
+
+
+def _whole_space(subject: Subject, run: Run, whole: Whole) -> StateSpace:
+    sampled, engine = subject.sampler.whole() or (None, None)
+    if sampled is not None and engine == run.engine.name:
+        return hidden(sampled, subject.hide)
+    explored = hidden(whole.space(), subject.hide)
+    if sampled is not None:
+        # lps2lts numbers states differently each time that it runs on threads; a sample never does.
+        sampled = hidden(sampled, subject.hide)
+        if agree(sampled, explored, "bisim", run._replace(engine=run.minimiser)):
+            return sampled
+    return explored
 
 
 def _finish(space: StateSpace, goal: Goal, run: Run) -> StateSpace:

@@ -38,7 +38,7 @@ class Subject:
                 raise unknown("action", name, actions)
         self.original, self.cut, self.hide = original, cut, frozenset(hide)
         self.invariant = Invariant()
-        self.sampler = Sampler(original, run.learning.engines, run.watch)
+        self.sampler = Sampler(original, run.learning.engines, run.watch, lambda: self.process)
         self.registry = registry
         self._shared = matching(original, cut.shared)
         if not cut.automatic and not cut.parameters:

@@ -32,7 +32,7 @@ class OvertakenError(LimitError):
 
 
 class Whole:
-    """Explores the whole process when asked, or earlier, on a core that planning leaves idle."""
+    """Explores the whole process when asked, or from the start, in a race with the cleave."""
 
     def __init__(self, process: LinearProcess, engine: Engine, watch: Watch) -> None:
         self._process, self._engine, self._watch = process, engine, watch

@@ -17,7 +17,7 @@ OVERLAP = """
 NAIVE = """
     act count, toggle;
     proc Machine(n: Nat, s: Bool) =
-        (n > 0) -> count . Machine(Int2Nat(n - 1), s != (n == if(s, 7, 8) + n * if(s, 1, 2)))
+        (n > 0) -> count . Machine(max(0, n - 1), s != (n == if(s, 7, 8) + n * if(s, 1, 2)))
       + (n == 0) -> toggle . Machine(if(!s, 3, 1), !s);
     init Machine(0, false);"""
 

@@ -46,12 +46,8 @@ def test_a_sequential_model_is_one_process():
 
 
 def test_cells_cluster_into_columns():
-    *columns, turn = sorted(
-        groups(EXAMPLES / "connect_four.mcrl2", "dependency"), key=len, reverse=True
-    )
-    assert len({len(column.split()) for column in columns}) == 1
-    assert len(columns[0].split()) > 1
-    assert len(turn.split()) == 1
+    found = groups(EXAMPLES / "connect_four.mcrl2", "dependency")
+    assert found == [*(f"cell{c}_1 cell{c}_2 cell{c}_3" for c in range(1, 5)), "player", "won"]
 
 
 def test_the_cheapest_proposal_comes_first():

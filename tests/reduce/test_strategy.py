@@ -23,10 +23,11 @@ def test_a_process_that_no_cut_helps_is_explored_whole():
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_the_chat_room_never_grows_past_its_result(engine):
+def test_the_chat_room_composes_straight_to_its_result(engine):
     report = reduce_process(EXAMPLES / "chatroom.mcrl2", resources=Resources(engine=engine))
     assert (report.strategy, report.result) == ("cleave", Size(16, 144))
-    assert report.peak_states == 16
+    assert report.product == report.result
+    assert report.peak_states < 100
     assert {c.engine for c in report.components} == {"builtin" if engine == "builtin" else "mcrl2"}
 
 

@@ -18,6 +18,9 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 
+# A budget is about twice what the caller expects, and compiling takes some ten seconds.
+_STATES_TO_REPAY_COMPILING = 1_000_000
+
 
 class ToolsetEngine:
     """`rewriter`, `qlimit` and `threads` are passed on to lps2lts. Safe to share by threads."""
@@ -47,8 +50,16 @@ class ToolsetEngine:
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
         """Only `budget.seconds` ends an unbounded sum, which lps2lts solves before any step."""
+        large = self.rewriter is None and (budget.states or 0) >= _STATES_TO_REPAY_COMPILING
+        if large or self.threads > 1:
+            # Without a C++ compiler, or when a thread aborts on an error, the plain run decides.
+            with suppress(ToolError):
+                options = self._options("jittyc" if large else self.rewriter)
+                return exploration.explore(
+                    self.toolset, process, options, self.threads, budget, pulse
+                )
         options = self._options(self.rewriter)
-        return exploration.explore(self.toolset, process, options, self.threads, budget, pulse)
+        return exploration.explore(self.toolset, process, options, 1, budget, pulse)
 
     def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
         """On one thread, for a repeatable result; uncompiled, as compiling outlasts a sample.

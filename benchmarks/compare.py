@@ -30,12 +30,10 @@ _INTERPRETED = [["--cached", _THREADS], ["--cached"], [_THREADS]]
 _COMPILED = [["-rjittyc", "--cached", _THREADS], ["-rjittyc", _THREADS], ["-rjittyc", "--cached"]]
 
 
-def _plain(
-    model: Path, folder: Path, options: argparse.Namespace, slow: bool
-) -> tuple[Measured, str] | None:
+def _plain(model: Path, folder: Path, options: argparse.Namespace) -> tuple[Measured, str] | None:
     """Each set of options gets only as long as the best so far took."""
     best: tuple[Measured, str] | None = None
-    for flags in _COMPILED + _INTERPRETED if slow else _INTERPRETED + _COMPILED:
+    for flags in options.plain or _INTERPRETED + _COMPILED:
         limit = best[0].seconds if best else options.limit
         if "-rjittyc" in flags and limit < _SECONDS_TO_COMPILE:
             continue
@@ -73,7 +71,7 @@ def _compare(model: Path, options: argparse.Namespace) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as name:
         folder, limit, repeats = Path(name), options.limit, options.repeats
         ours = fastest([[[*CLEAVE, "reduce", model, "ours.aut"]]], folder, limit, repeats)
-        plain = _plain(model, folder, options, model.stem in options.slow)
+        plain = _plain(model, folder, options)
         by_hand = patterns and fastest(
             list(lpscleave_stages(model, patterns)), folder, limit, repeats
         )
@@ -107,7 +105,11 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=900, help="seconds allowed for each way")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument(
-        "--slow", nargs="*", default=[], metavar="NAME", help="try -rjittyc first on these"
+        "--plain",
+        action="append",
+        type=str.split,
+        metavar="FLAGS",
+        help="try only these lps2lts options; may be repeated",
     )
     parser.add_argument(
         "--partitions", type=Path, default=Path(__file__).with_name("partitions.json")

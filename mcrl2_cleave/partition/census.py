@@ -13,8 +13,10 @@ _MOST_COUNTED = 4_000
 
 
 class Census:
-    def __init__(self, parameters: tuple[Variable, ...], sample: Sample) -> None:
+    def __init__(self, parameters: tuple[Variable, ...], sample: Sample, level: int) -> None:
         self.sample = sample
+        self.level = level
+        """The level of budget under which the sample was taken."""
         self._position = {parameter: i for i, parameter in enumerate(parameters)}
         self._stride = -(-sample.states // _MOST_COUNTED)
         self._counts: dict[frozenset[Variable], int] = {}

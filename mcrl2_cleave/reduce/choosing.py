@@ -50,6 +50,7 @@ class Choice(NamedTuple):
 def close_given(learner: Learner, sampler: Sampler, run: Run, level: int = 0) -> int:
     """Close the interfaces of a settled partition. Returns the level that this took."""
     spare = _LEVELS_PAST_WHOLE
+    sampler.telling()
     while True:
         census = sampler.at(level)
         run.watch.stage("learning the interfaces")

@@ -150,9 +150,15 @@ class Learner:
             return True
         if census.complete and self._confine_jointly(groups, census):
             return True
+        if census.complete:
+            # Finding out one at a time that the other queues grow too would cost a round each.
+            facts = Facts(self.cleave.process)
+            parameters += [
+                g[0] for g in self.cleave.partition if len(g) == 1 and facts.growing(g[0])
+            ]
         senders = [p for k in crowded for j in self._senders(k) for p in self.cleave.partition[j]]
         # Only the built-in engine can confine a value by its spelling, so that waits.
-        late = level >= (1 if census.complete else 2)
+        late = max(level, census.level) >= (1 if census.complete else 2)
         return any(
             self._confine(suspects, census, by_spelling)
             for suspects in (parameters, senders)

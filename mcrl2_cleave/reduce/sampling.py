@@ -57,7 +57,7 @@ class Sampler:
         scale = GROWTH**level
         sample = self._take(Budget(_STATES * scale, _WORK * scale, _SECONDS * scale))
         _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")
-        self._taken[level] = Census(self._process.parameters, sample)
+        self._taken[level] = Census(self._process.parameters, sample, level)
         return self._taken[level]
 
     def whole(self) -> tuple[StateSpace, str] | None:

@@ -74,3 +74,25 @@ class Cleave(NamedTuple):
     def initial(self, component: int) -> tuple[Term, ...]:
         values = dict(zip(self.process.parameters, self.process.initial, strict=True))
         return tuple(values[parameter] for parameter in self.partition[component])
+
+    def senders(self, component: int) -> list[int]:
+        """The components from which this one receives values."""
+        return sorted(
+            {
+                sender.component
+                for separation in self.separations
+                for receiver in separation.parts
+                for sender in separation.parts
+                if receiver.component == component
+                and not set(receiver.received).isdisjoint(sender.offered + sender.computed)
+            }
+        )
+
+    def neighbours(self, component: int) -> list[int]:
+        """The other components, those that share most summands with this one first."""
+        shared = dict.fromkeys(range(len(self.partition)), 0)
+        for separation in self.separations:
+            members = [part.component for part in separation.parts]
+            for member in members if component in members else ():
+                shared[member] += 1
+        return sorted(set(shared) - {component}, key=lambda k: (-shared[k], k))

@@ -71,8 +71,7 @@ def choose(subject: Subject, candidates: Sequence[Candidate], run: Run) -> Choic
     for level in range(_LAST_LEVEL + 1):
         census = subject.sampler.at(level)
         whole = _least_cost(census, len(subject.original.summands))
-        if census.complete and whole < _NEVER_WORTH_IT:
-            raise NoCutError("the sample already covers the whole state space")
+        refuse_small(subject, census)
         trials.advance(census, level, whole)
         if trials.costs:
             rank = min(trials.costs, key=trials.costs.__getitem__)
@@ -92,6 +91,12 @@ def choose(subject: Subject, candidates: Sequence[Candidate], run: Run) -> Choic
         if census.complete or len(trials.refused) == len(candidates):
             break
     raise NoCutError("no cut pays: the components of each cost about as much as the whole process")
+
+
+def refuse_small(subject: Subject, census: Census) -> None:
+    cost = _least_cost(census, len(subject.original.summands))
+    if census.complete and (census.level == 0 or cost < _NEVER_WORTH_IT):
+        raise NoCutError("the sample already covers the whole state space")
 
 
 def _least_cost(census: Census, summands: int) -> int:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.ranges import Group, Ranges
@@ -63,9 +64,14 @@ class Learner:
 
     def close(self, explorer: Explorer, census: Census, level: int, pulse: Pulse) -> None:
         """Close the interfaces, or raise `CrowdedError` if this level's budget is too small."""
+        # A value that goes round a cycle of components may yield just one new value a round.
+        rounds = _ROUNDS * 2**level
+        if census.complete:
+            rounds += 2 * sum(map(len, census.sample.values))
         while True:
             try:
-                return self._close(explorer, lambda k: self._budget(k, census, level), level, pulse)
+                budget = partial(self._budget, census, level)
+                return self._close(explorer, budget, level, rounds, pulse)
             except CrowdedError as error:
                 _log.debug("%s: %s", self.describe(error.components), error)
                 if not self._remedy(error, census, level):
@@ -80,7 +86,7 @@ class Learner:
             return Budget(2 * known.states + _STATES, None, 5 * _SECONDS + known.transitions / 1000)
 
         self._pending = components
-        self._close(explorer, budget, level, pulse)
+        self._close(explorer, budget, level, _ROUNDS, pulse)
 
     def widen(self, values: Iterable[tuple[Variable, Term]], census: Census) -> bool:
         """Admit values that a product reached, and any that the sample has shown since."""
@@ -111,7 +117,7 @@ class Learner:
         self._pending = list(range(len(made.partition)))
         self.engines = {}
 
-    def _budget(self, component: int, census: Census, level: int) -> Budget:
+    def _budget(self, census: Census, level: int, component: int) -> Budget:
         scale = GROWTH**level
         sampled = census.distinct(self.cleave.partition[component])
         return Budget(
@@ -119,10 +125,15 @@ class Learner:
         )
 
     def _close(
-        self, explorer: Explorer, budget: Callable[[int], Budget], level: int, pulse: Pulse
+        self,
+        explorer: Explorer,
+        budget: Callable[[int], Budget],
+        level: int,
+        rounds: int,
+        pulse: Pulse,
     ) -> None:
         interfaces = self.interfaces
-        for _ in range(_ROUNDS * 2**level + len(interfaces.components)):
+        for _ in range(rounds + len(interfaces.components)):
             if not self._pending:
                 return
             pulse(0, 0)
@@ -139,7 +150,7 @@ class Learner:
     def _remedy(self, error: CrowdedError, census: Census, level: int) -> bool:
         crowded = error.components
         if isinstance(error, RefusedError):
-            return self.merge([crowded[0], *self._neighbours(crowded[0])[:1]])
+            return self.merge([crowded[0], *self.cleave.neighbours(crowded[0])[:1]])
         groups = [self.cleave.partition[k] for k in crowded]
         parameters = [parameter for group in groups for parameter in group]
         if failed := [group for group in groups if group in self._merged]:
@@ -156,7 +167,9 @@ class Learner:
             parameters += [
                 g[0] for g in self.cleave.partition if len(g) == 1 and facts.growing(g[0])
             ]
-        senders = [p for k in crowded for j in self._senders(k) for p in self.cleave.partition[j]]
+        senders = [
+            p for k in crowded for j in self.cleave.senders(k) for p in self.cleave.partition[j]
+        ]
         # Only the built-in engine can confine a value by its spelling, so that waits.
         late = max(level, census.level) >= (1 if census.complete else 2)
         return any(
@@ -215,24 +228,3 @@ class Learner:
             sampled = (((p,), (value,)) for p in loose for value in census.values(p))
             self._restart(self.cleave, ranges.widened(sampled))
         return bool(loose)
-
-    def _senders(self, component: int) -> list[int]:
-        return sorted(
-            {
-                sender.component
-                for separation in self.cleave.separations
-                for receiver in separation.parts
-                for sender in separation.parts
-                if receiver.component == component
-                and not set(receiver.received).isdisjoint(sender.offered + sender.computed)
-            }
-        )
-
-    def _neighbours(self, component: int) -> list[int]:
-        """The other components, those that share most summands with this one first."""
-        shared = dict.fromkeys(range(len(self.cleave.partition)), 0)
-        for separation in self.cleave.separations:
-            members = [part.component for part in separation.parts]
-            for member in members if component in members else ():
-                shared[member] += 1
-        return sorted(set(shared) - {component}, key=lambda k: (-shared[k], k))

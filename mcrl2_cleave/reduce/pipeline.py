@@ -6,11 +6,11 @@ import logging
 from typing import NamedTuple
 
 from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.errors import NoCutError, ToolError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.choosing import Choice, choose, close_given
+from mcrl2_cleave.reduce.choosing import Choice, choose, close_given, refuse_small
 from mcrl2_cleave.reduce.exactness import Sink, exact_product
 from mcrl2_cleave.reduce.learning import Learner
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
@@ -57,7 +57,8 @@ def reduce_subject(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Redu
         return reduction
     except OvertakenError:
         reason = "the whole process was explored before any cut was ready"
-    except (NoCutError, UnsupportedError, UndefinedConditionError) as error:
+    except (NoCutError, ToolError, UndefinedConditionError, UnsupportedError) as error:
+        # A tool may also crash on a state that only a component alone can reach.
         if not goal.fallback:
             raise
         reason = str(error)
@@ -75,8 +76,7 @@ def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
     if goal.fallback:
         if run.threads > 1 and run.confirming is not None:
             whole.race()
-        if subject.sampler.telling().complete:
-            raise NoCutError("the sample already covers the whole state space")
+        refuse_small(subject, subject.sampler.telling())
     run.watch.stage("ranking partitions")
     candidates = subject.candidates()
     try:

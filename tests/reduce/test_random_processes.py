@@ -9,7 +9,7 @@ from mcrl2_cleave import Resources, split_process
 from mcrl2_cleave.lps.specification import Action
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import minimise
-from mcrl2_cleave.reduce import composing
+from mcrl2_cleave.reduce import composing, context
 from mcrl2_cleave.reduce.whole import hidden
 
 BATCH = 20
@@ -45,6 +45,13 @@ def test_reduce_is_equivalent_to_the_whole(start, tmp_path):
 def test_composing_groups_first_keeps_the_equivalence(start, tmp_path, monkeypatch):
     monkeypatch.setattr(composing, "_FIRST_STATES", 2)
     for seed in range(start, start + BATCH):
+        check_reduction(seed, tmp_path, "builtin")
+
+
+def test_components_too_large_to_label_by_context(tmp_path, monkeypatch):
+    monkeypatch.setattr(context, "_MOST_COPIES", 0)
+    monkeypatch.setattr(context, "_ALWAYS_AFFORDABLE", 0)
+    for seed in range(1200, 1240):
         check_reduction(seed, tmp_path, "builtin")
 
 

@@ -93,3 +93,8 @@ def test_an_empty_list_that_txt2lps_leaves_untyped(tmp_path):
     subprocess.run(["txt2lps", "model.txt", "model.lps"], cwd=tmp_path, check=True)
     report = reduce_process(tmp_path / "model.lps", cut=Cut(parameters=[["b"]]), verify=True)
     assert (report.result, report.verified) == (Size(4, 3), True)
+
+
+def test_values_that_go_round_the_components_one_at_a_time():
+    text = "act a: Bool; proc P(m, n: Nat) = a(m == 0) . P(n, (m + 1) mod 400); init P(0, 0);"
+    assert reduced(text, "m").result == Size(800, 800)

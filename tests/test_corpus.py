@@ -2,9 +2,11 @@
 
 import gzip
 import subprocess
+from dataclasses import replace
 
 import corpus
 import pytest
+from models import explore, load, size
 
 from mcrl2_cleave import CleaveError, Cut, Resources, Size, reduce_process, split_process
 from mcrl2_cleave.formats.aut import read_aut
@@ -58,3 +60,24 @@ def test_the_composition_of_a_split(model, tmp_path):
     ):
         subprocess.run(command.split(), cwd=tmp_path, check=True, timeout=60)
     check(model, tmp_path / "whole.aut")
+
+
+# At most one of the channels and the receiver is busy, and only while the sender waits.
+CONTROL_FLOW = """
+    (s1_S != 3 && s7_K == 1 && s8_L == 1 && s9_R == 1)
+ || (s1_S == 3 && (s7_K == 1 && s8_L == 1 || s7_K == 1 && s9_R == 1 || s8_L == 1 && s9_R == 1))"""
+
+
+@pytest.mark.parametrize(
+    "model", [model for model in corpus.models("real") if model.id in ("abp5", None)]
+)
+def test_the_papers_experiment_on_the_alternating_bit_protocol(model, tmp_path):
+    (tmp_path / "invariant").write_text(CONTROL_FLOW)
+    plain = Cut(parameters=[["*_S", "*_K"]])
+    restricted = replace(plain, invariant=tmp_path / "invariant", use_next_state=True)
+    states = []
+    for cut in (plain, restricted):
+        assert split_process(model["lps"], tmp_path, cut=cut, verify=True).verified
+        states.append([size(explore(load(tmp_path / f"{s}.lps"))) for s in ("left", "right")])
+    assert states == [[(204, 592), (64, 164)], [(52, 100), (22, 36)]]
+    assert reduce_process(model["lps"], cut=plain, verify=True).result == Size(48, 58)

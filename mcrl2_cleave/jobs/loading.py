@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -24,6 +24,8 @@ Source = StrPath | IO[bytes]
 """A path, or a binary stream whose format is told by its content."""
 
 MAX_INPUT_BYTES = 1 << 28
+# mcrl22lps takes minutes over a huge summand, so a long text that is linear already goes round it.
+_CHARACTERS_TO_SPARE_MCRL22LPS = 100_000
 
 
 def name_of(source: Source) -> str:
@@ -84,6 +86,11 @@ def load_process(source: Source, bench: Workbench) -> LinearProcess:
         raise InputError(f"{name} is a state space (.aut); give the linear process (.lps) instead")
     if bench.run.engine.name == "builtin" or bench.toolset is None:
         return _read_text(text, name, bench)
+    if len(text) > _CHARACTERS_TO_SPARE_MCRL22LPS:
+        from mcrl2_cleave.formats.text.reader import read_specification
+
+        with suppress(InputError):
+            return read_specification(text, name)
     try:
         return read_lps(linearise(bench.toolset, text, name, bench.run.watch.pulse), name)
     except (InputError, ToolError) as error:

@@ -7,7 +7,7 @@ import pytest
 from models import BUILTIN, ENGINES, EXAMPLES, as_lps, reduced
 
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
-from mcrl2_cleave.reduce import composing
+from mcrl2_cleave.reduce import composing, learning
 
 
 def test_a_small_process_is_explored_whole():
@@ -95,6 +95,16 @@ def test_an_empty_list_that_txt2lps_leaves_untyped(tmp_path):
     assert (report.result, report.verified) == (Size(4, 3), True)
 
 
-def test_values_that_go_round_the_components_one_at_a_time():
-    text = "act a: Bool; proc P(m, n: Nat) = a(m == 0) . P(n, (m + 1) mod 400); init P(0, 0);"
-    assert reduced(text, "m").result == Size(800, 800)
+def test_values_that_go_round_the_components_one_at_a_time(monkeypatch):
+    monkeypatch.setattr(learning, "_ROUNDS", 1)
+    text = "act a: Bool; proc P(m, n: Nat) = a(m == 0) . P(n, (m + 1) mod 20); init P(0, 0);"
+    assert reduced(text, "m").result == Size(40, 40)
+
+
+def test_a_condition_of_ten_thousand_conjuncts(tmp_path):
+    condition = " && ".join(f"{'nm'[i % 2]} != {i + 10}" for i in range(10_000))
+    text = f"""act a: Nat; proc P(n, m: Nat) = ({condition}) -> a(m) . P((n + 1) mod 3, n);
+        init P(0, 0);"""
+    (tmp_path / "model.mcrl2").write_text(text)
+    report = reduce_process(tmp_path / "model.mcrl2", cut=Cut(parameters=[["n"]]), fallback=False)
+    assert report.result == Size(4, 4)

@@ -52,12 +52,15 @@ class ToolsetEngine:
         """Only `budget.seconds` ends an unbounded sum, which lps2lts solves before any step."""
         large = self.rewriter is None and (budget.states or 0) >= _STATES_TO_REPAY_COMPILING
         if large or self.threads > 1:
-            # Without a C++ compiler, or when a thread aborts on an error, the plain run decides.
-            with suppress(ToolError):
-                options = self._options("jittyc" if large else self.rewriter)
+            options = self._options("jittyc" if large else self.rewriter)
+            try:
                 return exploration.explore(
                     self.toolset, process, options, self.threads, budget, pulse
                 )
+            except exploration.InterruptedToolError:
+                raise
+            except ToolError:
+                pass  # without a C++ compiler, or if a thread aborts, the plain run decides
         options = self._options(self.rewriter)
         return exploration.explore(self.toolset, process, options, 1, budget, pulse)
 

@@ -47,6 +47,10 @@ _SECONDS_TO_STOP_WHEN_INTERRUPTED = 0.5
 _SECONDS_TO_STOP_WHEN_FULL = 10.0
 
 
+class InterruptedToolError(ToolError):
+    """Someone stopped the tool, so running it again is not what they want."""
+
+
 def explore(
     toolset: Toolset,
     process: LinearProcess,
@@ -73,7 +77,7 @@ def explore(
         space = _result(run, folder, False, pulse).space
     whole = _unmarked(space) if threads > 1 else space if _is_whole(run, space) else None
     if whole is None:
-        raise ToolError("lps2lts was interrupted and left states unexplored; run again")
+        raise InterruptedToolError("lps2lts was interrupted and left states unexplored; run again")
     return whole
 
 

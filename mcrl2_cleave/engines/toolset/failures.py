@@ -65,7 +65,8 @@ def explain_failure(toolset: Toolset, tool: str, status: int, lines: Sequence[st
     if _died(status, "SIGSEGV") or _died(status, "SIGBUS"):
         return ToolError(
             f"{tool} crashed, as it does when an equation recurses without end or a term is very "
-            "deep; check the equations, or raise the stack size with ulimit -s"
+            "deep; check the equations, raise the stack size with ulimit -s, or use "
+            "--engine builtin"
         )
     how = f"was stopped by signal {-status}" if status < 0 else f"failed with status {status}"
     return ToolError(f"{tool} {how}{last}; run again with -v to see all that it said")

@@ -9,6 +9,8 @@ from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.files import whole_file
 
 LAYOUT_VERSION = 1
+RESULTS_REVISION = "1"
+"""Part of every key. Raise it only when a release corrects results, so that none is reused."""
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

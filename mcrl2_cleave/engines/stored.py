@@ -8,7 +8,7 @@ from contextlib import suppress
 from io import BytesIO
 
 from mcrl2_cleave.engines.interface import Budget, Engine, Sample
-from mcrl2_cleave.engines.store import Store, key_of
+from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
 from mcrl2_cleave.errors import BudgetExceededError, InputError
 from mcrl2_cleave.formats.lps import write_lps
 from mcrl2_cleave.formats.term_decoder import LTS_MARKER, TermDecoder
@@ -19,7 +19,6 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.version import __version__
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +41,7 @@ class StoredEngine:
         return self.engine.name
 
     def _key(self, *inputs: bytes | str) -> str:
-        return key_of(__version__, self.name, self.fingerprint, *inputs)
+        return key_of(RESULTS_REVISION, self.name, self.fingerprint, *inputs)
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
         key = self._key("explore", *_spell_process(process))

@@ -9,11 +9,10 @@ from contextlib import suppress
 from dataclasses import astuple
 from typing import NamedTuple
 
-from mcrl2_cleave.engines.store import Store, key_of
+from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.report import GroupReport, Size
-from mcrl2_cleave.version import __version__
 
 _log = logging.getLogger(__name__)
 
@@ -31,7 +30,7 @@ def kept_product(
 ) -> Composed:
     """An entry is one line of JSON with the sizes, and then the transition system if any."""
     systems = [lts.to_bytes() for lts in network.components.values()]
-    key = key_of(__version__, "product", repr((settings, network.vectors)), *systems)
+    key = key_of(RESULTS_REVISION, "product", repr((settings, network.vectors)), *systems)
     if entry := store.get(key):
         with suppress(ValueError):
             header, _, body = entry.partition(b"\n")

@@ -59,5 +59,6 @@ def compose(
         if grouping.improve(Size(states, product.transitions), product.transitions):
             product = None
         else:
-            states *= 4
+            # Where groups have paid before, a slightly larger one may well pay again.
+            states *= 2 if grouping.steps else 4
     return Composition(network, product, minimised, tuple(grouping.steps))

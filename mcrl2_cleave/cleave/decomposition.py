@@ -65,9 +65,7 @@ def decompose(cleave: Cleave, bounds: Bounds, prefix: str) -> Decomposition:
 
 
 def _slot_values(part: Part) -> dict[int, Term]:
-    piece = part.piece
-    slots = part.received + part.offered + part.computed
-    return dict(zip(slots, (*piece.received, *piece.offered, *piece.computed), strict=True))
+    return dict(zip(part.received, part.piece.received, strict=True)) | part.sent()
 
 
 class _Builder:

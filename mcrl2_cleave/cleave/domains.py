@@ -8,7 +8,7 @@ from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import Table
-from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.terms import Term
 
 Domains = dict[tuple[int, int], tuple[Table, ...]]
 """For a summand and the position of a participant, the tables of what it receives.
@@ -22,7 +22,6 @@ class OpenSlot(NamedTuple):
 
     summand: int
     receiver: int
-    variable: Variable
     sent: Term
     finite: bool
     """Whether its sort is small, so that only an undefined value would be missed."""
@@ -34,19 +33,14 @@ def proven_domains(cleave: Cleave) -> tuple[Domains, list[OpenSlot]]:
     domains: Domains = {}
     still_open = []
     for index, separation in enumerate(cleave.separations):
-        sent: dict[int, Term] = {}
-        for part in separation.parts:
-            values = part.piece.offered + part.piece.computed
-            sent.update(zip(part.offered + part.computed, values, strict=True))
+        sent = {slot: term for part in separation.parts for slot, term in part.sent().items()}
         for position, part in enumerate(separation.parts):
             tables = []
             for slot, variable in zip(part.received, part.piece.received, strict=True):
                 elements, known = signature.elements(variable.sort), facts.values_of(sent[slot])
                 if known is None:
                     finite, total = elements is not None, facts.is_total(sent[slot])
-                    still_open.append(
-                        OpenSlot(index, part.component, variable, sent[slot], finite, total)
-                    )
+                    still_open.append(OpenSlot(index, part.component, sent[slot], finite, total))
                 elif elements is None or len(known) < len(elements):
                     tables.append(Table((variable,), tuple((value,) for value in known)))
             domains[index, position] = tuple(tables)

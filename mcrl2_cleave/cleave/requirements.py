@@ -64,9 +64,7 @@ def _check_reassembly(
 ) -> None:
     senders: dict[int, list[Term]] = {}
     for part in separation.parts:
-        piece = part.piece
-        slots, values = part.offered + part.computed, piece.offered + piece.computed
-        for slot, value in zip(slots, values, strict=True):
+        for slot, value in part.sent().items():
             senders.setdefault(slot, []).append(value)
     _check_shared_variables(summand, separation, senders)
     condition = {equality(*senders[slot]) for slot in separation.compared}

@@ -49,6 +49,11 @@ class Part(NamedTuple):
     received: tuple[int, ...]
     computed: tuple[int, ...]
 
+    def sent(self) -> dict[int, Term]:
+        """The expression in each slot that it offers or computes."""
+        values = self.piece.offered + self.piece.computed
+        return dict(zip(self.offered + self.computed, values, strict=True))
+
 
 class Separation(NamedTuple):
     """A summand's participants step together whenever they agree on the value of every slot."""

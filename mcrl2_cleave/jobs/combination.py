@@ -26,7 +26,7 @@ from mcrl2_cleave.reduce.combining import (
     wired_network,
 )
 from mcrl2_cleave.reduce.exactness import Writer, complete
-from mcrl2_cleave.reduce.report import Size
+from mcrl2_cleave.reduce.report import Size, size_of
 from mcrl2_cleave.reduce.watch import Watch
 
 A = TypeVar("A", bound=Hashable)
@@ -68,7 +68,7 @@ def combine_components(
         else:
             with sink(labels) as writer:
                 complete(product, writer, watch.pulse)
-        return Size(product.states, product.transitions)
+        return size_of(product)
 
     if len(binary) == 2:
         declared = list(dict.fromkeys(label for file in binary for label in file.action_labels))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -11,10 +10,8 @@ from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.product import Product
 from mcrl2_cleave.reduce.context import Contexts
 from mcrl2_cleave.reduce.grouping import Grouping
-from mcrl2_cleave.reduce.report import GroupReport, Size
+from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
-
-_log = logging.getLogger(__name__)
 
 # A flat product below the first size is not worth improving. Groups stop at the last, since they
 # are held in memory whole whereas the last product need not be.
@@ -41,7 +38,7 @@ def compose(
     run.watch.stage("minimising the components")
     contexts = Contexts(network, lambda lts: run.minimiser.minimise(lts, equivalence, pulse), pulse)
     contexts.settle(network.components)
-    minimised = {k: Size(lts.states, lts.transitions) for k, lts in contexts.components.items()}
+    minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
     grouping = Grouping(contexts, run, equivalence)
     states, product = _FIRST_STATES, None
     while True:

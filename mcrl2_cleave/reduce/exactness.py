@@ -21,7 +21,7 @@ from mcrl2_cleave.reduce.composing import compose
 from mcrl2_cleave.reduce.interfaces import CrowdedError, Escape, Outcome
 from mcrl2_cleave.reduce.invariants import BrokenInvariantError
 from mcrl2_cleave.reduce.learning import Learner
-from mcrl2_cleave.reduce.report import Size
+from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.resuming import Composed, kept_product
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.sampling import Sampler
@@ -113,7 +113,7 @@ def _product(
         product = network.product(escapes=escapes, threads=run.threads)
         with open_writer() as writer:
             complete(product, writer, run.watch.pulse)
-    size = Size(product.states, product.transitions)
+    size = size_of(product)
     return Composed(product.take() if keep else None, size, minimised, groups)
 
 

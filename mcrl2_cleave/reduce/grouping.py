@@ -17,7 +17,7 @@ from mcrl2_cleave.lts.network import Network, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.context import Contexts
-from mcrl2_cleave.reduce.report import GroupReport, Size
+from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 
 _log = logging.getLogger(__name__)
@@ -59,7 +59,7 @@ class Grouping:
             pair, view, product, lts = best
             members = tuple(sorted(m for k in pair for m in self._members.pop(k)))
             self._members[self.contexts.replace(pair, view, lts)] = members
-            self.steps.append(GroupReport(members, product, Size(lts.states, lts.transitions)))
+            self.steps.append(GroupReport(members, product, size_of(lts)))
             _log.debug("group %s: %d states, %d minimised", members, product.states, lts.states)
             if lts.states <= _REDUCES * product.states:
                 kept = self.contexts.copy(), dict(self._members), len(self.steps)
@@ -132,7 +132,7 @@ def _compose(
 ) -> _Trial:
     product = group.product(threads=threads)
     complete = product.run(most.states, most.transitions, pulse)
-    size = Size(product.states, product.transitions)
+    size = size_of(product)
     if not complete or size.states > most.states:
         return _Trial(size, None)
     return _Trial(size, minimiser.minimise(product.take(), equivalence, pulse))

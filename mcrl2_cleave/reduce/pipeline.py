@@ -9,11 +9,10 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.errors import NoCutError, ToolError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.choosing import Choice, choose, close_given, refuse_small
 from mcrl2_cleave.reduce.exactness import Sink, exact_product
 from mcrl2_cleave.reduce.learning import Learner
-from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
+from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.verifying import agree
@@ -41,10 +40,6 @@ class Reduction(NamedTuple):
     groups: tuple[GroupReport, ...]
     product: Size
     result: Size
-
-
-def size_of(lts: Lts) -> Size:
-    return Size(lts.states, lts.transitions)
 
 
 def reduce_subject(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Reduction:

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, final
 
+from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.system import Lts
+
 REPORT_VERSION = 1
 
 
@@ -13,6 +16,10 @@ REPORT_VERSION = 1
 class Size:
     states: int
     transitions: int
+
+
+def size_of(system: Lts | Product) -> Size:
+    return Size(system.states, system.transitions)
 
 
 @final

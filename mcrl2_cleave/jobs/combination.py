@@ -17,7 +17,10 @@ from mcrl2_cleave.jobs.loading import Source, files_of, name_of, opened
 from mcrl2_cleave.jobs.resources import Resources, cores_of, watch_of
 from mcrl2_cleave.jobs.saving import Output, Target
 from mcrl2_cleave.lps.specification import DataSpecification
-from mcrl2_cleave.reduce.combining import (
+from mcrl2_cleave.reduce.compose.exactness import Writer, complete
+from mcrl2_cleave.reduce.report import Size, size_of
+from mcrl2_cleave.reduce.watch import Watch
+from mcrl2_cleave.split.wired import (
     TERMS,
     TEXT,
     Operand,
@@ -25,9 +28,6 @@ from mcrl2_cleave.reduce.combining import (
     two_way_wiring,
     wired_network,
 )
-from mcrl2_cleave.reduce.exactness import Writer, complete
-from mcrl2_cleave.reduce.report import Size, size_of
-from mcrl2_cleave.reduce.watch import Watch
 
 A = TypeVar("A", bound=Hashable)
 

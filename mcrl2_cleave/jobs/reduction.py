@@ -17,8 +17,8 @@ from mcrl2_cleave.lps.terms import Binder, Term
 from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError, checked_samples
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.invariants import BrokenInvariantError, checked_samples
 from mcrl2_cleave.reduce.pipeline import Goal, Reduction, reduce_subject
 from mcrl2_cleave.reduce.report import ReductionReport
 from mcrl2_cleave.reduce.run import Run

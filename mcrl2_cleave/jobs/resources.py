@@ -18,7 +18,7 @@ from mcrl2_cleave.engines.toolset.discovery import Toolset, find_toolset
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.errors import InputError, ToolError, unknown
 from mcrl2_cleave.partition.registry import Registry
-from mcrl2_cleave.reduce.exploring import Explorer
+from mcrl2_cleave.reduce.close.exploring import Explorer
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import Progress, Watch
 

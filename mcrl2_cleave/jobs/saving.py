@@ -17,8 +17,8 @@ from mcrl2_cleave.jobs.resources import StrPath
 from mcrl2_cleave.lps.specification import ActionLabel, DataSpecification, MultiAction
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.combining import TEXT
-from mcrl2_cleave.reduce.exactness import Writer
+from mcrl2_cleave.reduce.compose.exactness import Writer
+from mcrl2_cleave.split.wired import TEXT
 
 Target = StrPath | IO[bytes]
 """A path, whose extension gives the format, or a binary stream."""

@@ -23,16 +23,16 @@ from mcrl2_cleave.formats.text.writer import write_specification
 from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_process
 from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench, workbench
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.bounding import find_bounds
-from mcrl2_cleave.reduce.combining import TERMS, Operand, wired_network
+from mcrl2_cleave.reduce.bound.invariants import checked_samples
+from mcrl2_cleave.reduce.compose.exactness import complete
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.exactness import complete
-from mcrl2_cleave.reduce.invariants import checked_samples
 from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.verifying import agree
 from mcrl2_cleave.reduce.watch import OutOfTimeError
+from mcrl2_cleave.split.bounds import find_bounds
+from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 
 _log = logging.getLogger(__name__)
 

@@ -15,9 +15,9 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.candidates import Candidate
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.cost import PER_COMPONENT, exploration_cost, vector_cost
-from mcrl2_cleave.reduce.exploring import Explorer, RefusedError
-from mcrl2_cleave.reduce.interfaces import CrowdedError
-from mcrl2_cleave.reduce.learning import Learner
+from mcrl2_cleave.reduce.bound.learning import Learner
+from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError
+from mcrl2_cleave.reduce.close.interfaces import CrowdedError
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.sampling import GROWTH, Sampler
 from mcrl2_cleave.reduce.subject import Subject

@@ -9,9 +9,9 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.errors import NoCutError, ToolError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.choosing import Choice, choose, close_given, refuse_small
-from mcrl2_cleave.reduce.exactness import Sink, exact_product
-from mcrl2_cleave.reduce.learning import Learner
+from mcrl2_cleave.reduce.compose.exactness import Sink, exact_product
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mcrl2_cleave.engines.executor import Executor
 from mcrl2_cleave.engines.interface import Engine
 from mcrl2_cleave.engines.store import Store
-from mcrl2_cleave.reduce.exploring import Explorer
+from mcrl2_cleave.reduce.close.exploring import Explorer
 from mcrl2_cleave.reduce.watch import Watch
 
 

@@ -13,6 +13,7 @@ from mcrl2_cleave.lps.normalise import Normalised, normalise
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition.candidates import Candidate, Proposer
+from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.groups import matching, named_partition, resized, share
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce.cut import Cut
@@ -60,6 +61,10 @@ class Subject:
     @cached_property
     def proposer(self) -> Proposer:
         return Proposer(self.process, self.registry, lambda: self.sampler.at(0))
+
+    def sample(self) -> Census:
+        """The first sample of the whole process."""
+        return self.sampler.at(0)
 
     def require_parameters(self) -> None:
         count = len(self.original.parameters)

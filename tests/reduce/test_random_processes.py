@@ -9,7 +9,8 @@ from mcrl2_cleave import Resources, split_process
 from mcrl2_cleave.lps.specification import Action
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import minimise
-from mcrl2_cleave.reduce import composing, context
+from mcrl2_cleave.reduce.compose import context
+from mcrl2_cleave.reduce.compose import order as composing
 from mcrl2_cleave.reduce.whole import hidden
 
 BATCH = 20

@@ -7,7 +7,8 @@ import pytest
 from models import BUILTIN, ENGINES, EXAMPLES, as_lps, reduced
 
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
-from mcrl2_cleave.reduce import composing, learning
+from mcrl2_cleave.reduce.bound import learning
+from mcrl2_cleave.reduce.compose import order as composing
 
 
 def test_a_small_process_is_explored_whole():

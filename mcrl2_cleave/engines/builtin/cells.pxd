@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.engines.builtin.meter cimport Meter
+from mcrl2_cleave.data.meter cimport Meter
 
 cdef extern from *:
     """

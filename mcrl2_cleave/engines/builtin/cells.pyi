@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, final
 
-from mcrl2_cleave.engines.builtin.meter import Meter
+from mcrl2_cleave.data.meter import Meter
 
 @final
 class Register:

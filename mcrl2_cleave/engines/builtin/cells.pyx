@@ -7,8 +7,8 @@ cimport cython
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 
-from mcrl2_cleave.engines.builtin.meter cimport spend
-from mcrl2_cleave.engines.builtin.values cimport IS_UNSURE, flags_in, mix
+from mcrl2_cleave.data.meter cimport spend
+from mcrl2_cleave.data.values cimport IS_UNSURE, flags_in, mix
 
 cdef enum:
     COMPUTED, ALL, ANY, NOT, BRANCH

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from mcrl2_cleave.engines.builtin.evaluator import Evaluator
+from mcrl2_cleave.data.evaluator import Evaluator
+from mcrl2_cleave.data.meter import Meter
+from mcrl2_cleave.data.vocabulary import refusal
 from mcrl2_cleave.engines.builtin.exploration import Exploration
-from mcrl2_cleave.engines.builtin.meter import Meter
 from mcrl2_cleave.engines.builtin.planner import Planner
-from mcrl2_cleave.engines.builtin.vocabulary import refusal
 from mcrl2_cleave.engines.interface import Budget, Sample
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess

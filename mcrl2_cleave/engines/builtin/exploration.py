@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from mcrl2_cleave.data.spelling import quote
+from mcrl2_cleave.data.vocabulary import refusal
 from mcrl2_cleave.engines.builtin.cells import Register
 from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
 from mcrl2_cleave.engines.builtin.search import Program, Search
-from mcrl2_cleave.engines.builtin.spelling import quote
 from mcrl2_cleave.engines.builtin.states import Index, States
-from mcrl2_cleave.engines.builtin.vocabulary import refusal
 from mcrl2_cleave.engines.interface import Sample
 from mcrl2_cleave.errors import InputError, UndefinedConditionError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from mcrl2_cleave.data.evaluator import Evaluator
+from mcrl2_cleave.data.source import Unit
+from mcrl2_cleave.data.spelling import quote
+from mcrl2_cleave.data.values import INEXACT, UNSURE, flags_of
+from mcrl2_cleave.data.vocabulary import Compiled, Value, refusal
 from mcrl2_cleave.engines.builtin.cells import Register
-from mcrl2_cleave.engines.builtin.evaluator import Evaluator
-from mcrl2_cleave.engines.builtin.source import Unit
-from mcrl2_cleave.engines.builtin.spelling import quote
-from mcrl2_cleave.engines.builtin.values import INEXACT, UNSURE, flags_of
-from mcrl2_cleave.engines.builtin.vocabulary import Compiled, Value, refusal
 from mcrl2_cleave.engines.interface import UNDEFINED
 from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.specification import Action, ActionLabel, MultiAction, ordered

@@ -6,14 +6,14 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from mcrl2_cleave.engines.builtin import sums
+from mcrl2_cleave.data import sums
+from mcrl2_cleave.data.evaluator import Evaluator
+from mcrl2_cleave.data.source import in_order
+from mcrl2_cleave.data.values import flags_of
+from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.engines.builtin.cells import Cell, Level, Register
-from mcrl2_cleave.engines.builtin.evaluator import Evaluator
 from mcrl2_cleave.engines.builtin.labels import Labels
 from mcrl2_cleave.engines.builtin.search import Program
-from mcrl2_cleave.engines.builtin.source import in_order
-from mcrl2_cleave.engines.builtin.values import flags_of
-from mcrl2_cleave.engines.builtin.vocabulary import Value
 from mcrl2_cleave.lps.operators import (
     conjunction,
     conjuncts,

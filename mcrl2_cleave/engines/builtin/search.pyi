@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 from typing import Protocol, final
 
+from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.cells import Cell, Level, Register
-from mcrl2_cleave.engines.builtin.meter import Meter
 from mcrl2_cleave.engines.builtin.states import Index, States
 from mcrl2_cleave.lts.system import Lts
 

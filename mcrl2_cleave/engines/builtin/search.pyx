@@ -11,16 +11,16 @@ from libcpp.vector cimport vector
 from mcrl2_cleave.engines.builtin.cells cimport (
     FALSE, MISSING, TRUE, UNDEFINED_UNSOLVED, UNSURE, Cell, Level, Register, read
 )
-from mcrl2_cleave.engines.builtin.meter cimport Meter, spend
+from mcrl2_cleave.data.meter cimport Meter, spend
 from mcrl2_cleave.engines.builtin.states cimport Index, States
-from mcrl2_cleave.engines.builtin.values cimport mix
+from mcrl2_cleave.data.values cimport mix
 from mcrl2_cleave.lts.machine cimport lowest_bit
 from mcrl2_cleave.lts.system cimport Step, from_rows, label_of, step_of, target_of
 
 from array import array
 from contextlib import suppress
 
-from mcrl2_cleave.engines.builtin.meter import ExhaustedError
+from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.errors import UnsupportedError
 
 cdef size_t BATCH = 16

@@ -7,10 +7,10 @@ cimport cython
 from libc.string cimport memcpy
 
 from mcrl2_cleave.engines.builtin.cells cimport MISSING, Register
-from mcrl2_cleave.engines.builtin.values cimport mix
+from mcrl2_cleave.data.values cimport mix
 from mcrl2_cleave.lts.machine cimport prefer_huge_pages, prefetch
 
-from mcrl2_cleave.engines.builtin.meter import ExhaustedError
+from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.errors import LimitError
 
 

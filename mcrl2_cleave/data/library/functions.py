@@ -1,0 +1,124 @@
+"""Functions as values: applying, updating and comparing them.
+
+The updates of a function are nested with the least argument outermost.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from mcrl2_cleave.data.library import pointwise
+from mcrl2_cleave.data.library.logic import holds
+from mcrl2_cleave.data.library.site import Factory, Site
+from mcrl2_cleave.data.values import OPEN, Node
+from mcrl2_cleave.data.vocabulary import Code, Value
+from mcrl2_cleave.lps.operators import equality, operator_of
+from mcrl2_cleave.lps.sorts import FunctionSort
+from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import subterms
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.data.evaluator import Evaluator
+
+_UPDATE, _STABLE = "@func_update", "@func_update_stable"
+
+
+def application(evaluator: Evaluator, sort: FunctionSort) -> Code:
+    """The code that applies a function of this sort, its first argument, to the others."""
+    site = Site(evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain)))
+    site.stuck = evaluator.equations.application(sort)
+    return evaluator.memoised("a function", partial(_apply, site, sort), 400)
+
+
+def _apply(site: Site, sort: FunctionSort, function: Node, *args: Value) -> Value:
+    evaluator = site.evaluator
+    while function.op.name == _STABLE:
+        site.charge(300)
+        inner, point, image = function.args
+        if point == args[0]:
+            return image
+        if site.compare("==", sort.domain[0], point, args[0]) is not False:
+            return site.stuck(function, *args)
+        function = inner
+    name = function.op.name
+    if name == "@lambda":
+        return evaluator.binders.body(function)(*args)
+    if not function.args and isinstance(symbol := function.op.spell(()), Symbol):
+        return evaluator.function(symbol)(*args)
+    if name in pointwise.OPERATORS:
+        return pointwise.combined_at(site, function, *args)
+    if name == _UPDATE:
+        inner, point, image = function.args
+        here = site.compare("==", sort.domain[0], point, args[0])
+        return site.choose(here, image, here is not True and evaluator.apply(sort)(inner, *args))
+    return site.stuck(function, *args)
+
+
+def _update(site: Site, function: Node, point: Value, image: Value) -> Value:
+    sort, evaluator = site.result, site.evaluator
+    assert isinstance(sort, FunctionSort)
+    stable, base = site.standard(_STABLE, sort, *site.domain), function
+    if function.op.name == _STABLE:
+        base, last, last_image = function.args
+        if last == point:
+            function = base
+        elif holds(evaluator, site.compare("<", sort.domain[0], last, point)):
+            inner = site.standard(_UPDATE, sort, *site.domain)(base, point, image)
+            return stable(inner, last, last_image)
+        elif not holds(evaluator, site.compare("<", sort.domain[0], point, last)):
+            return site.stuck(function, point, image)
+    elif function.flags & OPEN or _holds_update(site, function):
+        return site.stuck(function, point, image)
+    unchanged = site.compare("==", sort.codomain, evaluator.apply(sort)(base, point), image)
+    return function if holds(evaluator, unchanged) else stable(function, point, image)
+
+
+def _holds_update(site: Site, function: Node) -> bool:
+    if not function.args:
+        return False
+    term = site.evaluator.speller.term(function, site.result)
+    return any(
+        operator_of(part) in (_UPDATE, _STABLE) and part.sort is site.result
+        for part in subterms(term)
+    )
+
+
+def for_all(
+    site: Site, points: tuple[Variable, ...], body: Term, operands: tuple[Variable, ...]
+) -> Code:
+    """The code of a universal quantifier, as a function of `operands`."""
+    return site.evaluator.binders.code(Binder("forall", points, body), operands, False)
+
+
+def equal(site: Site, left: Node, right: Node) -> Value:
+    sort = site.domain[0]
+    assert isinstance(sort, FunctionSort)
+    if not (left.flags | right.flags) & OPEN:
+        # A quantifier over an infinite sort need not come across the updated points.
+        (f, points), (g, others) = _updated_points(left), _updated_points(right)
+        apply = site.evaluator.apply(sort)
+        same = [
+            site.compare("==", sort.codomain, apply(left, point), apply(right, point))
+            for point in (*points, *others)
+            if type(point) is not Node or not point.flags
+        ]
+        if False in same or (f is g and same == [True] * (len(points) + len(others))):
+            return False not in same
+    operands = Variable("f", sort), Variable("g", sort)
+    variables = tuple(Variable(f"x{i}", s) for i, s in enumerate(sort.domain))
+    images = equality(*[Apply(operand, variables) for operand in operands])
+    return for_all(site, variables, images, operands)(left, right)
+
+
+def _updated_points(function: Node) -> tuple[Node, list[Value]]:
+    points = []
+    while function.op.name == _STABLE:
+        points.append(function.args[1])
+        function = function.args[0]
+    return function, points
+
+
+OPERATIONS: dict[str, Factory] = {
+    _UPDATE: lambda site: site.evaluator.memoised("a function update", partial(_update, site), 2000)
+}

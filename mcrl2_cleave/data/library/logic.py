@@ -1,0 +1,69 @@
+"""The Boolean connectives and `if`. An undefined operand counts only where it matters."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mcrl2_cleave.data.library.site import Site, bound
+from mcrl2_cleave.data.values import OPEN, UNSURE, Node
+from mcrl2_cleave.data.vocabulary import Value, refusal
+from mcrl2_cleave.lps.sorts import BOOL
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.data.evaluator import Evaluator
+
+
+def holds(evaluator: Evaluator, condition: Value) -> bool:
+    """Whether a rule with this condition applies; an undefined condition is not met."""
+    if type(condition) is Node and condition.flags & (UNSURE | OPEN) == UNSURE:
+        raise refusal(f"decide {evaluator.speller.quote(condition, BOOL)}")
+    return condition is True
+
+
+def _not(site: Site, operand: Value) -> Value:
+    if type(operand) is not Node:
+        return not operand
+    return operand.args[0] if operand.op.name == "!" else site.stuck(operand)
+
+
+def _and(site: Site, left: Value, right: Value) -> Value:
+    if left is True or right is False:
+        return right
+    return left if right is True or left is False else site.stuck(left, right)
+
+
+def _or(site: Site, left: Value, right: Value) -> Value:
+    if left is False or right is True:
+        return right
+    return left if right is False or left is True else site.stuck(left, right)
+
+
+def _implies(site: Site, left: Value, right: Value) -> Value:
+    if left is True or right is True:
+        return right
+    return site.negate(left) if right is False or left is False else site.stuck(left, right)
+
+
+def _if(site: Site, condition: Value, then: Value, otherwise: Value) -> Value:
+    if condition is False:
+        return otherwise
+    return (
+        then if condition is True or then == otherwise else site.stuck(condition, then, otherwise)
+    )
+
+
+def equal(site: Site, left: Value, right: Value) -> Value:
+    if type(left) is Node and type(right) is Node:
+        return site.stuck(left, right)
+    known, other = (right, left) if type(left) is Node else (left, right)
+    return other if known else site.negate(other)
+
+
+def less(site: Site, left: Value, right: Value) -> Value:
+    if type(left) is Node and type(right) is Node:
+        return site.stuck(left, right)
+    join = site.both if site.name == "<" else site.either
+    return join(site.negate(left), right)
+
+
+OPERATIONS = bound({"!": _not, "&&": _and, "||": _or, "=>": _implies, "if": _if})

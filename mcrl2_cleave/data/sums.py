@@ -1,0 +1,102 @@
+"""In which order a summand's sum variables get their values, and where each conjunct is checked."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mcrl2_cleave.data.evaluator import Evaluator
+from mcrl2_cleave.data.solver import Solver, UnboundedError
+from mcrl2_cleave.data.spelling import quote
+from mcrl2_cleave.data.vocabulary import Value, refusal
+from mcrl2_cleave.lps.operators import (
+    TRUE,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    operands,
+    operator_of,
+)
+from mcrl2_cleave.lps.sorts import NAT, POS
+from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
+
+# Trying every value is cached conjunct by conjunct, but the solver may need to try far fewer.
+_MOST_VALUES = 64
+_MOST_COMBINATIONS = 1024
+_DEEPEST = 8
+
+
+class Sums(NamedTuple):
+    tried: dict[Variable, Sequence[Value]]
+    """The variables that take each of a few values in turn, outermost first."""
+    solved: tuple[Variable, ...]
+
+
+def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term]) -> Sums:
+    """`terms` are the conjuncts of the condition."""
+    tried, combinations = {}, 1
+    for variable in variables:
+        values = _few_values(evaluator, variable, terms)
+        if values is not None and combinations * len(values) <= _MOST_COMBINATIONS:
+            tried[variable] = values
+            combinations *= len(values)
+    return Sums(tried, tuple([variable for variable in variables if variable not in tried]))
+
+
+def _few_values(
+    evaluator: Evaluator, variable: Variable, terms: list[Term]
+) -> Sequence[Value] | None:
+    sort, elements = evaluator.signature.normalise(variable.sort), evaluator.binders.elements
+    if sort not in (POS, NAT):
+        count = elements.count(sort)
+        return elements.values(sort) if count and count <= _MOST_VALUES else None
+    for term in terms:
+        small, large = operands(term, "<") or operands(term, "<=") or (None, None)
+        if small is variable and large and type(limit := evaluator.literal(large)) is int:
+            end = limit + (operator_of(term) == "<=")
+            if end <= _MOST_VALUES:
+                return range(int(sort is POS), end)
+    return None
+
+
+def consequence(
+    evaluator: Evaluator, term: Term, unset: Sequence[Variable], depth: int = 0
+) -> Term:
+    """A condition without the unset variables that holds wherever `term` does.
+
+    Checking it first spares the solver most states in which a clustered summand is disabled.
+    """
+    if term.free.isdisjoint(unset):
+        return term
+    if depth == _DEEPEST or not isinstance(term, Apply) or not isinstance(term.head, Symbol):
+        return TRUE
+    name, (first, *cases) = evaluator.standard_name(term), term.arguments
+    if name in ("&&", "||"):
+        parts = conjuncts(term) if name == "&&" else disjuncts(term)
+        weaker = [consequence(evaluator, part, unset, depth + 1) for part in parts]
+        return conjunction(weaker) if name == "&&" else disjunction(weaker)
+    selects = name == "if" or evaluator.equations.selection(term.head)
+    if not selects or not first.free.isdisjoint(unset) or {c.sort for c in cases} != {term.sort}:
+        return TRUE
+    weaker = [consequence(evaluator, case, unset, depth + 1) for case in cases]
+    return weaker[0] if len(set(weaker)) == 1 else Apply(term.head, (first, *weaker))
+
+
+def solve(
+    evaluator: Evaluator,
+    condition: Term,
+    others: tuple[Variable, ...],
+    needed: dict[Variable, bool],
+    *captured: Value,
+) -> Sequence[tuple[list[Value] | None, Value]]:
+    """The solutions for the variables in `needed`, where the `others` have the captured values."""
+    test = evaluator.deferred(condition, (*others, *needed), True)
+    sorts = [evaluator.signature.normalise(variable.sort) for variable in needed]
+    try:
+        return list(Solver(evaluator, test, captured).solutions(sorts, [*needed.values()]))
+    except UnboundedError as error:
+        if error.undefined:
+            return [(None, error.verdict)]
+    names = ", ".join(variable.name for variable in needed)
+    raise refusal(f"find a bound for the sum over {names} in the condition {quote(condition)}")

@@ -1,0 +1,59 @@
+"""Values that stand for a variable, so that a term can be evaluated as far as it goes without."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from mcrl2_cleave.data.values import INEXACT, IRREGULAR, OPEN, Node, Operator
+from mcrl2_cleave.data.vocabulary import Value
+from mcrl2_cleave.lps.sorts import Sort
+from mcrl2_cleave.lps.terms import Variable
+
+_INVENTED = "x'_"
+
+
+class Unknowns:
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[str, Sort], Node] = {}
+
+    def named(self, name: str, sort: Sort) -> Node:
+        if (name, sort) not in self._nodes:
+            variable = Variable(name, sort)
+            flags = IRREGULAR | OPEN | (INEXACT if name.startswith(_INVENTED) else 0)
+            self._nodes[name, sort] = Operator("@unknown", (), sort, lambda _: variable, flags)()
+        return self._nodes[name, sort]
+
+    def numbered(self, number: int, sort: Sort) -> Node:
+        """An unknown with an invented name, and so not the one that mCRL2 would choose."""
+        return self.named(f"{_INVENTED}{number}", sort)
+
+
+def first_unused(taken: Iterable[Node]) -> int:
+    """A number from which on all numbered unknowns differ from these."""
+    suffixes = [variable_of(unknown).name.removeprefix(_INVENTED) for unknown in taken]
+    return 1 + max([int(suffix) for suffix in suffixes if suffix.isdecimal()], default=0)
+
+
+def variable_of(unknown: Node) -> Variable:
+    variable = unknown.op.spell(())
+    assert isinstance(variable, Variable)
+    return variable
+
+
+def unknowns_in(values: Iterable[Value]) -> dict[Node, None]:
+    """The unknowns that no lambda binds, in a fixed order."""
+    found: dict[Node, None] = {}
+    seen: set[Node] = set()
+    stack = list(values)
+    while stack:
+        node = stack.pop()
+        if type(node) is not Node or not node.flags & OPEN or node in seen:
+            continue
+        seen.add(node)
+        if node.op.name == "@unknown":
+            found[node] = None
+        elif node.op.name == "@lambda":
+            found.update({u: None for u in unknowns_in(node.args[-1:]) if u not in node.args[:-1]})
+        else:
+            stack.extend(node.args)
+    return found

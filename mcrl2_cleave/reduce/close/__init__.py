@@ -1,0 +1,1 @@
+"""Closing the interfaces: exploring components until every offered value can be received."""

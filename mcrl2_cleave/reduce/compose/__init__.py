@@ -1,0 +1,1 @@
+"""Composing: minimising in context, grouping, and the product with its escapes."""

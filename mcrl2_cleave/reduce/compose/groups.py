@@ -1,0 +1,138 @@
+"""Composing and minimising groups of components before the rest.
+
+A group can shrink far below the part that it plays in the flat product, or, with nothing around
+it to hold it back, grow far beyond it. So groups are tried under a budget, pair by pair, and kept
+only if they lead to a reduction.
+"""
+
+from __future__ import annotations
+
+import logging
+from itertools import combinations
+from typing import NamedTuple
+
+from mcrl2_cleave.engines.interface import Engine
+from mcrl2_cleave.lts.equivalence import Equivalence
+from mcrl2_cleave.lts.network import Network, View, view_of
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.lts.system import Lts
+from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
+from mcrl2_cleave.reduce.run import Run
+
+_log = logging.getLogger(__name__)
+
+Pair = tuple[int, int]
+
+# A step reduces if it keeps at most this share of the states.
+_REDUCES = 0.9
+# Handling a vector in Python takes as long as this many transitions of a product.
+_EFFORT_PER_VECTOR = 50
+
+
+class _Trial(NamedTuple):
+    product: Size
+    minimised: Lts | None
+    """None if the product outgrew its budget."""
+
+
+class Grouping:
+    """A network with the compositions that led to it."""
+
+    def __init__(self, contexts: Contexts, run: Run, equivalence: Equivalence) -> None:
+        self.contexts = contexts
+        self.steps: list[GroupReport] = []
+        self._members: dict[int, tuple[int, ...]] = {
+            component: (component,) for component in contexts.components
+        }
+        self._run, self._equivalence = run, equivalence
+        self._scores: dict[tuple[object, ...], float] = {}
+        self._too_large: dict[tuple[object, ...], int] = {}
+        self._effort = 0
+
+    def improve(self, most: Size, effort: int) -> bool:
+        """Compose groups of at most this size, for about `effort` transitions; say if it paid."""
+        kept = self.contexts.copy(), dict(self._members), len(self.steps)
+        before = len(self.steps)
+        self._effort = effort
+        while len(self.contexts.components) > 2 and (best := self._best_pair(most)):
+            pair, view, product, lts = best
+            members = tuple(sorted(m for k in pair for m in self._members.pop(k)))
+            self._members[self.contexts.replace(pair, view, lts)] = members
+            self.steps.append(GroupReport(members, product, size_of(lts)))
+            _log.debug("group %s: %d states, %d minimised", members, product.states, lts.states)
+            if lts.states <= _REDUCES * product.states:
+                kept = self.contexts.copy(), dict(self._members), len(self.steps)
+                self._effort += effort // 2
+        self.contexts, self._members, count = kept
+        del self.steps[count:]
+        return count > before
+
+    def _key(self, pair: Pair) -> tuple[object, ...]:
+        return tuple((self._members[k], self.contexts.components[k].states) for k in pair)
+
+    def _best_pair(self, most: Size) -> tuple[Pair, View, Size, Lts] | None:
+        """The pair whose product shrinks most; of equally good ones, the smallest."""
+        systems = self.contexts.components
+        pairs = [p for p in self._pairs() if self._too_large.get(self._key(p), 0) < most.states]
+        pairs.sort(key=lambda pair: (systems[pair[0]].states * systems[pair[1]].states, pair))
+        fresh: dict[Pair, tuple[View, _Trial]] = {}
+        untried = [pair for pair in pairs if self._key(pair) not in self._scores]
+        while untried and self._effort > 0:
+            width = self._run.executor.jobs if self._run.remote else 1
+            fresh.update(self._try(untried[:width], most))
+            del untried[:width]
+        scored = [pair for pair in pairs if self._key(pair) in self._scores]
+        for pair in sorted(scored, key=lambda pair: self._scores[self._key(pair)]):
+            if pair not in fresh and self._effort <= 0:
+                continue
+            view, trial = fresh.get(pair) or self._try([pair], most)[pair]
+            if trial.minimised is not None:
+                return pair, view, trial.product, trial.minimised
+        return None
+
+    def _pairs(self) -> set[Pair]:
+        groups = {tuple([k for k, _ in parts]) for _, parts in self.contexts.network().vectors}
+        return {pair for group in groups for pair in combinations(group, 2)}
+
+    def _try(self, pairs: list[Pair], most: Size) -> dict[Pair, tuple[View, _Trial]]:
+        run, systems = self._run, self.contexts.components
+        views = [view_of(pair, self.contexts.vectors_of(pair)) for pair in pairs]
+        jobs = [
+            (
+                _network(view, {k: systems[k] for k in pair}),
+                most,
+                run.minimiser,
+                self._equivalence,
+                run.threads,
+            )
+            for pair, view in zip(pairs, views, strict=True)
+        ]
+        trials = run.executor.map(_compose, jobs, run.watch.pulse)
+        for pair, view, trial in zip(pairs, views, trials, strict=True):
+            self._effort -= trial.product.transitions + _EFFORT_PER_VECTOR * len(view.contexts)
+            if trial.minimised is None:
+                self._too_large[self._key(pair)] = most.states
+            else:
+                self._scores[self._key(pair)] = trial.minimised.states / trial.product.states
+        return dict(zip(pairs, zip(views, trials, strict=True), strict=True))
+
+
+def _network(view: View, systems: dict[int, Lts]) -> Network:
+    return Network(systems, tuple((label, s) for label, steps in view.steps.items() for s in steps))
+
+
+def _compose(
+    group: Network,
+    most: Size,
+    minimiser: Engine,
+    equivalence: Equivalence,
+    threads: int,
+    pulse: Pulse,
+) -> _Trial:
+    product = group.product(threads=threads)
+    complete = product.run(most.states, most.transitions, pulse)
+    size = size_of(product)
+    if not complete or size.states > most.states:
+        return _Trial(size, None)
+    return _Trial(size, minimiser.minimise(product.take(), equivalence, pulse))

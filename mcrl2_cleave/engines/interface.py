@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess
@@ -32,12 +32,16 @@ class Budget(NamedTuple):
     seconds: float | None = None
 
 
+Column = tuple[tuple[Term, ...], Sequence[int]]
+"""The distinct values of one parameter, and for each state the index of its value among them."""
+
+
 class Sample(NamedTuple):
-    """Some reachable states: parameter p has `values[p][columns[p][s]]` in state s."""
+    """Some reachable states."""
 
     states: int
-    values: tuple[tuple[Term, ...], ...]
-    columns: tuple[Sequence[int], ...]
+    column: Callable[[int], Column]
+    """By the parameter's position; worked out when asked for."""
     whole: StateSpace | None
     """The state space, if the sample covers all of it."""
 

@@ -58,7 +58,9 @@ def inspect_process(source: Source, *, resources: Resources | None = None) -> In
             cost = proposer.cost(partition) if len(groups) > 1 else None
             options = tuple(word for group in groups[:-1] for word in ("-p", ",".join(group)))
             proposals.append(Proposal(name, groups, cost, options))
-        parameters = zip(proposer.view.parameters, census.sample.values, strict=True)
+        parameters = zip(
+            proposer.view.parameters, map(census.values, subject.process.parameters), strict=True
+        )
         return Inspection(
             bench.run.engine.name,
             tuple(

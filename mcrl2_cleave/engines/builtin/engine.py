@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.data.vocabulary import refusal
-from mcrl2_cleave.engines.builtin.exploration import Exploration
+from mcrl2_cleave.engines.builtin.exploration import Exploration, shallow
 from mcrl2_cleave.engines.builtin.planner import Planner
 from mcrl2_cleave.engines.interface import Budget, Sample
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
 from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 
@@ -44,22 +43,31 @@ class BuiltinEngine:
 
     @property
     def work(self) -> int:
-        """The work of all explorations and samples so far, in the units of `Budget.work`."""
+        """The work of `explore` so far, in the units of `Budget.work`."""
         return self._meter.work
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
         with self._turn(pulse):
             self._meter.start(budget.work, budget.seconds, pulse)
-            return self._prepare(process, budget.states).explore(self.tolerant)
+            process = fix_globals(process) if process.global_variables else process
+            planner = self._planner(process.data)
+            exploration = Exploration(planner, process, tolerant=self.tolerant, lenient=False)
+            with closing(exploration):
+                return exploration.finish(budget.states)
+
+    def begin(self, process: LinearProcess, pulse: Pulse = no_pulse) -> Exploration:
+        """A lenient exploration that has only found the initial state, with caches of its own."""
+        meter = Meter()
+        meter.start(None, None, pulse)
+        process = fix_globals(process) if process.global_variables else process
+        with shallow():
+            planner = Planner(Evaluator(process.data, meter))
+            return Exploration(planner, process, tolerant=self.tolerant, lenient=True)
 
     def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        with self._turn(pulse):
-            # The budget counts from the initial state, which every sample has.
-            self._meter.start(None, None, pulse)
-            states = None if budget.states is None else max(1, budget.states)
-            exploration = self._prepare(process, states)
-            self._meter.start(budget.work, budget.seconds, pulse)
-            return exploration.sample()
+        exploration = BuiltinEngine().begin(process, pulse)
+        exploration.advance(budget, pulse, roam=True)
+        return exploration.sample()
 
     def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
         from mcrl2_cleave.lts.minimise import minimise
@@ -76,20 +84,15 @@ class BuiltinEngine:
         while not self._lock.acquire(timeout=_PULSE_PERIOD):
             pulse(0, 0)
         try:
-            yield
-        except RecursionError:
-            raise refusal("evaluate sorts or binders that are nested this deeply") from None
+            with shallow():
+                yield
         finally:
             self._meter.start(None, None, None)
             self._lock.release()
 
-    def _prepare(self, process: LinearProcess, states: int | None) -> Exploration:
-        if process.global_variables:
-            process = fix_globals(process)
-        planner = self._planners.pop(process.data, None)
-        self._planners[process.data] = planner = planner or Planner(
-            Evaluator(process.data, self._meter)
-        )
+    def _planner(self, data: DataSpecification) -> Planner:
+        planner = self._planners.pop(data, None) or Planner(Evaluator(data, self._meter))
+        self._planners[data] = planner
         if len(self._planners) > _MOST_SPECIFICATIONS:
             del self._planners[next(iter(self._planners))]
-        return Exploration(planner, process, states)
+        return planner

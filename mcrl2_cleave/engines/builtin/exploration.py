@@ -2,38 +2,163 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import refusal
 from mcrl2_cleave.engines.builtin.cells import Register
 from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
 from mcrl2_cleave.engines.builtin.search import Program, Search
 from mcrl2_cleave.engines.builtin.states import Index, States
-from mcrl2_cleave.engines.interface import Sample
-from mcrl2_cleave.errors import InputError, UndefinedConditionError
+from mcrl2_cleave.engines.interface import Budget, Sample
+from mcrl2_cleave.errors import CleaveError, InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 
 _MOST_VALUES_SHOWN = 12
+_ALL_STATES = 2**32
+
+
+@contextmanager
+def shallow() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise refusal("evaluate sorts or binders that are nested this deeply") from None
 
 
 class Exploration:
-    """Sets the search up, and answers it when it needs a summand, a label or a message."""
+    """Can be advanced, looked at and advanced again. Until it is dropped it owns its planner.
 
-    def __init__(self, planner: Planner, process: LinearProcess, states: int | None) -> None:
+    A `tolerant` one marks a step with an undefined condition by `UNDEFINED`. A `lenient` one notes
+    its first `trouble` and goes on without the steps in question, as a sample may.
+    """
+
+    def __init__(
+        self, planner: Planner, process: LinearProcess, *, tolerant: bool, lenient: bool
+    ) -> None:
+        self.process = process
+        self.trouble: CleaveError | None = None
+        self.troubled_state: int | None = None
+        self._tolerant, self._lenient = tolerant, lenient
         self._planner = planner
         self._evaluator = planner.evaluator
-        self._process = process
         self._parameters = frozenset(process.parameters)
         self._registers = tuple(map(planner.register, process.parameters))
         self._labels: dict[MultiAction, int] = {(): 0}
-        self._index = self._make_index()
-        self._limit = states
-        self._initial = [self._evaluator.value(term) for term in process.initial]
+        self._patience = 1
+        index = self._make_index()
+        states = States(self._registers, [self._evaluator.value(t) for t in process.initial])
+        self._search = Search(self._evaluator.meter, states, index, self)
+
+    @property
+    def states(self) -> int:
+        """How many have been found. They are numbered in that order, and 0 is initial."""
+        return self._search.found
+
+    @property
+    def expanded(self) -> int:
+        return self._search.expanded
+
+    @property
+    def transitions(self) -> int:
+        return self._search.transitions
+
+    @property
+    def complete(self) -> bool:
+        return self.expanded == self.states
+
+    @property
+    def labels(self) -> tuple[MultiAction, ...]:
+        """Tau, and then those met so far."""
+        return tuple(self._labels)
+
+    @property
+    def deadlock(self) -> int | None:
+        return None if self.trouble else self._search.deadlock
+
+    @property
+    def witnesses(self) -> list[int]:
+        """For each summand that has fired, a state in which it did."""
+        return self._search.witnesses
+
+    def advance(self, budget: Budget, pulse: Pulse, *, roam: bool = False) -> bool:
+        """Go on until there are more than `budget.states` in all, or this much effort is spent.
+
+        Roaming shows more values early, and breadth first is faster. Says whether it is complete.
+        """
+        before, meter, patience = self.expanded, self._evaluator.meter, self._patience
+        meter.start(
+            budget.work and budget.work * patience,
+            budget.seconds and budget.seconds * patience,
+            pulse,
+        )
+        try:
+            with suppress(ExhaustedError), shallow():
+                most = _ALL_STATES if budget.states is None else budget.states
+                (self._search.roam if roam else self._search.sweep)(most)
+        finally:
+            meter.start(None, None, None)
+        # A state that takes more than one budget starts again, so the next must be larger.
+        self._patience = 1 if self.expanded > before else 2 * patience
+        return self.complete
+
+    def finish(self, states: int | None) -> StateSpace:
+        """The whole state space, under the budget that the meter was started with."""
+        self._search.sweep(_ALL_STATES if states is None else states)
+        if states is not None and self.states > states:
+            raise ExhaustedError(f"the state space has more than {states} states")
+        return self.space()
+
+    def space(self) -> StateSpace:
+        """The state space of a complete exploration."""
+        if self.trouble is not None:
+            raise self.trouble
+        return StateSpace(self._search.take(), self.labels)
+
+    def close(self) -> None:
+        """Free the states at once: the search refers back to this, so dropping it is not enough."""
+        del self._search
+
+    def sample(self) -> Sample:
+        """The states found so far."""
+        whole = self.space() if self.complete and not self.trouble else None
+        return Sample(self.states, partial(self._column, self.states), whole)
+
+    def _column(self, states: int, position: int) -> tuple[tuple[Term, ...], Sequence[int]]:
+        numbers, column = self._search.column(position, states)
+        return self._terms(self.process.parameters[position], numbers), column
+
+    def valuation(self, state: int) -> tuple[Term, ...]:
+        numbers = zip(self.process.parameters, self._search.numbers_of(state), strict=True)
+        return tuple([self._terms(parameter, [number])[0] for parameter, number in numbers])
+
+    def steps(self, state: int) -> list[tuple[int, int]] | None:
+        """The label number and the target of each step; None if the state is not yet expanded."""
+        return self._search.steps_of(state)
+
+    def trace_to(self, state: int) -> list[MultiAction]:
+        """A shortest trace among the steps found so far."""
+        return self._trace(self._search.path(state, False))
+
+    def trace_to_label(self, label: MultiAction) -> list[MultiAction] | None:
+        """As `trace_to`, ending in a step with this label; None if none has been found."""
+        path = self._search.path(self._labels[label], True) if label in self._labels else None
+        return None if path is None else self._trace(path)
+
+    def _trace(self, path: list[int] | None) -> list[MultiAction]:
+        assert path is not None, "every state is found by a step"
+        labels = self.labels
+        return [labels[label] for label in path]
 
     def _make_index(self) -> Index:
         tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self._registers}
-        summands = self._process.summands
+        summands = self.process.summands
         for position, summand in enumerate(summands):
             for register, number, equal in self._planner.outline(summand).tests:
                 if register not in tests:
@@ -42,51 +167,53 @@ class Exploration:
         self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
         return Index(len(summands), {register: rows for register, rows in tests.items() if rows})
 
-    def _search(self) -> Search:
-        states = States(self._registers, self._initial, self._limit)
-        return Search(self._evaluator.meter, states, self._index, self)
-
-    def explore(self, tolerant: bool) -> StateSpace:
-        lts = self._search().explore(tolerant)
-        return StateSpace(lts, tuple(self._labels))
-
-    def sample(self) -> Sample:
-        states, numbers, columns, lts = self._search().sample()
-        values = tuple(map(self._terms, self._process.parameters, numbers))
-        whole = None if lts is None else StateSpace(lts, tuple(self._labels))
-        return Sample(states, values, columns, whole)
-
     def _terms(self, parameter: Variable, numbers: list[int]) -> tuple[Term, ...]:
         sort = self._evaluator.signature.normalise(parameter.sort)
         values, spell = self._planner.register(parameter).values, self._evaluator.speller.term
         return tuple([spell(values[number], sort) for number in numbers])
 
     def _require_declared(self, position: int) -> None:
-        summand = self._process.summands[position]
+        summand = self.process.summands[position]
         if strangers := (summand.reads() | summand.writes()) - self._parameters:
             name = min(variable.name for variable in strangers)
             raise InputError(f"summand {position + 1} uses {name}, which is not declared")
 
     def program(self, position: int, indexed: bool) -> Program:
         self._require_declared(position)
-        return self._planner.program(self._process.summands[position], indexed)
+        return self._planner.program(self.process.summands[position], indexed)
 
     def label(self, number: int, undefined: bool) -> int:
-        actions, bound = self._planner.labels.spell(number, undefined)
-        if bound and (clashes := bound & self._variables()):
-            name = min(variable.name for variable in clashes)
-            raise refusal(f"tell how mCRL2 renames {name} in a function that an action shows")
+        try:
+            actions, bound = self._planner.labels.spell(number, undefined)
+            if bound and (clashes := bound & self._variables()):
+                name = min(variable.name for variable in clashes)
+                raise refusal(f"tell how mCRL2 renames {name} in a function that an action shows")
+        except UnsupportedError as error:
+            self._note(error, None)
+            return 0
         return self._labels.setdefault(actions, len(self._labels))
 
-    def _variables(self) -> frozenset[Variable]:
-        return self._parameters.union(*map(bound_in, self._process.summands))
+    def marks_undefined(self, position: int, state: int, unsure: bool) -> bool:
+        marks = self._tolerant and not unsure
+        if not marks and self.trouble is None:
+            self._note(self._complaint(position, unsure), state)
+        return marks
 
-    def complaint(self, position: int, unsure: bool) -> Exception:
-        summand = self._process.summands[position]
+    def _note(self, error: CleaveError, state: int | None) -> None:
+        if not self._lenient:
+            raise error
+        if self.trouble is None:
+            self.trouble, self.troubled_state = error, state
+
+    def _variables(self) -> frozenset[Variable]:
+        return self._parameters.union(*map(bound_in, self.process.summands))
+
+    def _complaint(self, position: int, unsure: bool) -> CleaveError:
+        summand = self.process.summands[position]
         bound = bound_in(summand)
         values = [
             self._show(parameter)
-            for parameter in self._process.parameters
+            for parameter in self.process.parameters
             if parameter in summand.condition.free and parameter not in bound
         ]
         if len(values) > _MOST_VALUES_SHOWN:

@@ -5,7 +5,7 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
-from libc.stdint cimport SIZE_MAX, uint32_t, uint64_t
+from libc.stdint cimport SIZE_MAX, int64_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from mcrl2_cleave.engines.builtin.cells cimport (
@@ -15,15 +15,12 @@ from mcrl2_cleave.data.meter cimport Meter, spend
 from mcrl2_cleave.engines.builtin.states cimport Index, States
 from mcrl2_cleave.data.values cimport mix
 from mcrl2_cleave.lts.machine cimport lowest_bit
-from mcrl2_cleave.lts.system cimport Step, from_rows, label_of, step_of, target_of
+from mcrl2_cleave.lts.system cimport Lts, Step, from_rows, label_of, step_of, target_of
 
 from array import array
-from contextlib import suppress
 
-from mcrl2_cleave.data.meter import ExhaustedError
-from mcrl2_cleave.errors import UnsupportedError
-
-cdef size_t BATCH = 16
+cdef enum:
+    BATCH = 16
 
 
 @cython.final
@@ -48,14 +45,18 @@ cdef class Program:
 
 @cython.final
 cdef class Search:
+    """Sweeps through the states in the order of their numbers, or roams ahead of the sweep.
+
+    Whatever interrupts it, no state is left half expanded, and none is expanded twice.
+    """
+
     cdef Meter meter
     cdef States states
     cdef Index index
     cdef object client
     cdef list programs  # two for each summand: with its indexed tests, and without
-    cdef bint tolerant
-    cdef bint sampling
-    cdef bint skipped
+    cdef Roamer roamer
+    cdef Lts taken
 
     # The states in hand and their steps. A label's code is twice its number, plus one if undefined.
     cdef size_t source
@@ -65,8 +66,18 @@ cdef class Search:
     cdef vector[uint64_t] successors
     cdef vector[uint64_t] hashes
     cdef vector[uint32_t] labels  # by code
+
+    # The rows of the states that the sweep has passed, and of those expanded ahead of it.
     cdef vector[Step] steps
-    cdef vector[uint64_t] offsets  # of the rows in `steps`, in the order of expansion
+    cdef vector[uint64_t] offsets
+    cdef vector[Step] early_steps
+    cdef vector[uint64_t] early_offsets
+    cdef vector[uint32_t] early_rows  # for each state that roaming has seen: its row, or MISSING
+
+    cdef readonly size_t expanded
+    cdef readonly size_t transitions
+    cdef readonly object deadlock
+    cdef vector[uint32_t] firings  # for each summand: the first state in which it fired
 
     def __init__(self, Meter meter not None, States states not None, Index index not None, client):
         self.meter = meter
@@ -74,47 +85,168 @@ cdef class Search:
         self.index = index
         self.client = client
         self.programs = [None] * (128 * index.everything.size())
+        self.firings.resize(64 * index.everything.size(), MISSING)
+        self.roamer = Roamer(len(states.parameters))
         self.offsets.push_back(0)
+        self.early_offsets.push_back(0)
 
-    def explore(self, bint tolerant):
-        cdef size_t first = 0, end
-        self.tolerant = tolerant
-        while first < self.states.count:
-            end = min(first + BATCH, self.states.count)
-            self.expand(first, end)
-            first = end
-        self.states = None
-        return from_rows(self.offsets, self.steps)
+    @property
+    def found(self):
+        return self.states.count
 
-    def sample(self):
-        self.sampling = True
-        return Sampler(self).run()
+    @property
+    def witnesses(self):
+        return [state for state in self.firings if state != MISSING]
 
-    cdef int expand(self, size_t first, size_t end) except -1:
-        """Append a row to `steps` for each of these states; a sample gets codes for labels."""
+    def sweep(self, size_t most):
+        cdef size_t first, end, at
+        while self.expanded < self.states.count <= most:
+            first = end = self.offsets.size() - 1
+            if self.is_early(first):
+                at = self.early_rows[first]
+                self.steps.insert(
+                    self.steps.end(),
+                    self.early_steps.begin() + self.early_offsets[at],
+                    self.early_steps.begin() + self.early_offsets[at + 1],
+                )
+                self.offsets.push_back(self.steps.size())
+                continue
+            while end < min(first + BATCH, self.states.count) and not self.is_early(end):
+                end += 1
+            spend(self.meter, self.expand(first, end, self.offsets, self.steps))
+
+    def roam(self, size_t most):
+        cdef size_t state
+        cdef int turn
+        while self.expanded < self.states.count <= most:
+            for turn in range(4):
+                state = self.roamer.choose(self, turn)
+                if not self.is_expanded(state):
+                    cost = self.expand(state, state + 1, self.early_offsets, self.early_steps)
+                    self.early_rows.resize(self.states.count, MISSING)
+                    self.early_rows[state] = self.early_offsets.size() - 2
+                    spend(self.meter, 3 * cost)
+
+    def take(self):
+        cdef size_t state, count
+        cdef const Step* row
+        if self.expanded < self.states.count:
+            raise ValueError("the search is not complete")
+        if self.taken is None:
+            for state in range(self.offsets.size() - 1, self.states.count):
+                row = self.row(state, &count)
+                self.steps.insert(self.steps.end(), row, row + count)
+                self.offsets.push_back(self.steps.size())
+            vector[Step]().swap(self.early_steps)
+            vector[uint32_t]().swap(self.states.table)
+            self.taken = from_rows(self.offsets, self.steps)
+        return self.taken
+
+    def steps_of(self, size_t state):
+        cdef size_t count, i
+        if state >= self.states.count or not self.is_expanded(state):
+            return None
+        cdef const Step* row = self.row(state, &count)
+        return [(label_of(row[i]), target_of(row[i])) for i in range(count)]
+
+    def numbers_of(self, size_t state):
+        if state >= self.states.count:
+            raise IndexError(state)
+        self.states.load(state)
+        return [(<Register>register).current for register in self.states.parameters]
+
+    def column(self, Py_ssize_t parameter, size_t count):
+        cdef Register register = self.states.parameters[parameter]
+        cdef vector[uint32_t] seen, numbers, column
+        cdef size_t state, number
+        seen.resize(len(register.values), MISSING)
+        for state in range(min(count, self.states.count)):
+            number = self.states.words[state * self.states.width + register.word] >> register.shift
+            number &= register.mask
+            if seen[number] == MISSING:
+                seen[number] = numbers.size()
+                numbers.push_back(number)
+            column.push_back(seen[number])
+        packed = PyBytes_FromStringAndSize(<char*>column.data(), 4 * column.size())
+        return numbers, array("I", packed)
+
+    def path(self, uint32_t goal, bint is_label):
+        cdef vector[Step] arrivals  # for each state: the label and the source that first led to it
+        cdef vector[uint32_t] queue
+        cdef size_t at = 0, count, i
+        cdef uint32_t state, target
+        cdef const Step* row
+        arrivals.resize(self.states.count, step_of(0, MISSING))
+        arrivals[0] = 0
+        queue.push_back(0)
+        while at < queue.size():
+            state = queue[at]
+            at += 1
+            if not is_label and state == goal:
+                return backtrack(arrivals, state)
+            if self.is_expanded(state):
+                row = self.row(state, &count)
+                for i in range(count):
+                    target = target_of(row[i])
+                    if is_label and label_of(row[i]) == goal:
+                        return [*backtrack(arrivals, state), goal]
+                    if target_of(arrivals[target]) == MISSING:
+                        arrivals[target] = step_of(label_of(row[i]), state)
+                        queue.push_back(target)
+        return None
+
+    cdef inline bint is_early(self, size_t state) noexcept:
+        return state < self.early_rows.size() and self.early_rows[state] != MISSING
+
+    cdef inline bint is_expanded(self, size_t state) noexcept:
+        return self.taken is not None or state + 1 < self.offsets.size() or self.is_early(state)
+
+    cdef const Step* row(self, size_t state, size_t* count) noexcept:
+        cdef const uint64_t* bounds
+        cdef const Step* steps
+        if self.taken is not None:
+            bounds, steps = &self.taken.offsets[state], self.taken.steps.data()
+        elif state + 1 < self.offsets.size():
+            bounds, steps = &self.offsets[state], self.steps.data()
+        else:
+            bounds, steps = &self.early_offsets[self.early_rows[state]], self.early_steps.data()
+        count[0] = bounds[1] - bounds[0]
+        return steps + bounds[0]
+
+    cdef int64_t expand(
+        self, size_t first, size_t end, vector[uint64_t]& offsets, vector[Step]& steps
+    ) except -1:
+        """Append a row for each of these states, or nothing. Returns the work yet to be charged."""
         cdef States states = self.states
-        cdef size_t width, i, count, known = states.count, rows = self.offsets.size()
-        cdef uint32_t label, target
-        while not self.gather_all(first, end):
-            self.offsets.resize(rows)
+        cdef size_t width, i, count, known = states.count
+        cdef size_t ends[BATCH]
+        while not self.gather_all(first, end, ends):
             spend(self.meter, states.count * (30 + 2 * len(states.parameters)))
             states.widen()
-        # Three passes, so that the cache misses of different successors overlap.
         width, count = states.width, self.codes.size()
+        for i in range(count):
+            self.codes[i] = self.label_for(self.codes[i])
+        # Three passes, so that the cache misses of different successors overlap.
         self.hashes.resize(count)
         for i in range(count):
             self.hashes[i] = states.locate(&self.successors[i * width])
         for i in range(count):
             states.fetch_candidate(self.hashes[i])
+        for i in range(end - first):
+            offsets.push_back(steps.size() + ends[i])
+            if self.deadlock is None and ends[i] == (ends[i - 1] if i else 0):
+                self.deadlock = first + i
         for i in range(count):
-            label = self.codes[i] if self.sampling else self.label_for(self.codes[i])
-            target = states.add(&self.successors[i * width], self.hashes[i])
-            self.steps.push_back(step_of(label, target))
+            steps.push_back(
+                step_of(self.codes[i], states.add(&self.successors[i * width], self.hashes[i]))
+            )
+        self.expanded += end - first
+        self.transitions += count
         self.meter.heart.states = states.count
-        self.meter.heart.transitions = self.steps.size()
-        return spend(self.meter, (200 if self.sampling else 60) * (states.count - known))
+        self.meter.heart.transitions = self.transitions
+        return 60 * (states.count - known)
 
-    cdef bint gather_all(self, size_t first, size_t end) except -1:
+    cdef bint gather_all(self, size_t first, size_t end, size_t* ends) except -1:
         """Returns false if some successor does not fit the layout of states."""
         cdef size_t state
         self.overflow = False
@@ -124,7 +256,7 @@ cdef class Search:
             self.source = state
             self.states.load(state)
             self.gather()
-            self.offsets.push_back(self.steps.size() + self.codes.size())
+            ends[state - first] = self.codes.size()
             spend(self.meter, 40 + 2 * len(self.states.parameters) + self.index.cost)
         return not self.overflow
 
@@ -188,6 +320,8 @@ cdef class Search:
         cdef uint64_t number
         cdef Py_ssize_t i
         cdef void* at
+        if self.firings[self.summand] == MISSING:
+            self.firings[self.summand] = self.source
         for i in range(len(program.updates)):
             number = read(<Cell>program.updates[i])
             at = <void*>program.targets[i]
@@ -199,140 +333,81 @@ cdef class Search:
 
     cdef int emit_undefined(self, Program program, uint32_t truth) except -1:
         cdef bint solved = truth != UNDEFINED_UNSOLVED
-        if self.sampling:
-            self.skipped = True
-        elif truth == UNSURE or not self.tolerant:
-            raise self.client.complaint(self.summand, truth == UNSURE)
-        else:
+        if self.client.marks_undefined(self.summand, self.source, truth == UNSURE):
             self.begin_step(2 * (read(program.label) if solved else program.bare_label) + 1)
         return 0
 
 
-@cython.final
-cdef class Sampler:
-    """Expands states in turn for three reasons: breadth, a value not seen before, and depth."""
+cdef list backtrack(vector[Step]& arrivals, uint32_t state):
+    labels = []
+    while state:
+        labels.append(label_of(arrivals[state]))
+        state = target_of(arrivals[state])
+    return labels[::-1]
 
-    cdef Search search
-    cdef States states
-    # For each parameter: the sample's number for each value number, its inverse, and the column.
-    cdef vector[vector[uint32_t]] seen
-    cdef vector[vector[uint32_t]] numbers
-    cdef vector[vector[uint32_t]] columns
-    cdef vector[uint32_t] rows  # for each state: its row of steps, or MISSING
-    cdef size_t expanded
+
+@cython.final
+cdef class Roamer:
+    """Picks states in turn for three reasons: breadth, a value not seen before, and depth."""
+
+    cdef vector[vector[char]] seen  # for each parameter and value number
+    cdef size_t recorded
     cdef size_t oldest
     cdef vector[uint32_t] novel
     cdef size_t next_novel
     cdef size_t diver
     cdef uint64_t draws
 
-    def __cinit__(self, Search search not None):
-        self.search = search
-        self.states = search.states
-        self.seen.resize(len(self.states.parameters))
-        self.numbers.resize(self.seen.size())
-        self.columns.resize(self.seen.size())
+    def __cinit__(self, size_t parameters):
+        self.seen.resize(parameters)
 
-    def run(self):
-        whole = None
-        try:
-            self.record()
-            while self.expanded < self.states.count:
-                self.visit(self.broadest())
-                self.visit(self.most_novel())
-                self.dive()
-                self.dive()
-            if not self.search.skipped:
-                # The states stand even if a label cannot be spelt.
-                with suppress(UnsupportedError):
-                    whole = self.whole()
-        except ExhaustedError:
-            self.record()
-        columns = tuple([as_array(self.columns[i]) for i in range(self.columns.size())])
-        return self.states.count, self.numbers, columns, whole
+    cdef size_t choose(self, Search search, int turn) except? 0:
+        self.record(search)
+        if turn == 0:
+            while self.oldest + 1 < search.states.count and search.is_expanded(self.oldest):
+                self.oldest += 1
+            return self.oldest
+        while turn == 1 and self.next_novel < self.novel.size():
+            self.next_novel += 1
+            if not search.is_expanded(self.novel[self.next_novel - 1]):
+                return self.novel[self.next_novel - 1]
+        if turn > 1 and search.is_expanded(self.diver):
+            self.dive(search)
+        return self.diver
 
-    cdef int visit(self, size_t state) except -1:
-        if self.rows[state] == MISSING:
-            self.search.expand(state, state + 1)
-            self.rows[state] = self.expanded
-            self.expanded += 1
-            self.record()
-        return 0
-
-    cdef int record(self) except -1:
-        cdef size_t state, i, number
+    cdef int record(self, Search search) except -1:
+        cdef size_t i, number
         cdef bint novel
-        for state in range(self.rows.size(), self.states.count):
-            self.states.load(state)
+        while self.recorded < search.states.count:
+            search.states.load(self.recorded)
             novel = False
             for i in range(self.seen.size()):
-                number = (<Register>self.states.parameters[i]).current
+                number = (<Register>search.states.parameters[i]).current
                 if number >= self.seen[i].size():
-                    self.seen[i].resize(number + 1, MISSING)
-                if self.seen[i][number] == MISSING:
-                    self.seen[i][number] = self.numbers[i].size()
-                    self.numbers[i].push_back(number)
-                    novel = True
-                self.columns[i].push_back(self.seen[i][number])
+                    self.seen[i].resize(number + 1)
+                novel |= not self.seen[i][number]
+                self.seen[i][number] = True
             if novel:
-                self.novel.push_back(state)
-            self.rows.push_back(MISSING)
-            self.search.meter.spent += 20 + 6 * self.seen.size()
+                self.novel.push_back(self.recorded)
+            self.recorded += 1
+            search.meter.spent += 20 + 3 * self.seen.size()
         return 0
 
-    cdef size_t broadest(self) noexcept:
-        while self.oldest + 1 < self.rows.size() and self.rows[self.oldest] != MISSING:
-            self.oldest += 1
-        return self.oldest
-
-    cdef size_t most_novel(self) noexcept:
-        while self.next_novel < self.novel.size():
-            self.next_novel += 1
-            if self.rows[self.novel[self.next_novel - 1]] == MISSING:
-                return self.novel[self.next_novel - 1]
-        return 0
-
-    cdef int dive(self) except -1:
+    cdef void dive(self, Search search) noexcept:
         """One step of a random walk that prefers new ground, and now and then starts elsewhere."""
-        self.visit(self.diver)
-        cdef const uint64_t* row = &self.search.offsets[self.rows[self.diver]]
-        cdef size_t start = row[0], count = row[1] - start, first = self.draw(), i
+        cdef size_t count, first = self.draw(), i
+        cdef const Step* row = search.row(self.diver, &count)
         if count == 0 or self.draw() % 512 == 0:
             if self.novel.empty() or self.draw() % 2:
-                self.diver = self.draw() % self.states.count
+                self.diver = self.draw() % search.states.count
             else:
                 self.diver = self.novel[self.draw() % self.novel.size()]
-            return 0
+            return
         for i in range(min(count, 8)):
-            self.diver = target_of(self.search.steps[start + (first + i) % count])
-            if self.rows[self.diver] == MISSING:
+            self.diver = target_of(row[(first + i) % count])
+            if not search.is_expanded(self.diver):
                 break
-        return 0
 
     cdef inline uint32_t draw(self) noexcept:
         self.draws += 1
         return mix(mix(0, self.draws), 0) >> 32
-
-    cdef object whole(self):
-        cdef vector[uint64_t] offsets
-        cdef vector[Step] steps
-        cdef size_t state, i
-        cdef Step step
-        cdef const uint64_t* row
-        offsets.push_back(0)
-        steps.reserve(self.search.steps.size())
-        for state in range(self.states.count):
-            row = &self.search.offsets[self.rows[state]]
-            for i in range(row[0], row[1]):
-                step = self.search.steps[i]
-                steps.push_back(step_of(self.search.label_for(label_of(step)), target_of(step)))
-            offsets.push_back(steps.size())
-        vector[Step]().swap(self.search.steps)
-        return from_rows(offsets, steps)
-
-
-cdef object as_array(vector[uint32_t]& column):
-    """Takes the column over."""
-    result = array("I", PyBytes_FromStringAndSize(<char*>column.data(), 4 * column.size()))
-    vector[uint32_t]().swap(column)
-    return result

@@ -8,7 +8,6 @@ cdef class States:
     cdef tuple parameters
     cdef size_t width  # words in a state
     cdef size_t count
-    cdef size_t limit
     cdef vector[uint64_t] words
     cdef vector[uint32_t] table
 

@@ -5,11 +5,9 @@ from mcrl2_cleave.engines.builtin.cells import Register
 
 @final
 class States:
-    """Starts with the initial state. Raises `ExhaustedError` rather than exceed `limit`."""
+    """Starts with the initial state."""
 
-    def __init__(
-        self, parameters: tuple[Register, ...], initial: Sequence[Any], limit: int | None
-    ) -> None: ...
+    def __init__(self, parameters: tuple[Register, ...], initial: Sequence[Any]) -> None: ...
 
 @final
 class Index:

@@ -10,7 +10,6 @@ from mcrl2_cleave.engines.builtin.cells cimport MISSING, Register
 from mcrl2_cleave.data.values cimport mix
 from mcrl2_cleave.lts.machine cimport prefer_huge_pages, prefetch
 
-from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.errors import LimitError
 
 
@@ -24,11 +23,10 @@ cdef struct Field:
 cdef class States:
     """Each state is its parameters' value numbers, packed into as few words as they need."""
 
-    def __init__(self, tuple parameters, initial, limit):
+    def __init__(self, tuple parameters, initial):
         cdef Register register
         cdef vector[uint64_t] packed
         self.parameters = parameters
-        self.limit = MISSING if limit is None else max(0, min(limit, MISSING))
         for register, value in zip(parameters, initial, strict=True):
             register.current = register.number(value)
         self.lay_out()
@@ -114,10 +112,8 @@ cdef class States:
             if i == self.width:
                 return self.table[at]
             at = (at + 1) & mask
-        if self.count >= self.limit:
-            if self.limit == MISSING:
-                raise LimitError("the state space has more states than 32 bits can number")
-            raise ExhaustedError(f"the state space has more than {self.limit} states")
+        if self.count >= MISSING:
+            raise LimitError("the state space has more states than 32 bits can number")
         for i in range(self.width):
             self.words.push_back(packed[i])
         self.table[at] = self.count

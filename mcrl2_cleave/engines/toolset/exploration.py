@@ -88,13 +88,13 @@ def sample(
     with scratch_folder() as folder:
         with _lps2lts(toolset, process, options, budget, folder) as run:
             if not _stops_gracefully(run, deadline, pulse):
-                values = tuple((value,) for value in process.initial)
-                return Sample(1, values, tuple([0] for _ in values), None)
+                return Sample(1, lambda position: ((process.initial[position],), [0]), None)
         file = _result(run, folder, True, pulse)
     if file.parameters != process.parameters or file.state_labels is None:
         raise ToolError("lps2lts changed the process parameters; use --engine builtin")
     whole = file.space if _is_whole(run, file.space) else None
-    return Sample(file.space.lts.states, *file.state_labels, whole)
+    columns = list(zip(*file.state_labels, strict=True))
+    return Sample(file.space.lts.states, columns.__getitem__, whole)
 
 
 def _deadline(budget: Budget) -> float:

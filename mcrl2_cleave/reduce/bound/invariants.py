@@ -49,14 +49,11 @@ def checked_samples(process: LinearProcess, invariant: Term, run: Run) -> Iterat
     sampler, level = Sampler(watched, run.learning.engines, run.watch), 0
     while True:
         census = sampler.at(level)
-        _, values, columns, _ = census.sample
-        for state, value in enumerate(columns[-1] if values[-1] != (TRUE,) else ()):
-            if values[-1][value] is not TRUE:
-                raise BrokenInvariantError(
-                    (parameter, values[p][columns[p][state]])
-                    for p, parameter in enumerate(process.parameters)
-                    if parameter in invariant.free
-                )
+        verdicts, column = census.column(_HOLDS)
+        for state, verdict in enumerate(column if verdicts != (TRUE,) else ()):
+            if verdicts[verdict] is not TRUE:
+                shown = [(p, census.column(p)) for p in process.parameters if p in invariant.free]
+                raise BrokenInvariantError((p, values[at[state]]) for p, (values, at) in shown)
         yield census
         if census.complete:
             return

@@ -67,7 +67,7 @@ class Learner:
         # A value that goes round a cycle of components may yield just one new value a round.
         rounds = _ROUNDS * 2**level
         if census.complete:
-            rounds += 2 * sum(map(len, census.sample.values))
+            rounds += 2 * sum(len(census.values(p)) for p in self.cleave.process.parameters)
         while True:
             try:
                 budget = partial(self._budget, census, level)

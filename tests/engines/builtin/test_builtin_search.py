@@ -158,42 +158,60 @@ def test_the_pulse_can_stop_a_search():
     assert stop.value.args[0] > 0
 
 
-def states_of(sample):
-    columns = zip(sample.values, sample.columns, strict=True)
+def begun(text, budget=UNLIMITED, roam=True):
+    exploration = BuiltinEngine().begin(process(text))
+    exploration.advance(budget, no_pulse, roam=roam)
+    return exploration
+
+
+def states_of(exploration):
+    columns = map(exploration.sample().column, range(len(exploration.process.parameters)))
     return list(
         zip(*[[values[i].value for i in column] for values, column in columns], strict=True)
     )
 
 
-def test_a_complete_sample_is_the_state_space():
-    engine, linear = BuiltinEngine(), process(GRID)
-    sample = engine.sample(linear, UNLIMITED, no_pulse)
-    assert sorted(states_of(sample)) == [(x, y) for x in range(100) for y in range(300)]
-    states = states_of(sample)
-    assert {(states[t][0] - states[s][0], label) for s, label, t in steps(sample.whole)} == {
+@pytest.mark.parametrize("budget", [Budget(work=300), Budget(work=1), Budget(seconds=0.001)])
+def test_an_exploration_resumes_in_either_order_and_expands_no_state_twice(budget):
+    exploration, turn = BuiltinEngine().begin(process(GRID)), 0
+    while not exploration.advance(budget, no_pulse, roam=turn % 3 == 0):
+        turn += 1
+    states, space = states_of(exploration), exploration.space()
+    assert sorted(states) == [(x, y) for x in range(100) for y in range(300)]
+    assert {(states[t][0] - states[s][0], label) for s, label, t in steps(space)} == {
         (1, "right"),
         (0, "up"),
     }
-    assert size(sample.whole) == size(explore(linear))
+    assert (exploration.expanded, exploration.transitions) == size(space) == size(explore(GRID))
 
 
-def test_a_partial_sample_is_repeatable_and_goes_deep():
-    first, second = [
-        BuiltinEngine().sample(process(GRID), Budget(states=2000), no_pulse) for _ in range(2)
-    ]
+def test_roaming_is_repeatable_and_goes_deep():
+    first, second = [states_of(begun(GRID, Budget(states=2000))) for _ in range(2)]
     assert first == second
-    assert (first.states, len(set(states_of(first))), first.whole) == (2000, 2000, None)
-    assert len(first.values[1]) > 200  # breadth alone reaches 63
+    assert 2000 < len(first) == len(set(first)) < 2020
+    assert len({y for _, y in first}) > 200  # breadth alone reaches 63
 
 
 def test_a_sample_has_the_initial_state_whatever_its_budget():
-    sample = BuiltinEngine().sample(process(GRID), Budget(states=0, work=0), no_pulse)
-    assert states_of(sample) == [(0, 0)]
+    assert states_of(begun(GRID, Budget(states=0, work=0))) == [(0, 0)]
 
 
 def test_a_sample_skips_undefined_conditions():
-    sample = BuiltinEngine().sample(process(QUEUE), UNLIMITED, no_pulse)
-    assert (sample.states, sample.whole) == (2, None)
+    exploration = begun(QUEUE)
+    assert (exploration.states, exploration.sample().whole, exploration.deadlock) == (2, None, None)
+    with pytest.raises(UndefinedConditionError):
+        exploration.space()
+
+
+@pytest.mark.parametrize("roam", [False, True])
+def test_traces_lead_to_deadlocks_and_labels(roam):
+    exploration = begun(GRID, roam=roam)
+    assert [value.value for value in exploration.valuation(exploration.deadlock)] == [99, 299]
+    assert exploration.steps(exploration.deadlock) == []
+    names = [action.label.name for (action,) in exploration.trace_to(exploration.deadlock)]
+    assert (names.count("right"), names.count("up")) == (99, 299)
+    assert exploration.trace_to_label(exploration.labels[2]) == [exploration.labels[2]]
+    assert exploration.trace_to_label(()) is None
 
 
 def test_threads_share_an_engine():
@@ -214,7 +232,7 @@ def test_pickling_keeps_the_tolerance_and_drops_the_caches():
 
 def test_a_sample_outlives_a_label_that_is_refused():
     text = "act a: Bool; proc P(n: Nat) = a(forall k: Nat. k * k >= n * k) . P(1); init P(1);"
-    sample = BuiltinEngine().sample(process(text), UNLIMITED, no_pulse)
+    sample = begun(text).sample()
     assert (sample.states, sample.whole) == (1, None)
 
 

@@ -105,7 +105,8 @@ def test_a_sum_that_cannot_be_enumerated_is_unsupported(engine):
 
 
 def values(sample):
-    return [sample.values[0][number].value for number in sample.columns[0]]
+    terms, column = sample.column(0)
+    return [terms[number].value for number in column]
 
 
 def test_a_sample_is_whole_only_if_every_state_was_explored(engine):

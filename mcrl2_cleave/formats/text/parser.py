@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from lark.exceptions import UnexpectedToken
 
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.text.notation import INFIX, KEYWORDS
-from mcrl2_cleave.formats.text.ranking import rank_expression, rank_process
+from mcrl2_cleave.formats.text.ranking import rank_expression, rank_formula, rank_process
 from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
 from mcrl2_cleave.formats.text.tokens import Tokens, is_name, is_number
 
@@ -34,6 +34,10 @@ _CLASSES = {
 # What a message says is missing: the first of these that could have come next.
 _WANTED = {"NUMBER": "an expression", "IDLE": "a process", "BASIC": "a sort", "NAME": "a name"}
 _SIGNS = (")", "]", "}", "end", ";", ":", "=", "->", "(", ".", "eqn")
+# Until they are ranked, these lack their last operand.
+_OPEN = {"binder", "where", "sum", "condition"}
+_OPEN |= {"negation", "quantifier", "fixed_point", "modality", "repetition"}
+_VERBATIM = ("form", "quantifier", "fixed_point", "modality", "test", "occurrence")
 
 _source: ContextVar[Source] = ContextVar("source")
 
@@ -53,14 +57,25 @@ def _leaf(kind: str, token: Token) -> Node:
     return Node(kind, token.value, token.start_pos or 0)
 
 
+def _verbatim(kind: str, children: list[Any]) -> Node:
+    """A part of a formula that starts and ends with a token, with all that it spans as its text.
+
+    Its first part is the name in it, if it has one.
+    """
+    first, last = children[0], children[-1]
+    text = _source.get().text[first.start_pos : last.start_pos + len(last)]
+    names = [_leaf("name", c) for c in children if type(c) is Token and c.type == "NAME"]
+    return Node(kind, text, first.start_pos, (*names, *(c for c in children if type(c) is Node)))
+
+
 class _Builders:
     """Lark looks up each rule here by its name."""
 
     def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
         if rule.startswith("_") or rule.isupper():
             raise AttributeError(rule)
-        # Until they are ranked, these four lack their last operand.
-        return _builder(f"open {rule}" if rule in ("binder", "where", "sum", "condition") else rule)
+        kind = f"open {rule}" if rule in _OPEN else rule
+        return partial(_verbatim, kind) if rule in _VERBATIM else _builder(kind)
 
     def name(self, children: list[Token]) -> Node:
         return _leaf("name", children[0])
@@ -88,16 +103,21 @@ class _Builders:
     def process(self, children: list[Node]) -> Node:
         return rank_process(children, _source.get())
 
+    def formula(self, children: list[Node]) -> Node:
+        return rank_formula(children)
+
+    regular = formula
+
 
 @cache
-def _load() -> tuple[Lark, dict[str, str]]:
-    """The parser, and the terminal of each fixed word."""
+def _load(modal: bool) -> tuple[Lark, dict[str, str]]:
+    """The parser of formulas or of the rest, and the terminal of each fixed word."""
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
     lark = Lark(
         grammar,
         parser="lalr",
         lexer="basic",
-        start=["specification", "invariant"],
+        start=["property"] if modal else ["specification", "invariant"],
         transformer=_Builders(),
     )
     terminals = {word: name for name, words in _CLASSES.items() for word in words.split()}
@@ -106,8 +126,8 @@ def _load() -> tuple[Lark, dict[str, str]]:
 
 
 def parse(source: Source, start: str) -> Node:
-    """The tree of a "specification" or an "invariant"."""
-    tokens = Tokens(source)
+    """The tree of a "specification", an "invariant" or a "property"."""
+    tokens = Tokens(source, modal=start == "property")
     reset = _source.set(source)
     try:
         return _feed(tokens, source, start)
@@ -116,7 +136,7 @@ def parse(source: Source, start: str) -> Node:
 
 
 def _feed(tokens: Tokens, source: Source, start: str) -> Node:
-    lark, terminals = _load()
+    lark, terminals = _load(start == "property")
     parser: Any = lark.parse_interactive(start=start)  # Lark leaves its methods untyped
     feed, choices = parser.feed_token, parser.choices
     previous = ""
@@ -150,10 +170,16 @@ def _unexpected(
         message += ", which is a reserved word"
     wanted = [text for terminal, text in _WANTED.items() if terminal in accepted]
     wanted += (f"`{sign}`" for sign in _SIGNS if terminals[sign] in accepted)
+    if terminals.get("val") in accepted:
+        wanted = ["a formula" if terminals["mu"] in accepted else "an action formula"]
+    elif terminals.get(">") in accepted and "INFIX" not in accepted:
+        wanted = ["an operator, or the end of the modality"]
     if "INIT" in accepted:
         wanted = ["a declaration, or a section such as `act`, `proc` or `init`"]
     if wanted:
         message += f"; expected {wanted[0]}"
-    if word in INFIX and terminals["<>"] in accepted:
+    if word in INFIX and terminals.get("<>") in accepted:
         message += " (a condition with operators in it needs brackets)"
+    elif word in INFIX and "val" in terminals and not {"INFIX", "NAME"} & accepted:
+        message += " (a condition on data goes inside `val(...)`)"
     return source.error(at, message)

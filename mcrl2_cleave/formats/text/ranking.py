@@ -10,6 +10,9 @@ from mcrl2_cleave.formats.text.syntax import Node, Source
 _PREFIX = max(INFIX.values()) + 1
 _PROCESS = {"+": 1, "sum": 2, "||": 3, "condition": 5, ".": 7, "|": 9}
 _UNTIL_ELSE = -1
+# State, regular and action formulas on one scale: the grammar keeps them apart.
+_FORMULA = {"+": 1, ".": 2, "repetition": 3, "=>": 5, "||": 6, "&&": 7, "|": 9}
+_FORMULA_BINDER, _FORMULA_PREFIX = 4, 8
 
 
 class _Ranker:
@@ -86,6 +89,29 @@ def rank_process(items: Sequence[Node], source: Source) -> Node:
             ranker.close(_PROCESS[item.text])
             item.kind = item.text
             ranker.wait(item, _PROCESS[item.text], 2)
+    ranker.close(0)
+    return ranker.operands[0]
+
+
+def rank_formula(items: Sequence[Node]) -> Node:
+    """Each operator gets its operands as its last parts, and an infix one its sign as its kind."""
+    ranker = _Ranker()
+    for item in items:
+        if item.kind in ("logical", "joint"):
+            ranker.close(_FORMULA[item.text])
+            item.kind = item.text
+            ranker.wait(item, _FORMULA[item.text], 2)
+        elif item.kind == "open repetition":
+            item.kind = "repetition"
+            ranker.close(_FORMULA[item.kind])
+            item.parts = (ranker.operands.pop(),)
+            ranker.operands.append(item)
+        elif item.kind.startswith("open "):
+            item.kind = item.kind.removeprefix("open ")
+            binds = item.kind in ("quantifier", "fixed_point")
+            ranker.wait(item, _FORMULA_BINDER if binds else _FORMULA_PREFIX, 1)
+        else:
+            ranker.operands.append(item)
     ranker.close(0)
     return ranker.operands[0]
 

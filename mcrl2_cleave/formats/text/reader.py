@@ -5,26 +5,26 @@ The terms are those that `txt2lps` stores: `lps2lts` gets them without any furth
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
 from functools import cached_property
 
-from mcrl2_cleave.formats.text.checker import Checker, MismatchError
+from mcrl2_cleave.formats.text.checker import Checker
+from mcrl2_cleave.formats.text.declarations import (
+    Declarations,
+    action_declarations,
+    reporting,
+    sections_of,
+)
 from mcrl2_cleave.formats.text.linear import Branch, Guard, branches, is_instance
 from mcrl2_cleave.formats.text.names import fresh_name
-from mcrl2_cleave.formats.text.overloading import UNKNOWN, is_known
 from mcrl2_cleave.formats.text.parser import parse
 from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
 from mcrl2_cleave.formats.text.tokens import Tokens
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary, read_vocabulary
 from mcrl2_cleave.lps.operators import TRUE, call, conjunction
-from mcrl2_cleave.lps.sorts import BOOL, Sort
+from mcrl2_cleave.lps.sorts import BOOL
 from mcrl2_cleave.lps.specification import (
-    Action,
-    ActionLabel,
     DeadlockSummand,
-    Equation,
     LinearProcess,
     Summand,
 )
@@ -34,16 +34,13 @@ from mcrl2_cleave.lps.terms import Term, Variable
 def read_specification(text: str, source: str) -> LinearProcess:
     """Raises `NotLinearError` if it needs `mcrl22lps`, and `InputError` for any other fault."""
     origin = Source(source, text)
-    sections: dict[str, list[Node]] = defaultdict(list)
-    for section in parse(origin, "specification").parts:
-        whole = section.kind in ("equations", "init")
-        sections[section.kind] += (section,) if whole else section.parts
+    sections = sections_of(parse(origin, "specification"))
     definition, start = _the_process(origin, sections)
-    action_names = {name.text for name, _ in _action_declarations(sections["actions"])}
+    action_names = {name.text for name, _ in action_declarations(sections["actions"])}
     if definition.text in action_names:
         raise origin.error(definition.at, f"{quoted(definition.text)} is an action already")
     summands = branches(definition, action_names, origin)
-    with _reporting(origin):
+    with reporting(origin):
         reader = _ProcessReader(read_vocabulary(origin, sections), sections, definition)
         return reader.read(summands, start)
 
@@ -53,16 +50,8 @@ def read_invariant(text: str, source: str, process: LinearProcess) -> Term:
     origin = Source(source, text)
     tree = parse(origin, "invariant")
     scope = Scope({v.name: v for v in (*process.global_variables, *process.parameters)})
-    with _reporting(origin):
+    with reporting(origin):
         return Checker(Vocabulary(origin, process.data)).check(tree.parts[0], BOOL, scope)
-
-
-@contextmanager
-def _reporting(source: Source) -> Iterator[None]:
-    try:
-        yield
-    except MismatchError as mismatch:
-        raise source.error(mismatch.at, str(mismatch)) from None
 
 
 def _the_process(source: Source, sections: dict[str, list[Node]]) -> tuple[Node, Node]:
@@ -76,19 +65,11 @@ def _the_process(source: Source, sections: dict[str, list[Node]]) -> tuple[Node,
     if len(definitions) > 1:
         raise source.not_linear(definitions[1].at, "it has more than one process equation")
     if not definitions or not is_instance(start, definitions[0].text):
-        actions = {name.text for name, _ in _action_declarations(sections["actions"])}
+        actions = {name.text for name, _ in action_declarations(sections["actions"])}
         if start.kind in ("instance", "assigning") and start.text not in actions:
             raise source.error(start.at, f"{quoted(start.text)} is not declared")
         raise source.not_linear(start.at, "`init` must be one instance of the process")
     return definitions[0], start
-
-
-def _action_declarations(nodes: Sequence[Node]) -> Iterator[tuple[Node, Sequence[Node]]]:
-    """The name of each action, and the sorts of its arguments."""
-    for node in nodes:
-        names, *sorts = node.parts if node.kind == "typed" else (node,)
-        factors = sorts[0].parts if sorts and sorts[0].kind == "product" else sorts
-        yield from ((name, factors) for name in names.parts)
 
 
 class _ProcessReader:
@@ -97,13 +78,8 @@ class _ProcessReader:
     ) -> None:
         self._vocabulary = vocabulary
         self._error = vocabulary.source.error
-        self._check = Checker(vocabulary).check
-        self._equations = [e for section in sections["equations"] for e in self._section(section)]
-        self._labels: dict[str, dict[ActionLabel, None]] = defaultdict(dict)
-        self._declared: dict[ActionLabel, None] = {}
-        for name, factors in _action_declarations(sections["actions"]):
-            label = ActionLabel(name.text, tuple(map(vocabulary.normal_sort, factors)))
-            self._labels[name.text][label] = self._declared[label] = None
+        self._declared = Declarations(vocabulary, sections)
+        self._check = self._declared.check
         self._globals = vocabulary.variables(sections["globals"])
         self._parameters = vocabulary.variables(definition.parts[:-1])
         self._scope = Scope(self._parameters, Scope(self._globals))
@@ -115,32 +91,14 @@ class _ProcessReader:
         if missing := [p.name for p in self._parameters.values() if p not in initial]:
             raise self._error(start.at, f"{quoted(missing[0])} has no initial value")
         return LinearProcess(
-            self._vocabulary.data._replace(equations=tuple(self._equations)),
-            tuple(self._declared),
+            self._declared.data,
+            self._declared.action_labels,
             tuple(self._parameters.values()),
             tuple(summand for summand in read if isinstance(summand, Summand)),
             tuple(initial.values()),
             tuple(self._globals.values()),
             tuple(summand for summand in read if isinstance(summand, DeadlockSummand)),
         )
-
-    def _section(self, section: Node) -> Iterator[Equation]:
-        variables = self._vocabulary.variables(section.parts[:1])
-        scope, declared = Scope(variables), tuple(variables.values())
-        for node in section.parts[1:]:
-            condition = self._check(node.parts[0], BOOL, scope) if len(node.parts) == 3 else TRUE
-            left, right = self._sides(node.parts[-2], node.parts[-1], scope)
-            if unbound := (condition.free | right.free) - left.free:
-                name = quoted(min(variable.name for variable in unbound))
-                raise self._error(node.at, f"{name} must also occur on the equation's left side")
-            yield Equation(declared, condition, left, right)
-
-    def _sides(self, left_node: Node, right_node: Node, scope: Scope) -> tuple[Term, Term]:
-        left = self._check(left_node, UNKNOWN, scope)
-        right = self._check(right_node, left.sort, scope)
-        if not is_known(right.sort):
-            raise self._error(left_node.at, "the sort of this equation is unclear")
-        return left if is_known(left.sort) else self._check(left_node, right.sort, scope), right
 
     def _summand(self, branch: Branch) -> Summand | DeadlockSummand:
         guards: list[Guard] = []
@@ -160,7 +118,7 @@ class _ProcessReader:
         variables = tuple(variable for _, variable in summed)
         if branch.target is None:
             return DeadlockSummand(variables, conjunction(conditions))
-        actions = tuple(self._action(node, scope) for node in branch.actions)
+        actions = tuple(self._declared.action(node, node.parts, scope) for node in branch.actions)
         updates = self._updates(branch.target, scope, {name for name, _ in summed})
         return Summand(variables, conjunction(conditions), actions, updates)
 
@@ -181,25 +139,6 @@ class _ProcessReader:
     def _words(self) -> set[str]:
         return set(Tokens(self._vocabulary.source).words)
 
-    def _action(self, node: Node, scope: Scope) -> Action:
-        name = quoted(node.text)
-        if node.text not in self._labels:
-            raise self._error(node.at, f"the action {name} is not declared")
-        labels = [label for label in self._labels[node.text] if len(label.sorts) == len(node.parts)]
-        if len(labels) == 1:
-            return Action(labels[0], self._arguments(node, labels[0].sorts, scope))
-        fitting = []
-        for label in labels:
-            with suppress(MismatchError):
-                fitting.append(Action(label, self._arguments(node, label.sorts, scope)))
-        if len(fitting) != 1:
-            amount = "more than one" if fitting else "no"
-            raise self._error(node.at, f"{amount} declaration of {name} fits these arguments")
-        return fitting[0]
-
-    def _arguments(self, node: Node, sorts: Sequence[Sort], scope: Scope) -> tuple[Term, ...]:
-        return tuple(self._check(p, sort, scope) for p, sort in zip(node.parts, sorts, strict=True))
-
     def _values(self, node: Node, scope: Scope) -> dict[Variable, Term]:
         """What an instance of the process gives to parameters, in the parameters' order."""
         parameters = self._parameters
@@ -207,7 +146,8 @@ class _ProcessReader:
             if len(node.parts) != len(parameters):
                 counts = f"{len(parameters)} argument(s), not {len(node.parts)}"
                 raise self._error(node.at, f"{quoted(node.text)} takes {counts}")
-            values = self._arguments(node, [p.sort for p in parameters.values()], scope)
+            sorts = [p.sort for p in parameters.values()]
+            values = self._declared.arguments(node.parts, sorts, scope)
             return dict(zip(parameters.values(), values, strict=True))
         given: dict[str, Term] = {}
         for part in node.parts:

@@ -23,6 +23,10 @@ _TOKEN = re.compile(
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COMPOSITIONS = frozenset({"allow", "block", "comm", "hide", "rename", "||_", "<<"})
 _NOTABLE = _COMPOSITIONS | {"@", "dist", *"()[]{}"}
+_NOT_IN_FORMULAS = {
+    **dict.fromkeys(("@", "delay", "yaled"), "timed"),
+    **dict.fromkeys(("inf", "sup", "sum"), "quantitative"),
+}
 
 
 def is_name(word: str) -> bool:
@@ -37,7 +41,7 @@ def is_number(word: str) -> bool:
 class Tokens:
     """The words of a text, the last of which is empty, and their offsets."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, modal: bool = False) -> None:
         if len(source.text) > MAX_CHARACTERS:
             raise source.beyond(0, MAX_CHARACTERS, "characters")
         self._source = source
@@ -45,6 +49,8 @@ class Tokens:
         self.offsets = array("q")
         self._partners: dict[int, int] = {}
         self._cut()
+        if modal:
+            self._refuse_in_formula()
         self._survey()
 
     def _cut(self) -> None:
@@ -60,6 +66,12 @@ class Tokens:
                 raise self._source.beyond(found.start(1), MAX_TOKENS, "words and signs")
             if len(word) > MAX_DIGITS and is_number(word):
                 raise self._source.beyond(found.start(1), MAX_DIGITS, "digits in a number")
+
+    def _refuse_in_formula(self) -> None:
+        for word, at in zip(self.words, self.offsets, strict=True):
+            if kind := _NOT_IN_FORMULAS.get(word):
+                message = f"the formula is {kind} (it uses `{word}`), and cannot be checked"
+                raise self._source.error(at, message)
 
     def _survey(self) -> None:
         """Pair the brackets, and refuse what no linear process has. The parser reports the rest."""

@@ -25,6 +25,7 @@ from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.lps.terms import Symbol, Variable
 
 _STANDARD_SORTS = (BOOL, *NUMERIC)
+_NOTHING = DataSpecification()
 
 
 class Scope:
@@ -156,29 +157,32 @@ def _expansions(aliases: Iterable[tuple[BasicSort, Sort]]) -> dict[Sort, Sort]:
     return {name: sort for name, sort in aliases if not isinstance(sort, StructuredSort)}
 
 
-def read_vocabulary(source: Source, sections: dict[str, list[Node]]) -> Vocabulary:
-    """From the `sort`, `cons` and `map` sections."""
-    reader, sorts, aliases = _read_sorts(source, sections["sorts"])
+def read_vocabulary(
+    source: Source, sections: dict[str, list[Node]], base: DataSpecification = _NOTHING
+) -> Vocabulary:
+    """From the `sort`, `cons` and `map` sections, which add to `base`."""
+    reader, sorts, aliases = _read_sorts(source, sections["sorts"], base)
 
     def symbols(section: str) -> Iterator[Symbol]:
         for name, node in typed_names(sections[section]):
             reader.measure(sort := reader.read(node), node.at)
             yield Symbol(name.text, sort)
 
-    constructors, mappings = tuple(symbols("constructors")), tuple(symbols("mappings"))
-    data = DataSpecification(sorts, aliases, constructors, mappings)
+    constructors = (*base.constructors, *symbols("constructors"))
+    mappings = (*base.mappings, *symbols("mappings"))
+    data = DataSpecification(sorts, aliases, constructors, mappings, base.equations)
     vocabulary = Vocabulary(source, data)
     _check_functions(vocabulary, sections)
     return vocabulary
 
 
 def _read_sorts(
-    source: Source, nodes: list[Node]
+    source: Source, nodes: list[Node], base: DataSpecification
 ) -> tuple[SortReader, tuple[BasicSort, ...], tuple[tuple[BasicSort, Sort], ...]]:
     """A declaration may be repeated, as long as it stays the same."""
     names = [name for node in nodes for name in (node.parts if node.kind == "names" else (node,))]
-    reader = SortReader(source, (BasicSort(name.text) for name in names))
-    definitions: dict[BasicSort, Sort | None] = {}
+    definitions: dict[BasicSort, Sort | None] = {**dict.fromkeys(base.sorts), **dict(base.aliases)}
+    reader = SortReader(source, [*definitions, *(BasicSort(name.text) for name in names)])
     for name in names:
         definition = reader.read(name.parts[0]) if name.kind == "alias" else None
         if definitions.setdefault(BasicSort(name.text), definition) is not definition:
@@ -203,6 +207,8 @@ def _check_functions(vocabulary: Vocabulary, sections: dict[str, list[Node]]) ->
             ):
                 raise error(name.at, "a built-in sort cannot be given further constructors")
     for text, sorts in vocabulary.overloads.items():
+        if text not in places:
+            continue
         if text in STANDARD_NAMES:
             raise error(places[text], f"{quoted(text)} is a built-in function")
         if sum(not isinstance(sort, FunctionSort) for sort in sorts) > 1:

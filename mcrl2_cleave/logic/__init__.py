@@ -1,0 +1,1 @@
+"""Modal formulas: reading them, and what they can and cannot tell about a process."""

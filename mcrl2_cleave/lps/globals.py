@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
+
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.lps.operators import call
-from mcrl2_cleave.lps.signature import Signature, argument_sorts, signature_of
+from mcrl2_cleave.lps.signature import argument_sorts, signature_of
 from mcrl2_cleave.lps.sorts import BOOL, INT, NAT, POS, REAL, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lps.terms import Apply, Binder, Number, Symbol, Term, Variable
-from mcrl2_cleave.lps.traversal import free_in, substitute
+from mcrl2_cleave.lps.standard_mappings import standard_names
+from mcrl2_cleave.lps.terms import Apply, Binder, Number, Symbol, Term, Variable, Where
+from mcrl2_cleave.lps.traversal import free_in, substitute, subterms
 
-_NUMBERS: dict[Sort, Term] = {
-    POS: Number(1, POS),
-    NAT: Number(0, NAT),
-    INT: Number(0, INT),
-    REAL: call("@cReal", REAL, Number(0, INT), Number(1, POS)),
-}
+_NUMBERS: dict[Sort, Term] = {POS: Number(1, POS), NAT: Number(0, NAT), INT: Number(0, INT)}
+_EMPTY = {"List": "[]", "FSet": "{}", "FBag": "{:}"}
 
 
 def fix_globals(process: LinearProcess) -> LinearProcess:
     """Substitute one value per sort, so that all components agree on it.
 
+    The value depends on the sorts that the process mentions, so this comes before any cut.
     Deadlock summands go too: they mention globals, and mean nothing without time.
     """
-    signature = signature_of(process.data)
+    if not process.global_variables:
+        return process._replace(deadlocks=())
+    representatives = _Representatives(process)
     used = free_in([*process.initial, *(t for s in process.summands for t in s.terms())])
-    by_sort: dict[Sort, Term | None] = {}
     values: dict[Variable, Term] = {}
     for variable in process.global_variables:
         if variable in used and variable not in process.parameters:
-            if variable.sort not in by_sort:
-                by_sort[variable.sort] = _representative(variable.sort, signature, frozenset())
-            if (value := by_sort[variable.sort]) is None:
+            if (value := representatives.of(variable.sort)) is None:
                 raise InputError(
                     f"the sort of global variable {variable.name} has no value to give it; "
                     "linearise with mcrl22lps --no-globvars"
@@ -49,42 +49,106 @@ def fix_globals(process: LinearProcess) -> LinearProcess:
     )
 
 
-def _representative(sort: Sort, signature: Signature, above: frozenset[Sort]) -> Term | None:
-    """The constant with the least name, or else the first symbol whose arguments have values."""
-    sort = signature.normalise(sort)
-    if sort in above:
-        return None
-    if sort in _NUMBERS:
-        return _NUMBERS[sort]
-    if isinstance(sort, ContainerSort):
-        return _empty(sort)
-    mappings = [Symbol(m.name, signature.normalise(m.sort)) for m in signature.data.mappings]
-    if isinstance(sort, FunctionSort):
-        if named := [mapping for mapping in mappings if mapping.sort is sort]:
-            return min(named, key=lambda symbol: symbol.name)
-        body = _representative(sort.codomain, signature, above)
+class _Representatives:
+    """mCRL2's choice of a term for each sort.
+
+    That is the constant with the least name, where for a function sort every mapping counts as a
+    constant, or else the first constructor or mapping whose arguments have values. mCRL2 orders the
+    constructors of a structured sort by their addresses, for which the written order stands in.
+    """
+
+    def __init__(self, process: LinearProcess) -> None:
+        self._process = process
+        self._signature = signature_of(process.data)
+        self._mappings = list(map(self._signature.normal, process.data.mappings))
+        self._found = dict(_NUMBERS)
+
+    def of(self, sort: Sort, above: frozenset[Sort] = frozenset()) -> Term | None:
+        sort = self._signature.normalise(sort)
+        if sort in above:
+            return None
+        if sort not in self._found:
+            if isinstance(sort, FunctionSort):
+                term = self._function(sort, above)
+            else:
+                term = self._value(sort, above)
+            if term is None:
+                return None
+            self._found[sort] = term
+        return self._found[sort]
+
+    def _function(self, sort: FunctionSort, above: frozenset[Sort]) -> Term | None:
+        names = [mapping.name for mapping in self._mappings if mapping.sort is sort]
+        if names := [*names, *standard_names(sort, self._signature, self._sorts)]:
+            return Symbol(min(names), sort)
+        body = self.of(sort.codomain, above)
         variables = tuple(Variable(f"x{i}", s) for i, s in enumerate(sort.domain))
         return body and Binder("lambda", variables, body)
-    constructors = signature.constructors(sort)
-    if constants := [symbol for symbol in constructors if symbol.sort is sort]:
-        return min(constants, key=lambda symbol: symbol.name)
-    functions = [
-        m for m in mappings if isinstance(m.sort, FunctionSort) and m.sort.codomain is sort
+
+    def _value(self, sort: Sort, above: frozenset[Sort]) -> Term | None:
+        constructors = self._constructors(sort)
+        if constants := [symbol for symbol in constructors if symbol.sort is sort]:
+            return min(constants, key=lambda symbol: symbol.name)
+        named = [mapping for mapping in self._mappings if mapping.sort is sort]
+        if sort is REAL and not named:
+            return call("@cReal", REAL, _NUMBERS[INT], _NUMBERS[POS])
+        functions = [
+            m
+            for m in self._mappings
+            if isinstance(m.sort, FunctionSort) and m.sort.codomain is sort
+        ]
+        for symbol in (*constructors, *named, *functions):
+            wanted = argument_sorts(symbol)
+            found = [term for s in wanted if (term := self.of(s, above | {sort}))]
+            if len(found) == len(wanted):
+                return Apply(symbol, tuple(found)) if found else symbol
+        return None
+
+    def _constructors(self, sort: Sort) -> tuple[Symbol, ...]:
+        if not isinstance(sort, ContainerSort):
+            return self._signature.constructors(sort)
+        if sort.kind in _EMPTY:
+            return (Symbol(_EMPTY[sort.kind], sort),)
+        is_set = sort.kind == "Set"
+        function = FunctionSort((sort.element,), BOOL if is_set else NAT)
+        finite = ContainerSort("FSet" if is_set else "FBag", sort.element)
+        return (Symbol("@set" if is_set else "@bag", FunctionSort((function, finite), sort)),)
+
+    @cached_property
+    def _sorts(self) -> frozenset[Sort]:
+        """The sorts whose standard mappings mCRL2 adds to the specification."""
+        found: set[Sort] = set()
+        pending = set(_mentioned_sorts(self._process))
+        while pending:
+            if (sort := self._signature.normalise(pending.pop())) not in found:
+                found.add(sort)
+                pending.update(
+                    p.sort for a in self._signature.alternatives(sort) for p in a.projections
+                )
+                if isinstance(sort, FunctionSort):
+                    pending.update((*sort.domain, sort.codomain))
+                elif isinstance(sort, ContainerSort):
+                    pending.add(
+                        ContainerSort("Set", sort.element) if sort.kind == "Bag" else sort.element
+                    )
+        return frozenset(found)
+
+
+def _mentioned_sorts(process: LinearProcess) -> Iterator[Sort]:
+    data = process.data
+    terms = [
+        *data.constructors,
+        *data.mappings,
+        *process.global_variables,
+        *process.parameters,
+        *process.initial,
+        *(t for e in data.equations for t in (*e.variables, e.condition, e.left, e.right)),
+        *(t for summand in process.summands for t in (*summand.variables, *summand.terms())),
+        *(t for deadlock in process.deadlocks for t in (*deadlock.variables, deadlock.condition)),
     ]
-    for symbol in (*constructors, *(m for m in mappings if m.sort is sort), *functions):
-        wanted = argument_sorts(symbol)
-        found = [a for s in wanted if (a := _representative(s, signature, above | {sort}))]
-        if len(found) == len(wanted):
-            return Apply(symbol, tuple(found)) if found else symbol
-    return None
-
-
-def _empty(sort: ContainerSort) -> Term:
-    element = sort.element
-    if sort.kind == "Set":
-        nowhere = Symbol("@false_", FunctionSort((element,), BOOL))
-        return call("@set", sort, nowhere, _empty(ContainerSort("FSet", element)))
-    if sort.kind == "Bag":
-        zero = Symbol("@zero_", FunctionSort((element,), NAT))
-        return call("@bag", sort, zero, _empty(ContainerSort("FBag", element)))
-    return Symbol({"List": "[]", "FSet": "{}", "FBag": "{:}"}[sort.kind], sort)
+    for term in subterms(*terms):
+        yield term.sort
+        if isinstance(term, Binder | Where):
+            yield from (variable.sort for variable in term.variables)
+    yield from (sort for _, sort in data.aliases)
+    yield from (sort for label in process.action_labels for sort in label.sorts)

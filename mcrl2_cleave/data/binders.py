@@ -7,28 +7,24 @@ come to the same are one value, and a state space with functions in it stays fin
 from __future__ import annotations
 
 from functools import partial, reduce
-from typing import TYPE_CHECKING
 
 from mcrl2_cleave.data.elements import Elements
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.solver import Solver, UnboundedError
 from mcrl2_cleave.data.unknowns import Unknowns, first_unused, unknowns_in, variable_of
-from mcrl2_cleave.data.values import INEXACT, IRREGULAR, OPEN, UNSURE, Node, Operator
+from mcrl2_cleave.data.values import INEXACT, IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value
-from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
+from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort
 from mcrl2_cleave.lps.terms import Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import substitute
 
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
-
 
 class Binders:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Interpreter) -> None:
         self._evaluator = evaluator
         self.unknowns = Unknowns()
-        self.elements = Elements(evaluator)
+        self.elements = Elements(evaluator, self.unknowns)
         self._codes: dict[tuple[Binder, bool], Code] = {}
-        self._lambdas: dict[Sort, Operator] = {}
         self._bodies: dict[Node, Code] = {}
         self._blurred: dict[Operator, Operator] = {}
 
@@ -53,24 +49,15 @@ class Binders:
                 unknown = self.unknowns.numbered(first_unused(taken), unknown.op.sort)
             taken[unknown] = None
             bound.append(unknown)
-        function = self.function(bound, body(*captured, *bound), normalise(binder.body.sort))
+        function = self.unknowns.abstract(
+            bound, body(*captured, *bound), normalise(binder.body.sort)
+        )
         if binder.kind == "lambda":
             return function
         sort = normalise(binder.sort)
         assert isinstance(sort, ContainerSort)
         domain = FunctionSort((sort.element,), function.op.domain[-1])
         return self._evaluator.standard(f"@{binder.kind}comp", sort, domain)(function)
-
-    def function(self, bound: list[Node], body: Value, result: Sort) -> Node:
-        """The lambda that binds these unknowns in an evaluated body."""
-        sort = FunctionSort(tuple(unknown.op.sort for unknown in bound), result)
-        if sort not in self._lambdas:
-            domain = (*sort.domain, result)
-            self._lambdas[sort] = Operator("@lambda", domain, sort, _spell_lambda, IRREGULAR)
-        node = self._lambdas[sort](*bound, body)
-        if not unknowns_in([node]):
-            node.flags &= ~OPEN
-        return node
 
     def body(self, function: Node) -> Code:
         """The code that applies a lambda."""
@@ -93,7 +80,7 @@ class Binders:
     def _quantify(self, binder: Binder, body: Code, give_up: Operator, *captured: Value) -> Value:
         decisive = binder.kind == "exists"
         sorts = [self._evaluator.signature.normalise(v.sort) for v in binder.variables]
-        solver = Solver(self._evaluator, body, captured, decisive)
+        solver = Solver(self.elements, body, captured, decisive)
         undefined: dict[Node, None] = {}
         try:
             for verdict in solver.verdicts(sorts):
@@ -119,8 +106,3 @@ class Binders:
             flags = op.flags & ~UNSURE | INEXACT
             self._blurred[op] = Operator(op.name, op.domain, op.sort, op.spell, flags)
         return self._blurred[op](*value.args)
-
-
-def _spell_lambda(parts: tuple[Term, ...]) -> Term:
-    variables = tuple(part for part in parts[:-1] if isinstance(part, Variable))
-    return Binder("lambda", variables, parts[-1])

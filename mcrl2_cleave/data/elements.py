@@ -5,21 +5,20 @@ from __future__ import annotations
 from functools import reduce
 from itertools import product
 from math import prod
-from typing import TYPE_CHECKING
 
+from mcrl2_cleave.data.interpreter import Interpreter
+from mcrl2_cleave.data.unknowns import Unknowns
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
-
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
 MOST_ELEMENTS = 1 << 20
 
 
 class Elements:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+    def __init__(self, evaluator: Interpreter, unknowns: Unknowns) -> None:
+        self.evaluator = evaluator
+        self.unknowns = unknowns
         self._counts: dict[Sort, int | None] = {}
         self._values: dict[Sort, list[Value]] = {BOOL: [False, True]}
 
@@ -40,14 +39,14 @@ class Elements:
             return 1 << points if 0 < points <= 64 else 0
         sizes = [
             prod(self.count(s) or 0 for s in argument_sorts(constructor))
-            for constructor in self._evaluator.signature.constructors(sort)
+            for constructor in self.evaluator.signature.constructors(sort)
         ]
         return sum(sizes) if all(sizes) else 0
 
     def values(self, sort: Sort) -> list[Value]:
         """The elements of a sort that has a `count`."""
         if sort not in self._values:
-            self._evaluator.meter.charge(1000 * (self.count(sort) or 0))
+            self.evaluator.meter.charge(1000 * (self.count(sort) or 0))
             self._values[sort] = list(dict.fromkeys(self._list(sort)))
         return self._values[sort]
 
@@ -57,13 +56,13 @@ class Elements:
         if isinstance(sort, ContainerSort):
             return self._subsets(sort)
         return [
-            self._evaluator.function(constructor)(*arguments)
-            for constructor in self._evaluator.signature.constructors(sort)
+            self.evaluator.function(constructor)(*arguments)
+            for constructor in self.evaluator.signature.constructors(sort)
             for arguments in product(*map(self.values, argument_sorts(constructor)))
         ]
 
     def _subsets(self, sort: ContainerSort) -> list[Value]:
-        standard, finite = self._evaluator.standard, ContainerSort("FSet", sort.element)
+        standard, finite = self.evaluator.standard, ContainerSort("FSet", sort.element)
         if sort is not finite:
             return [standard("@setfset", sort, finite)(subset) for subset in self.values(finite)]
         insert = standard("@fset_insert", sort, sort.element, sort)
@@ -73,8 +72,8 @@ class Elements:
         return subsets
 
     def _functions(self, sort: FunctionSort) -> list[Value]:
-        binders, standard, result = self._evaluator.binders, self._evaluator.standard, sort.codomain
-        bound = [binders.unknowns.numbered(i, s) for i, s in enumerate(sort.domain)]
+        standard, result = self.evaluator.standard, sort.codomain
+        bound = [self.unknowns.numbered(i, s) for i, s in enumerate(sort.domain)]
         both, choose = (
             standard("&&", BOOL, BOOL, BOOL),
             standard("if", result, BOOL, result, result),
@@ -87,4 +86,4 @@ class Elements:
         for point in list(product(*tests))[1:]:
             test = reduce(both, point)
             bodies = [choose(test, image, body) for body in bodies for image in images]
-        return [binders.function(bound, body, result) for body in bodies]
+        return [self.unknowns.abstract(bound, body, result) for body in bodies]

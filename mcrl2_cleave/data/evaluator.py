@@ -10,6 +10,7 @@ from mcrl2_cleave.data.binders import Binders
 from mcrl2_cleave.data.equations import Equations
 from mcrl2_cleave.data.library import structures
 from mcrl2_cleave.data.meter import Calls, Memoised, Meter
+from mcrl2_cleave.data.redefined import checked, redefines_on_values, refuse_unfollowable
 from mcrl2_cleave.data.source import Compiler, in_order
 from mcrl2_cleave.data.spelling import Speller
 from mcrl2_cleave.data.values import IRREGULAR, UNSURE, Node, Operator
@@ -33,11 +34,12 @@ class Evaluator:
 
     def __init__(self, data: DataSpecification, meter: Meter) -> None:
         self.signature = signature_of(data)
+        refuse_unfollowable(self.signature)
         self.meter = meter
         self.calls = Calls(meter)
         self.speller = Speller()
-        self.equations = Equations(self, data)
         self.compiler = Compiler(self)
+        self.equations = Equations(self.compiler, data)
         self.binders = Binders(self)
         self._declared: dict[str, list[Symbol]] = {}
         for symbol in (*data.mappings, *data.constructors):
@@ -52,8 +54,7 @@ class Evaluator:
         self._deferred: dict[tuple[object, ...], Memoised] = {}
 
     def normal(self, symbol: Symbol) -> Symbol:
-        sort = self.signature.normalise(symbol.sort)
-        return symbol if sort is symbol.sort else Symbol(symbol.name, sort)
+        return self.signature.normal(symbol)
 
     def is_declared(self, symbol: Symbol) -> bool:
         return self.normal(symbol) in map(self.normal, self._declared.get(symbol.name, ()))
@@ -80,7 +81,8 @@ class Evaluator:
             name = "@constructor" if self.signature.is_constructor(symbol) else ""
         elif rank >= 0 or name in _REGULAR:
             name, rank = ("", rank) if rank >= 0 else (name, _LIST_RANKS.get(name, -1))
-            if not self.equations.overrides(Symbol("==", FunctionSort((sort, sort), BOOL))):
+            equalities = [Symbol(n, FunctionSort((sort, sort), BOOL)) for n in ("==", "!=")]
+            if not any(redefines_on_values(equal, self.signature) for equal in equalities):
                 flags = 0
         elif len(domain) == 1 and structures.factory(self.signature, symbol):
             name = ""
@@ -126,7 +128,7 @@ class Evaluator:
         code = None if self.is_declared(symbol) else library.function(self, symbol)
         if code is None:
             return self.equations.function(symbol)
-        return self.equations.checked(symbol, code)
+        return checked(self, symbol, code)
 
     def standard(self, name: str, result: Sort, *domain: Sort) -> Code:
         """The code of a standard symbol, given its normalised sorts."""
@@ -140,6 +142,13 @@ class Evaluator:
         key = ("@apply", sort)
         if key not in self._standard:
             self._standard[key] = library.application(self, sort)
+        return self._standard[key]
+
+    def membership(self, columns: tuple[Term, ...]) -> Code:
+        """The code that tells whether values are one of the rows that these lists spell."""
+        key = ("@among", columns)
+        if key not in self._standard:
+            self._standard[key] = library.membership(self, columns)
         return self._standard[key]
 
     def memoised(self, name: str, code: Code, cost: int = 1000) -> Memoised:

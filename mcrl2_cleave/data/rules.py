@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mcrl2_cleave.data.library.logic import holds
 from mcrl2_cleave.data.library.number_forms import parts_of
-from mcrl2_cleave.data.source import Scope, Unit
+from mcrl2_cleave.data.source import Compiler, Scope, Unit
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.values import OPEN, Node, Operator, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value, refusal
@@ -17,9 +17,6 @@ from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.sorts import BOOL, NUMERIC, FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
-
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
 
 class Rule(NamedTuple):
@@ -46,13 +43,14 @@ class Rules:
     Its order within such a tier follows memory addresses, so there all rules must agree.
     """
 
-    def __init__(self, evaluator: Evaluator, name: str, rules: list[Rule], otherwise: Code) -> None:
-        self._evaluator = evaluator
+    def __init__(self, compiler: Compiler, name: str, rules: list[Rule], otherwise: Code) -> None:
+        self._compiler = compiler
+        self._evaluator = compiler.evaluator
         self._name = name
         self._rules = rules
         self._otherwise = otherwise
         self._compiled: dict[int, tuple[Code, int]] = {}
-        evaluator.meter.charge(10_000 * len(rules))
+        self._evaluator.meter.charge(10_000 * len(rules))
         self._tiers = [self._index(tier) for tier in _tiers(rules)]
 
     def _index(self, numbers: list[int]) -> _Tier:
@@ -93,7 +91,7 @@ class Rules:
         body = unit.expression(rule.right, scope)
         if tests:
             body = f"{body} if {' and '.join(tests)} else None"
-        self._compiled[number] = self._evaluator.compiler.link(unit, len(rule.patterns), body)
+        self._compiled[number] = self._compiler.link(unit, len(rule.patterns), body)
         return self._compiled[number]
 
     def _match(self, unit: Unit, patterns: tuple[Term, ...], scope: Scope) -> list[str]:

@@ -10,18 +10,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from math import inf, prod
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mcrl2_cleave.data.bounds import Bounds, Intervals
+from mcrl2_cleave.data.elements import Elements
 from mcrl2_cleave.data.unknowns import first_unused, unknowns_in
 from mcrl2_cleave.data.values import IRREGULAR, OPEN, UNSURE, Node, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import INT, NAT, POS, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Symbol
-
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
 _FEW = 64
 _MOST_SPLITS = 128
@@ -59,10 +57,10 @@ class Solver:
     """Looks for the values at which `test(*captured, *values)` is not the opposite of `wanted`."""
 
     def __init__(
-        self, evaluator: Evaluator, test: Code, captured: tuple[Value, ...], wanted: bool = True
+        self, elements: Elements, test: Code, captured: tuple[Value, ...], wanted: bool = True
     ) -> None:
-        self._evaluator = evaluator
-        self._elements = evaluator.binders.elements
+        self._evaluator = elements.evaluator
+        self._elements = elements
         self._test = test
         self._captured = captured
         self._wanted = wanted
@@ -106,7 +104,7 @@ class Solver:
                 yield values, verdict
 
     def _fresh(self, sorts: Iterable[Sort], branch: _Branch) -> list[Node]:
-        numbered = self._evaluator.binders.unknowns.numbered
+        numbered = self._elements.unknowns.numbered
         return [numbered(number, sort) for number, sort in enumerate(sorts, branch.unused)]
 
     def _try(self, bindings: tuple[_Binding, ...]) -> tuple[list[Value], Value]:

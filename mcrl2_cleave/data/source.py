@@ -7,20 +7,15 @@ so no name from a model becomes code, and terms of one shape share the costly ca
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library.lists import lookup
 from mcrl2_cleave.data.one_point import without_one_point
-from mcrl2_cleave.data.values import IRREGULAR, OPEN, Operator, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Compiled, Value, refusal
-from mcrl2_cleave.lps.membership import AMONG, among, values_and_columns
-from mcrl2_cleave.lps.operators import elements_of
-from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort
+from mcrl2_cleave.lps.membership import AMONG, values_and_columns
+from mcrl2_cleave.lps.sorts import FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable, Where
-
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
 # Beyond these, a subterm becomes a function of its own: Python's parser cannot nest deeply, and
 # a term that shares its subterms may be exponentially large as a tree.
@@ -42,10 +37,9 @@ def in_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
 
 
 class Compiler:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Interpreter) -> None:
         self.evaluator = evaluator
         self._factories: dict[str, Code] = {}
-        self._memberships: dict[tuple[Term, ...], Code] = {}
 
     def compile(self, term: Term, variables: tuple[Variable, ...], hoisted: bool) -> Compiled:
         """A term as a function of `variables`.
@@ -56,24 +50,6 @@ class Compiler:
         unit = Unit(self.evaluator, hoisted)
         scope = {variable: f"v{i}" for i, variable in enumerate(variables)}
         return self.link(unit, len(variables), unit.expression(term, scope))
-
-    def membership(self, columns: tuple[Term, ...]) -> Code:
-        if columns not in self._memberships:
-            listed = (map(self.evaluator.value, elements_of(column)) for column in columns)
-            rows = frozenset(zip(*listed, strict=True))
-            self.evaluator.meter.charge(500 * len(rows) * len(columns))
-            sorts = [self.evaluator.signature.normalise(column.sort) for column in columns]
-            domain = tuple(sort.element for sort in sorts if isinstance(sort, ContainerSort))
-            pending = Operator(AMONG, domain, BOOL, partial(among, columns=columns), IRREGULAR)
-
-            def contains(*values: Value) -> Value:
-                # The solver asks with unknowns, whose values may yet turn out to be listed.
-                if values in rows:
-                    return True
-                return any(flags_of(value) & OPEN for value in values) and pending(*values)
-
-            self._memberships[columns] = contains
-        return self._memberships[columns]
 
     def link(self, unit: Unit, arity: int, body: str) -> Compiled:
         """The function of `v0`, `v1`, ... that evaluates `body`."""
@@ -90,7 +66,7 @@ class Compiler:
 class Unit:
     """The source of one function in the making."""
 
-    def __init__(self, evaluator: Evaluator, hoisted: bool) -> None:
+    def __init__(self, evaluator: Interpreter, hoisted: bool) -> None:
         self.evaluator = evaluator
         self.hoisted = hoisted
         self.constants: list[Any] = []
@@ -130,7 +106,7 @@ class Unit:
         return self._call(evaluator.binders.code(term, free, self.hoisted), free, scope, depth)
 
     def _symbol(self, symbol: Symbol) -> str:
-        if isinstance(self.evaluator.normal(symbol).sort, FunctionSort):
+        if isinstance(self.evaluator.signature.normalise(symbol.sort), FunctionSort):
             return f"{self.constant(self.evaluator.equations.constant(symbol))}()"
         return f"{self.constant(self.evaluator.function(symbol))}()"
 
@@ -146,7 +122,7 @@ class Unit:
             return self._call(evaluator.apply(sort), term.children, scope, depth)
         if head.name == AMONG:
             values, columns = values_and_columns(term)
-            return self._call(evaluator.compiler.membership(columns), values, scope, depth)
+            return self._call(evaluator.membership(columns), values, scope, depth)
         code, name = evaluator.function(head), evaluator.operator(head).name
         if name in _CONNECTIVES or name == "if":
             first, *rest = [self.expression(argument, scope, depth) for argument in arguments]
@@ -157,7 +133,8 @@ class Unit:
                     f"{t} is not True and {rest[1]})"
                 )
             return f"(({t}:={first}) {_CONNECTIVES[name]} {k}({t},{rest[0]}))"
-        if name == "in" and (fast := lookup(evaluator.literal(arguments[1]), code)):
+        plain = name == "in" and not evaluator.signature.is_redefined(head)
+        if plain and (fast := lookup(evaluator.literal(arguments[1]), code)):
             return self._call(fast, arguments[:1], scope, depth)
         if not name and (positions := evaluator.equations.selection(head)):
             return self._selection(code, positions, [*arguments], scope, depth)

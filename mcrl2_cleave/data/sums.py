@@ -94,7 +94,8 @@ def solve(
     test = evaluator.deferred(condition, (*others, *needed), True)
     sorts = [evaluator.signature.normalise(variable.sort) for variable in needed]
     try:
-        return list(Solver(evaluator, test, captured).solutions(sorts, [*needed.values()]))
+        solver = Solver(evaluator.binders.elements, test, captured)
+        return list(solver.solutions(sorts, [*needed.values()]))
     except UnboundedError as error:
         if error.undefined:
             return [(None, error.verdict)]

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from mcrl2_cleave.data.values import INEXACT, IRREGULAR, OPEN, Node, Operator
 from mcrl2_cleave.data.vocabulary import Value
-from mcrl2_cleave.lps.sorts import Sort
-from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.lps.sorts import FunctionSort, Sort
+from mcrl2_cleave.lps.terms import Binder, Term, Variable
 
 _INVENTED = "x'_"
 
@@ -15,6 +15,7 @@ _INVENTED = "x'_"
 class Unknowns:
     def __init__(self) -> None:
         self._nodes: dict[tuple[str, Sort], Node] = {}
+        self._lambdas: dict[Sort, Operator] = {}
 
     def named(self, name: str, sort: Sort) -> Node:
         if (name, sort) not in self._nodes:
@@ -26,6 +27,22 @@ class Unknowns:
     def numbered(self, number: int, sort: Sort) -> Node:
         """An unknown with an invented name, and so not the one that mCRL2 would choose."""
         return self.named(f"{_INVENTED}{number}", sort)
+
+    def abstract(self, bound: list[Node], body: Value, result: Sort) -> Node:
+        """The lambda that binds these unknowns in an evaluated body."""
+        sort = FunctionSort(tuple(unknown.op.sort for unknown in bound), result)
+        if sort not in self._lambdas:
+            domain = (*sort.domain, result)
+            self._lambdas[sort] = Operator("@lambda", domain, sort, _spell_lambda, IRREGULAR)
+        node = self._lambdas[sort](*bound, body)
+        if not unknowns_in([node]):
+            node.flags &= ~OPEN
+        return node
+
+
+def _spell_lambda(parts: tuple[Term, ...]) -> Term:
+    variables = tuple(part for part in parts[:-1] if isinstance(part, Variable))
+    return Binder("lambda", variables, parts[-1])
 
 
 def first_unused(taken: Iterable[Node]) -> int:

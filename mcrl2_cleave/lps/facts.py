@@ -8,9 +8,10 @@ from itertools import product
 from math import prod
 
 from mcrl2_cleave.lps.normalise import bindings_in
-from mcrl2_cleave.lps.operators import branches, conjuncts, operator_of
-from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.operators import branches, conjuncts, head_of, operator_of
+from mcrl2_cleave.lps.redefinitions import fits_values
+from mcrl2_cleave.lps.signature import Signature, argument_sorts, signature_of
+from mcrl2_cleave.lps.specification import Equation, LinearProcess
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import substitute, subterms
 
@@ -27,11 +28,25 @@ _GROWING = frozenset().union(
 _MOST_INSTANCES = 64
 
 
+def _may_make_partial(equation: Equation, signature: Signature) -> bool:
+    """Whether it may give a total operator an undefined result for defined operands."""
+    head = head_of(equation.left)
+    return (
+        isinstance(head, Symbol)
+        and head.name in _TOTAL
+        and all(map(signature.is_free, argument_sorts(head)))
+        and not signature.is_value(equation.right)
+        and fits_values(equation.left, signature)
+    )
+
+
 class Facts:
     def __init__(self, process: LinearProcess) -> None:
         self._process = process
         self._signature = signature_of(process.data)
-        self._declared = frozenset(mapping.name for mapping in process.data.mappings)
+        self._total = _TOTAL.difference(mapping.name for mapping in process.data.mappings)
+        if any(_may_make_partial(e, self._signature) for e in self._signature.redefinitions):
+            self._total = frozenset()  # the standard operators call each other
         self._sources: dict[Variable, dict[Term, None]] = {
             parameter: {value: None}
             for parameter, value in zip(process.parameters, process.initial, strict=True)
@@ -115,8 +130,7 @@ class Facts:
         signature = self._signature
         for part in subterms(term):
             if isinstance(part, Symbol):
-                built_in = part.name in _TOTAL and part.name not in self._declared
-                if not built_in and not signature.is_constructor(part):
+                if part.name not in self._total and not signature.is_value(part):
                     return False
             elif (
                 not isinstance(part, Apply | Variable | Number)

@@ -23,6 +23,13 @@ def operator_of(term: Term) -> str | None:
     return None
 
 
+def head_of(term: Term) -> Term:
+    """What a term applies in the end: `f` for `f(x)(y)`, and for `f` itself."""
+    while isinstance(term, Apply):
+        term = term.head
+    return term
+
+
 def operands(term: Term, name: str) -> tuple[Term, ...]:
     """The arguments of `term` if it applies `name`, and otherwise none."""
     if isinstance(term, Apply) and isinstance(term.head, Symbol) and term.head.name == name:

@@ -7,7 +7,8 @@ from functools import cached_property, lru_cache
 from itertools import product
 
 from mcrl2_cleave.errors import InputError
-from mcrl2_cleave.lps.operators import FALSE, TRUE, operator_of
+from mcrl2_cleave.lps.connectives import is_law
+from mcrl2_cleave.lps.operators import FALSE, TRUE, head_of
 from mcrl2_cleave.lps.sorts import (
     BOOL,
     NUMERIC,
@@ -20,13 +21,14 @@ from mcrl2_cleave.lps.sorts import (
     StructuredSort,
     operation_sort,
 )
-from mcrl2_cleave.lps.specification import DataSpecification
-from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
+from mcrl2_cleave.lps.specification import DataSpecification, Equation
+from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term
 from mcrl2_cleave.lps.traversal import subterms
 
 # Sorts with more elements than this are never spelt out.
 _MOST_ELEMENTS = 256
 _LITERALS = frozenset({"true", "false", "[]", "|>", "@cReal", "{}", "@fset_cons"})
+_WRAPPERS = frozenset({"@cNat", "@cInt", "@cNeg", "@fset_insert"})
 
 
 def argument_sorts(symbol: Symbol) -> tuple[Sort, ...]:
@@ -165,6 +167,7 @@ class Signature:
                 isinstance(inner, ContainerSort)
                 and inner.kind == "FSet"
                 and inner not in self._equated
+                and self._reordered.isdisjoint(self._sorts_inside(inner))
             )
             for inner in self._sorts_inside(sort)
         )
@@ -190,25 +193,55 @@ class Signature:
                     stack.append(current.element)
                 stack.extend(p.sort for a in self.alternatives(current) for p in a.projections)
 
+    def normal(self, symbol: Symbol) -> Symbol:
+        sort = self.normalise(symbol.sort)
+        return symbol if sort is symbol.sort else Symbol(symbol.name, sort)
+
+    @cached_property
+    def redefinitions(self) -> tuple[Equation, ...]:
+        """The equations on anything but the user's own mappings, without those that are laws."""
+        mappings = frozenset(map(self.normal, self.data.mappings))
+        return tuple(
+            equation
+            for equation in self.data.equations
+            if self._head(equation) not in mappings and not is_law(equation)
+        )
+
+    def _head(self, equation: Equation) -> Term:
+        head = head_of(equation.left)
+        return self.normal(head) if isinstance(head, Symbol) else head
+
+    @cached_property
+    def _redefined(self) -> frozenset[Term]:
+        return frozenset(map(self._head, self.redefinitions))
+
+    def is_redefined(self, symbol: Symbol | Number) -> bool:
+        """Whether the user's equations have a say in this constructor or standard symbol."""
+        return (self.normal(symbol) if isinstance(symbol, Symbol) else symbol) in self._redefined
+
     @cached_property
     def _equated(self) -> frozenset[Sort]:
-        """The sorts on whose values an equation rewrites a constructor or a comparison."""
-        sorts = set()
-        for equation in self.data.equations:
-            left = equation.left
-            if self._is_constructed(left):
-                sorts.add(self.normalise(left.sort))
-            elif (
-                isinstance(left, Apply)
-                and operator_of(left) in ("==", "!=")
-                and all(isinstance(a, Variable) or self._is_constructed(a) for a in left.arguments)
-            ):
-                sorts.add(self.normalise(left.arguments[0].sort))
-        return frozenset(sorts)
+        """The sorts on which an equation rewrites a constructor or an equality."""
+        sorts = set(self._compared_by("==", "!="))
+        for equation in self.redefinitions:
+            if self._is_constructed(equation.left):
+                sorts.add(self.normalise(equation.left.sort))
+        return _with_all_numbers(sorts)
+
+    @cached_property
+    def _reordered(self) -> frozenset[Sort]:
+        return _with_all_numbers(set(self._compared_by("<", "<=")))
+
+    def _compared_by(self, *names: str) -> Iterator[Sort]:
+        for head in self._redefined:
+            if isinstance(head, Symbol) and head.name in names:
+                yield argument_sorts(head)[0]
 
     def _is_constructed(self, term: Term) -> bool:
-        head = term.head if isinstance(term, Apply) else term
-        return isinstance(head, Number) or (isinstance(head, Symbol) and self.is_constructor(head))
+        head = head_of(term)
+        return isinstance(head, Number) or (
+            isinstance(head, Symbol) and (head.name in _WRAPPERS or self.is_constructor(head))
+        )
 
     def is_constructor(self, symbol: Symbol) -> bool:
         if symbol.name in _LITERALS:
@@ -222,15 +255,24 @@ class Signature:
         return Symbol(symbol.name, sort) in self._constructor_sets[target]
 
     def is_value(self, term: Term) -> bool:
-        """Whether a term is made of constructors alone, unlike `head([])` or a lambda."""
+        """Whether a term is made of constructors alone, unlike `head([])` or a lambda.
+
+        None of them may have equations, so a value is a normal form.
+        """
         if term not in self._values:
             self._values[term] = all(
-                self.is_constructor(part)
-                if isinstance(part, Symbol)
-                else type(part) in (Apply, Number)
+                (isinstance(part, Number) or self.is_constructor(part))
+                and not self.is_redefined(part)
+                if isinstance(part, Number | Symbol)
+                else type(part) is Apply
                 for part in subterms(term)
             )
         return self._values[term]
+
+
+def _with_all_numbers(sorts: set[Sort]) -> frozenset[Sort]:
+    """The rules for each sort of numbers lean on those for the others."""
+    return frozenset(sorts if sorts.isdisjoint(NUMERIC) else sorts.union(NUMERIC))
 
 
 @lru_cache(maxsize=16)

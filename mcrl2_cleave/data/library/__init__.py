@@ -6,8 +6,7 @@ form is not modelled it gives an *unsure* value, which no label or condition may
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library import (
     bags,
     comparison,
@@ -21,16 +20,14 @@ from mcrl2_cleave.data.library import (
     structures,
 )
 from mcrl2_cleave.data.library.functions import application
+from mcrl2_cleave.data.library.listed import membership
 from mcrl2_cleave.data.library.site import Factory, Site
 from mcrl2_cleave.data.vocabulary import Code
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import ContainerSort
 from mcrl2_cleave.lps.terms import Symbol
 
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
-
-__all__ = ["application", "function", "knows"]
+__all__ = ["application", "function", "knows", "membership"]
 
 # The wider kinds come first, since they also take a finite operand.
 _CONTAINERS: dict[str, dict[str, Factory]] = {
@@ -51,7 +48,7 @@ _OPERATIONS: dict[str, Factory] = {
 _INERT = frozenset({"@func_update_stable", "true", "false"})
 
 
-def function(evaluator: Evaluator, symbol: Symbol) -> Code | None:
+def function(evaluator: Interpreter, symbol: Symbol) -> Code | None:
     """The code of a normalised symbol that the user did not declare; None for a constructor."""
     if evaluator.operator(symbol).rank >= 0:
         return None
@@ -59,11 +56,11 @@ def function(evaluator: Evaluator, symbol: Symbol) -> Code | None:
     return factory(Site(evaluator, symbol)) if factory else None
 
 
-def knows(evaluator: Evaluator, symbol: Symbol) -> bool:
+def knows(evaluator: Interpreter, symbol: Symbol) -> bool:
     return symbol.name in _INERT or _factory(evaluator, symbol) is not None
 
 
-def _factory(evaluator: Evaluator, symbol: Symbol) -> Factory | None:
+def _factory(evaluator: Interpreter, symbol: Symbol) -> Factory | None:
     name, domain = symbol.name, argument_sorts(symbol)
     if len(domain) == 1 and (factory := structures.factory(evaluator.signature, symbol)):
         return factory

@@ -6,8 +6,8 @@ The updates of a function are nested with the least argument outermost.
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library import pointwise
 from mcrl2_cleave.data.library.logic import holds
 from mcrl2_cleave.data.library.site import Factory, Site
@@ -18,13 +18,10 @@ from mcrl2_cleave.lps.sorts import FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
 
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
-
 _UPDATE, _STABLE = "@func_update", "@func_update_stable"
 
 
-def application(evaluator: Evaluator, sort: FunctionSort) -> Code:
+def application(evaluator: Interpreter, sort: FunctionSort) -> Code:
     """The code that applies a function of this sort, its first argument, to the others."""
     site = Site(evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain)))
     site.stuck = evaluator.equations.application(sort)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcrl2_cleave.data.library.site import Chains, Site, bound
-from mcrl2_cleave.data.values import Node, chain, drop, flags_of, unchain
+from mcrl2_cleave.data.values import Node, drop, flags_of, unchain
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import NAT
 
@@ -59,15 +59,15 @@ def _items(site: Site, items: Node) -> tuple[Chains, list[Value], Node]:
 
 def _snoc(site: Site, items: Node, item: Value) -> Value:
     chains, firsts, end = _items(site, items)
-    last = chains.cons(item, end) if end is chains.empty else site.stuck(end, item)
-    return chain(chains.cons, firsts, last)
+    last = chains.build([item], end) if end is chains.empty else site.stuck(end, item)
+    return chains.build(firsts, last)
 
 
 def _concatenate(site: Site, left: Node, right: Node) -> Value:
     if right.op.name == "[]":
         return left
     chains, firsts, end = _items(site, left)
-    return chain(chains.cons, firsts, right if end is chains.empty else site.stuck(end, right))
+    return chains.build(firsts, right if end is chains.empty else site.stuck(end, right))
 
 
 def _element_at(site: Site, items: Node, index: Value) -> Value:
@@ -111,7 +111,7 @@ def _rtail(site: Site, items: Node) -> Value:
         return site.stuck(items)
     last = firsts.pop()
     rest = end if end is chains.empty else site.stuck(chains.cons(last, end))
-    return chain(chains.cons, firsts, rest)
+    return chains.build(firsts, rest)
 
 
 OPERATIONS = bound(

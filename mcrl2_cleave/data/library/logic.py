@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library.site import Site, bound
 from mcrl2_cleave.data.values import OPEN, UNSURE, Node
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.lps.sorts import BOOL
 
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
-
-def holds(evaluator: Evaluator, condition: Value) -> bool:
+def holds(evaluator: Interpreter, condition: Value) -> bool:
     """Whether a rule with this condition applies; an undefined condition is not met."""
     if type(condition) is Node and condition.flags & (UNSURE | OPEN) == UNSURE:
         raise refusal(f"decide {evaluator.speller.quote(condition, BOOL)}")

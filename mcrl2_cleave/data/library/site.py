@@ -5,21 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cached_property, partial
 from types import MethodType
-from typing import TYPE_CHECKING
 
-from mcrl2_cleave.data.values import UNSURE, Node, Operator
+from mcrl2_cleave.data.interpreter import Interpreter
+from mcrl2_cleave.data.values import UNSURE, Node, Operator, chain
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, POS, ContainerKind, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Symbol
-
-if TYPE_CHECKING:
-    from mcrl2_cleave.data.evaluator import Evaluator
 
 _SPELLINGS = {"List": ("[]", "|>"), "FSet": ("{}", "@fset_cons"), "FBag": ("{:}", "@fbag_cons")}
 
 
 class Site:
-    def __init__(self, evaluator: Evaluator, symbol: Symbol) -> None:
+    def __init__(self, evaluator: Interpreter, symbol: Symbol) -> None:
         self.evaluator = evaluator
         op = self.op = evaluator.operator(symbol)
         self.name, self.domain, self.result = symbol.name, op.domain, op.sort
@@ -69,15 +66,26 @@ class Site:
 class Chains:
     """The lists, finite sets or finite bags of one sort: `cons` nodes that end in `empty`."""
 
-    def __init__(self, evaluator: Evaluator, sort: ContainerSort) -> None:
+    def __init__(self, evaluator: Interpreter, sort: ContainerSort) -> None:
         empty, cons = _SPELLINGS[sort.kind]
         element = sort.element
         domain = (element, POS, sort) if sort.kind == "FBag" else (element, sort)
         self.sort = sort
         self.empty: Node = evaluator.bare(Symbol(empty, sort))
-        self.cons = evaluator.operator(Symbol(cons, FunctionSort(domain, sort)))
+        symbol = Symbol(cons, FunctionSort(domain, sort))
+        self.cons = evaluator.operator(symbol)
+        self.build: Callable[[list[Value], Node], Node] = partial(chain, self.cons)
+        """Puts items in front of a chain, under the user's equations for `cons` if it has any."""
+        if evaluator.signature.is_redefined(symbol):
+            self.build = partial(_build_by, evaluator.function(symbol))
         self.equal = evaluator.standard("==", BOOL, element, element)
         self.less = evaluator.standard("<", BOOL, element, element)
+
+
+def _build_by(cons: Code, items: list[Value], end: Node) -> Node:
+    for item in reversed(items):
+        end = cons(item, end)
+    return end
 
 
 Factory = Callable[[Site], Code]

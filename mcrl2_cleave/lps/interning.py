@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import threading
 from _weakref import _remove_dead_weakref  # type: ignore[attr-defined]
-from collections.abc import Hashable
 from typing import Any, ClassVar, Self
 from weakref import ref
 
 
 class _Entry(ref["Interned"]):
     __slots__ = ("key",)
-    key: Hashable
+    key: tuple[Any, ...]
 
 
-_table: dict[Hashable, _Entry] = {}
+_table: dict[tuple[Any, ...], _Entry] = {}
 _lock = threading.RLock()
 
 

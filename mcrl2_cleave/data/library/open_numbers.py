@@ -17,7 +17,7 @@ from mcrl2_cleave.data.library.number_forms import (
     signed,
     widened,
 )
-from mcrl2_cleave.data.library.site import Site
+from mcrl2_cleave.data.library.site import Site, each
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, INT, NAT, POS, REAL, Sort
@@ -246,14 +246,14 @@ _CONVERSIONS = [
 _NO_RULES = "@cInt @cNeg @cNat @succ_pos @succ_nat @monus @is_odd @div2 sqrt"
 # Each gives None where no rule applies.
 _RULES: dict[str, Code] = {
-    **dict.fromkeys(_NO_RULES.split(), lambda *_: None),
-    **dict.fromkeys(_CONVERSIONS, _convert),
-    **dict.fromkeys(("min", "max"), _extreme),
-    **dict.fromkeys(("+", "@plus_pos", "@plus_nat"), _add),
-    **dict.fromkeys(("div", "mod"), _divide),
-    **dict.fromkeys(("succ", "pred", "abs"), _step),
-    **dict.fromkeys(("@equals_zero", "@not_equals_zero", "@equals_one"), _is_least),
-    **dict.fromkeys(_PREDECESSOR.values(), lambda _, number: before(number)),
+    **each(_NO_RULES.split(), lambda *_: None),
+    **each(_CONVERSIONS, _convert),
+    **each(("min", "max"), _extreme),
+    **each(("+", "@plus_pos", "@plus_nat"), _add),
+    **each(("div", "mod"), _divide),
+    **each(("succ", "pred", "abs"), _step),
+    **each(("@equals_zero", "@not_equals_zero", "@equals_one"), _is_least),
+    **each(_PREDECESSOR.values(), lambda _, number: before(number)),
     "-": _minus,
     "*": _multiply,
     "exp": _power,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcrl2_cleave.data.library.site import Site, bound
+from mcrl2_cleave.data.library.site import Site, bound, each
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.sorts import BOOL, NAT, FunctionSort, Sort
@@ -75,9 +75,9 @@ def _monus(site: Site, left: Node, right: Node) -> Value:
 
 OPERATIONS = bound(
     {
-        **dict.fromkeys(CONSTANTS, lambda site, _: CONSTANTS[site.name]),
-        **dict.fromkeys(_IMAGES, _unary),
-        **dict.fromkeys(_BINARY, _binary),
+        **each(CONSTANTS, lambda site, _: CONSTANTS[site.name]),
+        **each(_IMAGES, _unary),
+        **each(_BINARY, _binary),
         "@monus_": _monus,
     }
 )

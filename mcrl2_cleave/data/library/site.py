@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from types import MethodType
 
@@ -89,6 +89,10 @@ def _build_by(cons: Code, items: list[Value], end: Node) -> Node:
 
 
 Factory = Callable[[Site], Code]
+
+
+def each(names: Iterable[str], code: Code) -> dict[str, Code]:
+    return dict.fromkeys(names, code)
 
 
 def bound(table: dict[str, Code]) -> dict[str, Factory]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -32,14 +32,14 @@ class BuiltinEngine:
 
     name = "builtin"
 
-    def __init__(self, tolerant: bool = False) -> None:
-        self.tolerant = tolerant
+    def __init__(self, tolerant: bool = False, threads: int = 1) -> None:
+        self.tolerant, self.threads = tolerant, threads
         self._meter = Meter()
         self._lock = threading.Lock()
         self._planners: dict[DataSpecification, Planner] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BuiltinEngine, (self.tolerant,)
+        return BuiltinEngine, (self.tolerant, self.threads)
 
     @property
     def work(self) -> int:
@@ -69,10 +69,20 @@ class BuiltinEngine:
         exploration.advance(budget, pulse, roam=True)
         return exploration.sample()
 
-    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
+    def minimise(
+        self,
+        lts: Lts,
+        equivalence: Equivalence,
+        pulse: Pulse,
+        *,
+        strong: Collection[int] = (),
+        consume: bool = False,
+    ) -> Lts:
         from mcrl2_cleave.lts.minimise import minimise
 
-        return minimise(lts, equivalence, pulse)
+        if strong and equivalence != "bisim":
+            raise NotImplementedError("sharp bisimilarity")
+        return minimise(lts, equivalence, pulse, self.threads)
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
         from mcrl2_cleave.lts.minimise import equivalent

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
+from typing import overload
 
 from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.data.spelling import quote
@@ -13,7 +14,7 @@ from mcrl2_cleave.engines.builtin.cells import Register
 from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
 from mcrl2_cleave.engines.builtin.search import Program, Search
 from mcrl2_cleave.engines.builtin.states import Index, States
-from mcrl2_cleave.engines.interface import Budget, Sample
+from mcrl2_cleave.engines.interface import Budget, Column, Sample
 from mcrl2_cleave.errors import CleaveError, InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -30,6 +31,25 @@ def shallow() -> Iterator[None]:
         yield
     except RecursionError:
         raise refusal("evaluate sorts or binders that are nested this deeply") from None
+
+
+class _Spelt(Sequence[Term]):
+    """Values that become terms only when they are looked at."""
+
+    def __init__(self, numbers: list[int], spell: Callable[[int], Term]) -> None:
+        self._numbers, self._spell = numbers, spell
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> Term: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Term]: ...
+    def __getitem__(self, index: int | slice) -> Term | Sequence[Term]:
+        if isinstance(index, slice):
+            return _Spelt(self._numbers[index], self._spell)
+        return self._spell(self._numbers[index])
 
 
 class Exploration:
@@ -130,13 +150,22 @@ class Exploration:
         whole = self.space() if self.complete and not self.trouble else None
         return Sample(self.states, partial(self._column, self.states), whole)
 
-    def _column(self, states: int, position: int) -> tuple[tuple[Term, ...], Sequence[int]]:
-        numbers, column = self._search.column(position, states)
-        return self._terms(self.process.parameters[position], numbers), column
+    def _column(self, states: int, position: int, stride: int = 1) -> Column:
+        numbers, column = self._search.column(position, states, stride)
+        return _Spelt(numbers, partial(self._term, self.process.parameters[position])), column
+
+    def row(self, state: int) -> tuple[int, ...]:
+        """For each parameter, a number that stands for its value."""
+        return tuple(self._search.numbers_of(state))
 
     def valuation(self, state: int) -> tuple[Term, ...]:
-        numbers = zip(self.process.parameters, self._search.numbers_of(state), strict=True)
-        return tuple([self._terms(parameter, [number])[0] for parameter, number in numbers])
+        return tuple(map(self._term, self.process.parameters, self.row(state)))
+
+    def successors(self, state: int) -> list[tuple[int, int]]:
+        """As `steps`, expanding the state ahead of its turn if need be."""
+        with shallow():
+            self._search.visit(state)
+        return self._search.steps_of(state) or []
 
     def steps(self, state: int) -> list[tuple[int, int]] | None:
         """The label number and the target of each step; None if the state is not yet expanded."""
@@ -167,10 +196,9 @@ class Exploration:
         self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
         return Index(len(summands), {register: rows for register, rows in tests.items() if rows})
 
-    def _terms(self, parameter: Variable, numbers: list[int]) -> tuple[Term, ...]:
+    def _term(self, parameter: Variable, number: int) -> Term:
         sort = self._evaluator.signature.normalise(parameter.sort)
-        values, spell = self._planner.register(parameter).values, self._evaluator.speller.term
-        return tuple([spell(values[number], sort) for number in numbers])
+        return self._evaluator.speller.term(self._planner.register(parameter).values[number], sort)
 
     def _require_declared(self, position: int) -> None:
         summand = self.process.summands[position]
@@ -228,6 +256,5 @@ class Exploration:
         )
 
     def _show(self, parameter: Variable) -> str:
-        register = self._planner.register(parameter)
-        (term,) = self._terms(parameter, [register.current])
+        term = self._term(parameter, self._planner.register(parameter).current)
         return f"{parameter.name} = {quote(term)}"

@@ -49,9 +49,11 @@ class Search:
         """Breadth first, which is fastest."""
     def roam(self, most: int) -> None:
         """In an order that shows many values of each parameter early."""
+    def visit(self, state: int) -> None:
+        """Expand one state, unless it has been."""
     def take(self) -> Lts: ...
     def steps_of(self, state: int) -> list[tuple[int, int]] | None: ...
     def numbers_of(self, state: int) -> list[int]: ...
-    def column(self, parameter: int, count: int) -> tuple[list[int], Sequence[int]]:
-        """A parameter's value numbers in the first states, and each state's index into them."""
+    def column(self, parameter: int, count: int, stride: int) -> tuple[list[int], Sequence[int]]:
+        """A parameter's value numbers in every `stride`th state, and their indices into those."""
     def path(self, goal: int, is_label: bool) -> list[int] | None: ...

@@ -116,16 +116,19 @@ cdef class Search:
             spend(self.meter, self.expand(first, end, self.offsets, self.steps))
 
     def roam(self, size_t most):
-        cdef size_t state
         cdef int turn
         while self.expanded < self.states.count <= most:
             for turn in range(4):
-                state = self.roamer.choose(self, turn)
-                if not self.is_expanded(state):
-                    cost = self.expand(state, state + 1, self.early_offsets, self.early_steps)
-                    self.early_rows.resize(self.states.count, MISSING)
-                    self.early_rows[state] = self.early_offsets.size() - 2
-                    spend(self.meter, 3 * cost)
+                self.visit(self.roamer.choose(self, turn))
+
+    cpdef visit(self, size_t state):
+        if state >= self.states.count:
+            raise IndexError(state)
+        if not self.is_expanded(state):
+            cost = self.expand(state, state + 1, self.early_offsets, self.early_steps)
+            self.early_rows.resize(self.states.count, MISSING)
+            self.early_rows[state] = self.early_offsets.size() - 2
+            spend(self.meter, 3 * cost)
 
     def take(self):
         cdef size_t state, count
@@ -155,12 +158,12 @@ cdef class Search:
         self.states.load(state)
         return [(<Register>register).current for register in self.states.parameters]
 
-    def column(self, Py_ssize_t parameter, size_t count):
+    def column(self, Py_ssize_t parameter, size_t count, size_t stride):
         cdef Register register = self.states.parameters[parameter]
         cdef vector[uint32_t] seen, numbers, column
         cdef size_t state, number
         seen.resize(len(register.values), MISSING)
-        for state in range(min(count, self.states.count)):
+        for state in range(0, min(count, self.states.count), max(1, stride)):
             number = self.states.words[state * self.states.width + register.word] >> register.shift
             number &= register.mask
             if seen[number] == MISSING:

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from mcrl2_cleave.cleave.codes import Codes
 from mcrl2_cleave.cleave.component import canonical
 from mcrl2_cleave.cleave.domains import Domains
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.ranges import Ranges
+from mcrl2_cleave.cleave.rules import with_needed_rules
 from mcrl2_cleave.cleave.separation import Cleave, Part
 from mcrl2_cleave.cleave.wiring import Channel, Wiring, side_name
 from mcrl2_cleave.lps.names import all_names
@@ -24,13 +26,14 @@ from mcrl2_cleave.lps.specification import (
     ordered,
 )
 from mcrl2_cleave.lps.tables import TableExpander
-from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.terms import Apply, Term, Variable
 
 
 class Bounds(NamedTuple):
     """What keeps the components finite. Nothing in them checks it, so it must be known to hold."""
 
     domains: Domains
+    codes: Codes
     ranges: Ranges
     invariant: Invariant
 
@@ -64,16 +67,13 @@ def decompose(cleave: Cleave, bounds: Bounds, prefix: str) -> Decomposition:
     return Decomposition(builder.processes(wiring), wiring, tuple(allowed))
 
 
-def _slot_values(part: Part) -> dict[int, Term]:
-    return dict(zip(part.received, part.piece.received, strict=True)) | part.sent()
-
-
 class _Builder:
     def __init__(self, cleave: Cleave, bounds: Bounds, prefix: str) -> None:
         self._cleave, self._bounds, self._prefix = cleave, bounds, prefix
-        self._expander = TableExpander(
-            cleave.process.data, all_names(cleave.process), by_equality=True
-        )
+        data = bounds.codes.declared_in(cleave.process.data)
+        names = all_names(cleave.process._replace(data=data))
+        data = with_needed_rules(data, cleave.process, names)
+        self._expander = TableExpander(data, names, by_equality=True)
         self._summands: list[list[tuple[int, Summand]]] = [[] for _ in cleave.partition]
 
     def synchronised(self) -> list[list[int]]:
@@ -98,10 +98,19 @@ class _Builder:
 
         return min(map(grouped_by_partners, (0, 1)), key=len)
 
+    def _slot_values(self, index: int, part: Part) -> dict[int, Term]:
+        """What a participant's sync actions carry for each slot."""
+        values = dict(zip(part.received, part.piece.received, strict=True)) | part.sent()
+        codes = self._bounds.codes.of_slot
+        return {
+            slot: Apply(codes[index, slot], (value,)) if (index, slot) in codes else value
+            for slot, value in values.items()
+        }
+
     def _side(self, index: int, position: int) -> Hashable:
         """All that decides how a participant behaves in a summand, but for variables' names."""
         part = self._cleave.separations[index].parts[position]
-        slots = list(_slot_values(part))
+        slots = list(self._slot_values(index, part))
         tables = self._bounds.domains[index, position]
         return (
             canonical(
@@ -110,6 +119,7 @@ class _Builder:
                 )
             ),
             tuple(slots.index(slot) for slot in sorted(slots)),
+            tuple(self._bounds.codes.of_slot.get((index, slot)) for slot in slots),
             tuple((tuple(map(part.piece.received.index, t.variables)), t.rows) for t in tables),
         )
 
@@ -122,7 +132,8 @@ class _Builder:
             for channel, positions, slots in self._channels(index, indices[0]):
                 channels[channel] = None
                 for (_, name), position in zip(channel.ends, positions, strict=True):
-                    values = tuple(map(_slot_values(parts[position]).__getitem__, slots))
+                    carried = self._slot_values(index, parts[position])
+                    values = tuple(carried[slot] for slot in slots)
                     syncs[position].append(Action(ActionLabel(name, channel.sorts), values))
             for position, actions in enumerate(syncs):
                 side = position, self._side(index, position) if len(indices) > 1 else None
@@ -136,7 +147,7 @@ class _Builder:
     ) -> Iterator[tuple[Channel, tuple[int, ...], list[int]]]:
         """One channel per set of participants that share slots, with its positions and slots."""
         parts = self._cleave.separations[index].parts
-        values = [_slot_values(part) for part in parts]
+        values = [self._slot_values(index, part) for part in parts]
         shared: dict[tuple[int, ...], list[int]] = {}
         for slot in sorted({slot for known in values for slot in known}):
             shared.setdefault(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from math import log2
 
 from mcrl2_cleave.cleave.separation import Partition
@@ -26,11 +26,15 @@ class Placement:
     """Who knows each parameter and sum variable of one summand."""
 
     def __init__(
-        self, owners: dict[Variable, frozenset[int]], everyone: frozenset[int], signature: Signature
+        self,
+        owners: dict[Variable, frozenset[int]],
+        everyone: frozenset[int],
+        signature: Signature,
+        unsent: Collection[Term] = (),
     ) -> None:
         self.owners = owners
         self.everyone = everyone
-        self._signature = signature
+        self._signature, self._unsent = signature, unsent
 
     def knowers(self, term: Term) -> frozenset[int]:
         """The components that can compute a term alone: none if a binder above it has a say."""
@@ -45,13 +49,13 @@ class Placement:
         return _NOWHERE.union(*[owners for owners in known if owners != self.everyone])
 
     def localise(self, term: Term, home: int, receive: Callable[[Term], Term]) -> Term:
-        """Replace each largest subterm that only another component can compute."""
+        """Replace each largest subterm that only another component can compute, and may send."""
 
         def shortcut(current: Term) -> Term | None:
             knowers = self.knowers(current)
             if home in knowers:
                 return current
-            return receive(current) if knowers else None
+            return receive(current) if knowers and current not in self._unsent else None
 
         return shortcut(term) or fold(term, rebuild, shortcut)
 

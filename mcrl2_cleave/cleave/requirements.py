@@ -15,6 +15,7 @@ from mcrl2_cleave.lps.operators import conjuncts, equality, operands
 from mcrl2_cleave.lps.specification import Action, Summand
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, substitute
+from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 
 
 class RequirementError(CleaveError):
@@ -25,13 +26,14 @@ class RequirementError(CleaveError):
         )
 
 
-def check_requirements(cleave: Cleave) -> None:
+def check_requirements(cleave: Cleave, pulse: Pulse = no_pulse) -> None:
     if {p for group in cleave.partition for p in group} != set(cleave.process.parameters):
         raise RequirementError("SYN", "the components do not cover the parameters")
     if len(cleave.separations) != len(cleave.process.summands):
         raise RequirementError("SYN", "a summand is in no component")
     known = [frozenset(group) for group in cleave.partition]
     for summand, separation in zip(cleave.process.summands, cleave.separations, strict=True):
+        pulse(0, 0)
         _check_participants(summand, separation, cleave.partition)
         for part in separation.parts:
             _check_closed(part, known[part.component])

@@ -14,6 +14,7 @@ from mcrl2_cleave.lps.signature import Signature, signature_of
 from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import free_in
+from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 
 
 def cleave(
@@ -22,23 +23,28 @@ def cleave(
     *,
     whole_actions: bool = False,
     left_actions: Collection[int] = (),
+    unsent: Collection[Term] = (),
+    pulse: Pulse = no_pulse,
 ) -> Cleave:
     """Separate every summand of a normalised process, and check the result.
 
     With `whole_actions` each action is performed by one component, as mCRL2 text needs. Otherwise
     each argument is a slot of whoever knows it, and the product puts the action together. In the
-    summands `left_actions`, the first component performs what either side could.
+    summands `left_actions`, the first component performs what either side could. Whoever
+    needs one of the terms `unsent` is sent its parts instead.
     """
     signature, names = signature_of(process.data), all_names(process)
     owners, everyone = owners_of(partition), frozenset(range(len(partition)))
     stand_ins: dict[Term, Variable] = {}
     separations = []
     for index, summand in enumerate(process.summands):
+        pulse(0, 0)
         known = {p: owners[p] for p in summand.reads() | summand.writes()}
-        separator = _Separator(summand, Placement(known, everyone, signature), names, stand_ins)
+        placement = Placement(known, everyone, signature, unsent)
+        separator = _Separator(summand, placement, names, stand_ins)
         separations.append(separator.run(signature, whole_actions, index in left_actions))
     result = Cleave(process, partition, tuple(separations))
-    check_requirements(result)
+    check_requirements(result, pulse)
     return result
 
 

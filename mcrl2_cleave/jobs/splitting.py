@@ -9,32 +9,33 @@ from pathlib import Path
 from typing import Literal
 
 from mcrl2_cleave.cleave.composition import write_composition
-from mcrl2_cleave.cleave.decomposition import Decomposition, decompose
+from mcrl2_cleave.cleave.decomposition import Decomposition
 from mcrl2_cleave.cleave.invariant import Invariant
-from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.cleave.wiring import free_prefix
-from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.engines.toolset.linearisation import linearise
+from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.errors import InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.files import check_outputs, whole_files
-from mcrl2_cleave.formats.lps import read_lps, write_lps
+from mcrl2_cleave.formats.lps import write_lps
 from mcrl2_cleave.formats.text.writer import write_specification
 from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_process
-from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench, workbench
-from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
 from mcrl2_cleave.reduce.bound.invariants import checked_samples
-from mcrl2_cleave.reduce.compose.exactness import complete
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
-from mcrl2_cleave.reduce.verifying import agree
 from mcrl2_cleave.reduce.watch import OutOfTimeError
-from mcrl2_cleave.split.bounds import find_bounds
-from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
+from mcrl2_cleave.split.choosing import best_plan
+from mcrl2_cleave.split.planning import Plan, Planner
+from mcrl2_cleave.split.risks import PLAIN_QLIMIT
+from mcrl2_cleave.split.verifying import verify_split
 
 _log = logging.getLogger(__name__)
+
+_MOST_WARNINGS = 8
+# A false invariant makes the composition wrong, so a short learning time does not skip its test.
+_LEAST_SECONDS_FOR_AN_INVARIANT = 2.0
 
 
 def split_process(
@@ -65,26 +66,27 @@ def split_process(
         run = bench.run
         subject = Subject(load_process(source, bench), cut, run, bench.registry)
         _log.info("engine: %s", run.engine.name)
-        heuristic, partition = _partition(subject, components or len(outputs) or None)
-        paths, composition_path = _paths(len(partition), out_dir, outputs, format)
+        count = _count(subject, components or len(outputs) or None)
+        paths, composition_path = _paths(count, out_dir, outputs, format)
         every_path = [*paths, *filter(None, [composition_path])]
         inputs = files_of(source, cut.invariant)
         check_outputs([path for path in every_path if path.parent.is_dir()], inputs)
         warnings = _adopt_invariant(subject, run, learning_time)
-        left = [i for i, origin in enumerate(subject.normalised.origins) if origin in left_summands]
-        made = cleave(subject.process, partition, whole_actions=True, left_actions=left)
-        bounds, unbounded = find_bounds(made, subject, run, learning_time)
-        warnings += unbounded
-        if (chosen := free_prefix(subject.process, prefix)) != prefix:
-            warnings.append(
-                f"the model uses the names of our tag or sync actions, so those start with "
-                f"{chosen}; give --prefix={chosen} to combine or lpscombine"
-            )
-        decomposition = decompose(made, bounds, chosen)
-        text = write_composition(decomposition) if composition_path or verify else ""
+        toolset = None if run.engine.name == "builtin" else bench.toolset
+        plain = None if toolset is None else ToolsetEngine(toolset, qlimit=PLAIN_QLIMIT)
+        chosen = free_prefix(subject.process, prefix)
+        planner = Planner(
+            subject, run, plain, prefix=chosen, left_summands=left_summands, seconds=learning_time
+        )
+        heuristic, plan = _plan(subject, count, planner)
+        warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
         for warning in warnings:
             _log.warning("%s", warning)
-        verified = _verify(decomposition, text, subject, bench) if verify else None
+        decomposition = plan.decomposition
+        text = write_composition(decomposition) if composition_path or verify else ""
+        verified = None
+        if verify:
+            verified = verify_split(plan, text, subject.original, run, toolset)
         if verified is not False:
             _write(decomposition, paths, format, composition_path, text, inputs)
         return SplitReport(
@@ -104,7 +106,7 @@ def split_process(
         )
 
 
-def _partition(subject: Subject, count: int | None) -> tuple[str | None, Partition]:
+def _count(subject: Subject, count: int | None) -> int:
     subject.require_parameters()
     if subject.cut.parameters:
         _, partition = subject.requested_partition()
@@ -113,16 +115,56 @@ def _partition(subject: Subject, count: int | None) -> tuple[str | None, Partiti
                 f"the listed parameters make {len(partition)} components, not {count}; "
                 "repeat --parameters once for each component but the last"
             )
-        return None, partition
+        return len(partition)
     count, available = count or 2, len(subject.process.parameters)
     if not 2 <= count <= available:
         raise InputError(f"cannot make {count} components; choose from 2 to {available}")
+    return count
 
-    if subject.cut.automatic:
-        best = subject.candidates(count)[0]
-        _log.info("cutting by %s, which has the lowest estimated cost", best.heuristic)
-        return best.heuristic, best.partition
-    return subject.requested_partition(count)
+
+def _plan(subject: Subject, count: int, planner: Planner) -> tuple[str | None, Plan]:
+    if not subject.cut.automatic:
+        heuristic, partition = subject.requested_partition(count)
+        return heuristic, planner.plan(partition, planner.seconds_left)
+    heuristic, plan = best_plan(subject, count, planner)
+    _log.info("cutting by %s", heuristic)
+    # Nobody asked for this partition, so its copies are no cause for a warning.
+    for copy in _copies(plan.partition, plan.made.partition):
+        _log.info("%s", copy)
+    return heuristic, plan._replace(partition=plan.made.partition)
+
+
+def _copies(asked: Partition, made: Partition) -> list[str]:
+    extra = [
+        [p.name for p in group if p not in own] for own, group in zip(asked, made, strict=True)
+    ]
+    return [
+        f"component {k + 1} keeps its own copy of {', '.join(names)}, since the values that it "
+        "would be sent are not known to be ones that mCRL2's comm can match"
+        for k, names in enumerate(extra)
+        if names
+    ]
+
+
+def _warnings(plan: Plan, wished: str, prefix: str, *, composed: bool) -> list[str]:
+    risks = list(dict.fromkeys(risk.warning for risk in plan.risks))
+    for warning in risks[_MOST_WARNINGS:]:
+        _log.debug("%s", warning)
+    if (more := len(risks) - _MOST_WARNINGS) > 0:
+        risks[_MOST_WARNINGS:] = [f"and {more} more like these; -v lists them"]
+    warnings = [*risks, *_copies(plan.partition, plan.made.partition)]
+    if prefix != wished:
+        warnings.append(
+            f"the model uses the names of our tag or sync actions, so those start with "
+            f"{prefix}; give --prefix={prefix} to combine or lpscombine"
+        )
+    # In a component it always comes with a tag or a sync action, and gets no priority.
+    if composed and any(actions == ("ctau",) for _, actions in plan.decomposition.allowed):
+        warnings.append(
+            "lps2lts gives an action called ctau priority; explore the composition with "
+            "--confluence=none, as the model itself needs (the components do not)"
+        )
+    return warnings
 
 
 def _paths(
@@ -146,7 +188,7 @@ def _adopt_invariant(subject: Subject, run: Run, seconds: float) -> list[str]:
     subject.invariant = Invariant(invariant, subject.cut.use_next_state)
     checked = 0
     try:
-        with run.watch.within(seconds):
+        with run.watch.within(max(seconds, _LEAST_SECONDS_FOR_AN_INVARIANT)):
             for census in checked_samples(subject.process, invariant, run):
                 checked = census.sample.states
     except (OutOfTimeError, UndefinedConditionError, UnsupportedError):
@@ -155,30 +197,6 @@ def _adopt_invariant(subject: Subject, run: Run, seconds: float) -> list[str]:
             "others; if it is false the composition is wrong, so prove it or use reduce"
         ]
     return []
-
-
-def _verify(decomposition: Decomposition, text: str, subject: Subject, bench: Workbench) -> bool:
-    """Compose what would be written, and its text too where the toolset can."""
-    run = bench.run
-    pulse = run.watch.pulse
-    run.watch.stage("exploring the components to verify")
-    spaces = [run.engine.explore(c, Budget(), pulse) for c in decomposition.components]
-    operands = [Operand("a component", *space) for space in spaces]
-    network, labels = wired_network(operands, decomposition.wiring, TERMS, introduce_tags=False)
-    complete(product := network.product(threads=run.threads), None, pulse)
-    run.watch.stage("exploring the whole process to verify")
-    whole = run.engine.explore(subject.original, Budget(), pulse)
-    if not agree(StateSpace(product.take(), tuple(labels)), whole, "bisim", run):
-        return False
-    if bench.toolset is None or run.engine.name == "builtin":
-        return True
-    run.watch.stage("exploring the composition to verify")
-    linear = read_lps(linearise(bench.toolset, text, "the composition", pulse), "the composition")
-    try:
-        return agree(run.engine.explore(linear, Budget(), pulse), whole, "bisim", run)
-    except UndefinedConditionError as error:
-        _log.warning("the components are verified, but not the composition's text: %s", error)
-        return True
 
 
 def _write(

@@ -64,4 +64,11 @@ def test_the_invariant_makes_the_naive_cleave_finite(tmp_path, learning_time):
     )
     composed = compose(*map(explore, components), {("toggle",), ("count",)})
     assert bisimilar(composed, explore(parse(NAIVE)))
-    assert any("assumed, unchecked" in w for w in report.warnings) == (learning_time == 0)
+    assert not any("assumed, unchecked" in warning for warning in report.warnings)
+
+
+def test_an_invariant_that_could_not_be_checked_is_warned_of(tmp_path, monkeypatch):
+    monkeypatch.setattr("mcrl2_cleave.jobs.splitting._LEAST_SECONDS_FOR_AN_INVARIANT", 0)
+    (tmp_path / "invariant").write_text("n <= 3")
+    report, _ = split(NAIVE, tmp_path, "n", 0, invariant=tmp_path / "invariant")
+    assert "assumed, unchecked" in report.warnings[0]

@@ -56,19 +56,14 @@ def test_a_set_whose_spelling_grows_alone_is_confined(tmp_path):
     assert (report.verified, report.warnings) == (True, ())
 
 
-def test_an_undefined_value_across_the_cut_is_named(tmp_path):
-    text = """sort D = struct d1 | d2; act a: D;
-        proc P(q: List(D), d: D) = a(d) . P([], head(q)); init P([d1], d2);"""
-    report = split(text, tmp_path, "q")
-    assert report.verified
-    assert "summand 0: component 1 sends the undefined value head([])" in report.warnings[0]
-
-
-def test_a_false_invariant_shows_where_it_breaks(tmp_path):
+@pytest.mark.parametrize("seconds", [0, 20])
+def test_a_false_invariant_shows_where_it_breaks(tmp_path, seconds):
     (tmp_path / "invariant").write_text("n <= 2")
     cut = Cut(parameters=[["n"]], invariant=tmp_path / "invariant")
     with pytest.raises(InputError, match="where n = 3"):
-        split((EXAMPLES / "machine.mcrl2").read_text(), tmp_path, "", cut=cut)
+        split(
+            (EXAMPLES / "machine.mcrl2").read_text(), tmp_path, "", cut=cut, learning_time=seconds
+        )
     assert not (tmp_path / "left.lps").exists()
 
 

@@ -1,0 +1,79 @@
+"""Checking what `split` would write against the state space of the whole process."""
+
+from __future__ import annotations
+
+from mcrl2_cleave.engines.interface import Budget
+from mcrl2_cleave.engines.toolset.discovery import Toolset
+from mcrl2_cleave.engines.toolset.linearisation import linearise
+from mcrl2_cleave.errors import (
+    BudgetExceededError,
+    InputError,
+    NoCutError,
+    UndefinedConditionError,
+    UnsupportedError,
+)
+from mcrl2_cleave.formats.lps import read_lps
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.compose.exactness import complete
+from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.verifying import agree
+from mcrl2_cleave.split.planning import Plan
+from mcrl2_cleave.split.risks import TOGETHER
+from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
+
+# A component that may have no end gets this many times what the whole took, and at least 2 s.
+_PATIENCE = 10
+
+
+def verify_split(
+    plan: Plan,
+    text: str,
+    original: LinearProcess,
+    run: Run,
+    toolset: Toolset | None,
+) -> bool:
+    """Compose the components, and explore the composition's text too if there is a toolset.
+
+    The whole goes first: what fails there is the model's fault, and what fails later is the cut's.
+    """
+    decomposition, pulse, started = plan.decomposition, run.watch.pulse, run.watch.seconds
+    run.watch.stage("exploring the whole process to verify")
+    whole = run.engine.explore(original, Budget(), pulse)
+    patience = _PATIENCE * max(0.2, run.watch.seconds - started)
+    budget = Budget(seconds=patience if any(risk.of_the_cut for risk in plan.risks) else None)
+    run.watch.stage("exploring the components to verify")
+    operands = [
+        Operand("a component", *_explore(component, f"component {k + 1} alone", budget, run))
+        for k, component in enumerate(decomposition.components)
+    ]
+    network, labels = wired_network(operands, decomposition.wiring, TERMS, introduce_tags=False)
+    complete(product := network.product(threads=run.threads), None, pulse)
+    if not agree(StateSpace(product.take(), tuple(labels)), whole, "bisim", run):
+        return False
+    if toolset is None:
+        return True
+    run.watch.stage("exploring the composition to verify")
+    try:
+        linear = read_lps(linearise(toolset, text, "the composition", pulse), "the composition")
+    except InputError:
+        raise NoCutError(
+            "cannot verify this cut: the components are right, but mcrl22lps rejects the text "
+            "that we made of their composition; please report this, with the model"
+        ) from None
+    return agree(_explore(linear, "the composition's text", Budget(), run), whole, "bisim", run)
+
+
+def _explore(process: LinearProcess, name: str, budget: Budget, run: Run) -> StateSpace:
+    """The engine's own message would quote terms that the model does not have."""
+    try:
+        return run.engine.explore(process, budget, run.watch.pulse)
+    except UndefinedConditionError:
+        cause = "meets an undefined term"
+    except UnsupportedError:
+        cause = "has a sum that cannot be enumerated"
+    except BudgetExceededError:
+        cause = "takes many times as long, and may have no end"
+    raise NoCutError(
+        f"cannot verify this cut: the whole process can be explored, but {name} {cause}; {TOGETHER}"
+    )

@@ -1,0 +1,198 @@
+"""Splitting a summand by the values of the variables that pick parts of a structure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from mcrl2_cleave.data.source import in_order
+from mcrl2_cleave.lps.operators import FALSE
+from mcrl2_cleave.lps.specification import Summand
+from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
+from mcrl2_cleave.lps.traversal import fold, rebuild
+from mcrl2_cleave.unfold.domains import Domains
+from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
+
+# An index that is computed from more parameters than this is tested as a whole.
+_MOST_INDEX_VARIABLES = 3
+
+
+class Case(NamedTuple):
+    summand: Summand
+    assumed: tuple[tuple[Term, Term], ...] = ()
+    """Parameters, or other terms, with the values that they have in this case."""
+    risky: bool = False
+    """Whether one of those terms may be undefined, which makes the case's condition so."""
+
+
+class TooManyCasesError(Exception):
+    pass
+
+
+Misfits = Callable[[Case], list[Term]]
+"""The parts of a case's updates that do not have their parameter's shape."""
+
+
+class Splitter:
+    def __init__(self, patient: Specialiser, forced: Specialiser, domains: Domains) -> None:
+        self._patient = patient
+        self._forced = forced
+        self._domains = domains
+        self._ground = patient.residuals.ground
+        self._ranges = patient.residuals.ranges
+        self._leaves = patient.residuals.leaves
+        self._specialised: dict[object, Summand] = {}
+        self._impatient: set[int] = set()
+
+    def cases(
+        self, index: int, summand: Summand, shapes: Scope, misfits: Misfits, limit: int
+    ) -> list[Case]:
+        """Together the cases take exactly the summand's steps, in states within the ranges."""
+        if index not in self._impatient:
+            try:
+                return self._split(self._patient, summand, shapes, misfits, limit)
+            except TooManyCasesError:
+                self._impatient.add(index)
+        return self._split(self._forced, summand, shapes, misfits, limit)
+
+    def _split(
+        self, first: Specialiser, summand: Summand, shapes: Scope, misfits: Misfits, limit: int
+    ) -> list[Case]:
+        done: list[Case] = []
+        pending = [iter([Case(self.specialise(first, summand, shapes))])]
+        while pending:
+            if (case := next(pending[-1], None)) is None:
+                pending.pop()
+                continue
+            if case.summand.condition is FALSE:
+                continue
+            parts = self._by_variable(first, first, case, misfits)
+            if parts is None and first is not self._forced:
+                case = case._replace(summand=self.specialise(self._forced, case.summand, Scope({})))
+                parts = self._by_variable(self._forced, first, case, misfits)
+            if parts := parts or self._by_term(first, case, misfits):
+                pending.append(parts)
+            elif case.summand.condition is not FALSE:
+                done.append(case)
+                if len(done) > limit:
+                    raise TooManyCasesError
+        return done
+
+    def specialise(self, specialiser: Specialiser, summand: Summand, scope: Scope) -> Summand:
+        self._ground.effort.spend(10)
+        key = specialiser, summand, *scope.values.items()
+        if key not in self._specialised:
+            scope = Scope(scope.values)
+            result = Summand(condition=FALSE)
+            if specialiser.evaluate(summand.condition, scope) is not FALSE:
+                result = summand.map_terms(lambda term: specialiser.evaluate(term, scope))
+                terms = result.terms()
+                used = [v for v in summand.variables if any(v in term.free for term in terms)]
+                result = result._replace(variables=tuple(used))
+            self._specialised[key] = result
+        return self._specialised[key]
+
+    def _waiting(self, awaited: Mapping[Term, object], case: Case, misfits: Misfits) -> list[Term]:
+        """The unfinished terms that stand in the way of a shape, or of reading few leaves."""
+        summand, found, seen = case.summand, [], set()
+        pending = [(term, False) for term in reversed(summand.terms())]
+        pending += [(term, True) for term in reversed(misfits(case))]
+        while pending:
+            term, needed = pending.pop()
+            if term.free and term not in seen:
+                selects = not term.free.isdisjoint(summand.variables)
+                if needed or selects or not self._leaves.isdisjoint(term.free):
+                    seen.add(term)
+                    if term in awaited and (needed or self._matters(term, summand)):
+                        found.append(term)
+                    if not isinstance(term, Binder):
+                        pending += [(part, needed) for part in reversed(term.children)]
+        self._ground.effort.spend(10 + 2 * len(seen))
+        return found
+
+    def _matters(self, term: Term, summand: Summand) -> bool:
+        """Whether it has leaves, or is a choice between the summands that were clustered."""
+        if not self._leaves.isdisjoint(term.free):
+            return True
+        return self._patient.selector(term) in summand.variables
+
+    def _by_variable(
+        self, specialiser: Specialiser, then: Specialiser, case: Case, misfits: Misfits
+    ) -> Iterator[Case] | None:
+        awaited, summand = specialiser.residuals.awaited, case.summand
+        wanted: set[Variable] = set()
+        for term in self._waiting(awaited, case, misfits):
+            parameters = awaited[term].difference(summand.variables)
+            few = len(parameters & self._leaves) <= _MOST_INDEX_VARIABLES
+            wanted |= awaited[term] if few else awaited[term] - parameters
+        for variable in summand.variables:
+            if variable in wanted:
+                values = self._domains.of(variable, summand.condition, False)
+                if values is not None:
+                    return self._instances(then, case, variable, values)
+        for variable in in_order(wanted.difference(summand.variables)):
+            if (values := self._values(variable)) is not None:
+                return self._instances(then, case, variable, values)
+        return None
+
+    def _values(self, term: Term) -> tuple[Term, ...] | None:
+        values, sort = self._ranges.of(term), self._ground.sort(term)
+        if not isinstance(values, tuple):
+            return None
+        spelt = [self._ground.spell(value, sort) for value in values]
+        return self._patient.residuals.tables.in_order(spelt)
+
+    def _instances(
+        self, specialiser: Specialiser, case: Case, variable: Variable, values: tuple[Term, ...]
+    ) -> Iterator[Case]:
+        for value in values:
+            summand = self.specialise(specialiser, case.summand, Scope({variable: value}))
+            if variable in case.summand.variables:
+                yield case._replace(summand=summand)
+            else:
+                yield Case(summand, (*case.assumed, (variable, value)), case.risky)
+
+    def _by_term(
+        self, specialiser: Specialiser, case: Case, misfits: Misfits
+    ) -> Iterator[Case] | None:
+        """The last resort for a shape: a case for each value of an index or a test as a whole."""
+        residuals, seen = self._forced.residuals, set()
+        pending = misfits(case)
+        for term in pending:
+            if not isinstance(term, Apply) or term in seen or not residuals.is_composite(term):
+                continue
+            seen.add(term)
+            pending += term.children
+            if selector := self._patient.selector(term):
+                deciding = [selector]
+            else:
+                awaited = residuals.awaited.get(term, frozenset())
+                deciding = [part for part in term.arguments if not awaited.isdisjoint(part.free)]
+            for part in deciding:
+                if not residuals.is_composite(part) and self._ground.signature.is_free(part.sort):
+                    values = self._values(part) or self._ground.signature.elements(part.sort)
+                    if values:
+                        return self._assuming(specialiser, case, part, values)
+        return None
+
+    def _assuming(
+        self, specialiser: Specialiser, case: Case, term: Term, values: tuple[Term, ...]
+    ) -> Iterator[Case]:
+        residuals = specialiser.residuals
+        risky = case.risky or not self._ranges.is_defined(term)
+        for value in values:
+            summand = case.summand.map_terms(_replacer(term, value))
+            test = residuals.equal(term, value)
+            # The test goes last, since the condition may be what makes the term defined.
+            condition = residuals.both(case.summand.condition, test)
+            summand = self.specialise(specialiser, summand._replace(condition=condition), Scope({}))
+            yield Case(summand, case.assumed, risky)
+
+
+def _replacer(old: Term, new: Term) -> Callable[[Term], Term]:
+    def shortcut(term: Term) -> Term | None:
+        if term is old:
+            return new
+        return term if isinstance(term, Binder) or not old.free <= term.free else None
+
+    return lambda term: fold(term, rebuild, shortcut)

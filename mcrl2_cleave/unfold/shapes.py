@@ -1,0 +1,156 @@
+"""The guess at a parameter's shape, and whether a value has that shape."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mcrl2_cleave.lps.names import Names
+from mcrl2_cleave.lps.sorts import ContainerSort
+from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
+from mcrl2_cleave.unfold.ground import is_tabular
+from mcrl2_cleave.unfold.partial.residuals import Residuals
+
+_DEEPEST = 64
+_MOST_PARTS = 1024
+
+Key = int | Term
+"""The position of an element or a field, or the point of a function or a set."""
+
+Path = tuple[Key, ...]
+Piece = tuple[Path, Term, Term]
+"""A part of a shape, and what a value has in its place."""
+
+
+class Shape:
+    """The shape of a sample value, but that tables get more points and some parts stay whole."""
+
+    term: Term
+    """The parameter's value, with variables for leaves."""
+    leaves: dict[Variable, Term]
+    """With their values in the sample."""
+
+    def __init__(self, residuals: Residuals, names: Names, stem: str, sample: Term) -> None:
+        self._residuals = residuals
+        self._ground = residuals.ground
+        self._tables = residuals.tables
+        self._names = names
+        self._stem = stem
+        self._sample = sample
+        self._whole: set[Path] = set()
+        self._points: dict[Path, dict[Term, None]] = {}
+        self._variables: dict[Path, Variable] = {}
+        self.rebuild()
+
+    def rebuild(self) -> None:
+        self.leaves = {}
+        self.term = self._build(self._sample, (), self._stem)
+        self._residuals.leaves.update(self.leaves)
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.term, Variable)
+
+    def keep_whole(self, path: Path) -> None:
+        self._whole.add(path)
+
+    def add_point(self, path: Path, point: Term) -> None:
+        self._points.setdefault(path, {})[point] = None
+
+    def _build(self, value: Term, path: Path, name: str) -> Term:
+        self._ground.effort.spend(10)
+        before = dict(self.leaves) if not path or is_tabular(value.sort) else None
+        if path not in self._whole and len(path) < _DEEPEST:
+            if shape := self._composed(value, path, name):
+                return shape
+            self.leaves = self.leaves if before is None else before
+        if path not in self._variables:
+            fresh = self._names.fresh(name) if path else name
+            self._variables[path] = Variable(fresh, self._ground.sort(value))
+        self.leaves[self._variables[path]] = value
+        return self._variables[path]
+
+    def _composed(self, value: Term, path: Path, name: str) -> Term | None:
+        residuals, tables = self._residuals, self._tables
+
+        def part(key: Key, inner: Term, suffix: object) -> Term:
+            return self._build(inner, (*path, key), f"{name}_{suffix}")
+
+        if table := tables.of(value):
+            known = table.entries
+            points = tables.in_order({**known, **self._points.get(path, {})})
+            if len(points) > _MOST_PARTS:
+                return None
+            images = {
+                p: part(p, known.get(p) or tables.default(table, p), _word(p)) for p in points
+            }
+            return residuals.table(table, images)
+        if (items := residuals.items(value)) is not None:
+            if not 0 < len(items) <= _MOST_PARTS:
+                return None
+            return residuals.listed([part(i, item, i + 1) for i, item in enumerate(items)], value)
+        if isinstance(value.sort, ContainerSort) or not (record := residuals.opened(value)):
+            return None
+        assert isinstance(record.head, Symbol)
+        rank = self._ground.evaluator.operator(record.head).rank
+        projections = self._ground.signature.alternatives(value.sort)[rank].projections
+        fields = enumerate(zip(record.arguments, projections, strict=True))
+        return Apply(record.head, tuple([part(i, f, p.name or i + 1) for i, (f, p) in fields]))
+
+    def pieces(self, value: Term) -> Iterator[Piece]:
+        """Where a value differs from the shape: at leaves, or else it has another shape there.
+
+        A table's point that the shape lacks comes with its default image, which is closed.
+        """
+        pending: list[Piece] = [((), self.term, value)]
+        while pending:
+            path, shape, part = piece = pending.pop()
+            if shape is not part:
+                pairs = None if isinstance(shape, Variable) else self._paired(shape, part)
+                if pairs is None:
+                    yield piece
+                else:
+                    pending += [((*path, key), *pair) for key, pair in reversed(pairs.items())]
+
+    def _paired(self, shape: Term, value: Term) -> dict[Key, tuple[Term, Term]] | None:
+        residuals, tables = self._residuals, self._tables
+        if table := tables.of(shape):
+            other = tables.of(value)
+            if not other or other.base is not table.base:
+                return None
+            return dict(tables.aligned(table, other).items())
+        if (lefts := residuals.items(shape)) is not None:
+            rights = residuals.items(value)
+        else:
+            record = residuals.opened(value)
+            lefts = list(shape.children[1:])
+            rights = (
+                list(record.arguments) if record and (record.head,) == shape.children[:1] else None
+            )
+        if rights is None or len(lefts) != len(rights):
+            return None
+        return dict(enumerate(zip(lefts, rights, strict=True)))
+
+    def missing_point(self, path: Path) -> int | None:
+        """How far a path goes before it takes a point that the shape does not have."""
+        shape = self.term
+        for depth, key in enumerate(path):
+            if isinstance(key, int):
+                shape = (self._residuals.items(shape) or shape.children[1:])[key]
+            elif (table := self._tables.of(shape)) and key in table.points:
+                shape = table.entries[key]
+            else:
+                return depth
+        return None
+
+
+def _word(point: Term) -> str:
+    """A point as part of a name: its numbers and constants."""
+    words, pending = [], [point]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, Number):
+            words.append(str(part.value).replace("-", "minus"))
+        elif isinstance(part, Symbol) and part.name[0].isalpha():
+            words.append(part.name)
+        pending += reversed(part.children[1:])
+    return "_".join(words) or "empty"

@@ -1,0 +1,217 @@
+"""Functions and sets that differ from a closed one at a few known points.
+
+mCRL2 keeps the updates of a function, and the elements of a set, in the order of their points, and
+drops those that change nothing. So what a table says decides the normal form of its value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from typing import Any, final
+
+from mcrl2_cleave.data.values import flags_of
+from mcrl2_cleave.lps.operators import FALSE, TRUE, negation, operands, operator_of
+from mcrl2_cleave.lps.signature import argument_sorts
+from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
+from mcrl2_cleave.lps.terms import Apply, Symbol, Term
+from mcrl2_cleave.lps.traversal import fold, free_in, order_key, subterms
+from mcrl2_cleave.unfold.ground import Ground, is_tabular
+
+UPDATES = ("@func_update", "@func_update_stable")
+CONSTANT_FUNCTIONS = {"@false_": FALSE, "@true_": TRUE}
+
+
+@final
+class Table(Term):
+    """The function `base`, but for its `images` at the `points`.
+
+    For a set, `base` is true or false, and the images say which points are in it; they are never
+    undefined. Tables exist only while unfolding, and those inside other terms are never closed.
+    """
+
+    __slots__ = ("base", "images", "points")
+    __match_args__ = ("sort", "base", "points", "images")
+    base: Term
+    points: tuple[Term, ...]
+    images: tuple[Term, ...]
+
+    def __new__(
+        cls, sort: Sort, base: Term, points: tuple[Term, ...], images: tuple[Term, ...]
+    ) -> Table:
+        return cls._intern(sort, base, points, images)
+
+    def _fill(self, *fields: Any) -> None:
+        self.sort, self.base, self.points, self.images = fields
+        self.free = free_in(self.images)
+
+    @property
+    def children(self) -> tuple[Term, ...]:
+        return self.images
+
+    def with_children(self, children: tuple[Term, ...]) -> Term:
+        return Table(self.sort, self.base, self.points, children)
+
+    @property
+    def entries(self) -> dict[Term, Term]:
+        return dict(zip(self.points, self.images, strict=True))
+
+
+class Tables:
+    """Reads tables from closed terms, and writes them as plain ones."""
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground = ground
+        self._read: dict[Term, Table | None] = {}
+        self._plain: dict[Term, Term] = {}
+        self._keys: dict[Term, tuple[tuple[str, int], ...]] = {}
+        heads = [equation.left for equation in ground.signature.redefinitions]
+        self._standard = not any(
+            is_tabular(ground.signature.normalise(sort))
+            for left in heads
+            if isinstance(left, Apply) and isinstance(left.head, Symbol)
+            for sort in (*argument_sorts(left.head), left.sort)
+        )
+
+    def domain(self, sort: Sort) -> Sort | None:
+        """The sort of the points, if values of this sort can be tables."""
+        if isinstance(sort, FunctionSort) and len(sort.domain) == 1:
+            domain = sort.domain[0]
+        elif isinstance(sort, ContainerSort) and is_tabular(sort):
+            domain = sort.element
+        else:
+            return None
+        signature = self._ground.signature
+        ordered = signature.is_canonical(ContainerSort("FSet", domain))
+        return domain if self._standard and ordered and signature.is_free(domain) else None
+
+    def is_point(self, term: Term) -> bool:
+        if term.free:
+            return False
+        value = self._ground.value(term)
+        return value is not None and not flags_of(value)
+
+    def of(self, term: Term) -> Table | None:
+        if isinstance(term, Table):
+            return term
+        if term.free:
+            return None
+        if term not in self._read:
+            sort = self._ground.sort(term)
+            read = self._function if isinstance(sort, FunctionSort) else self._set
+            self._read[term] = self.domain(sort) and read(term, sort)
+        return self._read[term]
+
+    def _function(self, term: Term, sort: Sort) -> Table | None:
+        entries = {}
+        while update := operands(term, "@func_update_stable"):
+            term, point, entries[point] = update[0], update[1], update[2]
+        if any(operator_of(part) in UPDATES for part in subterms(term)):
+            return None
+        return self._sorted(sort, term, entries) if all(map(self.is_point, entries)) else None
+
+    def _set(self, term: Term, sort: Sort) -> Table | None:
+        base: Term | None = FALSE
+        if parts := operands(term, "@set"):
+            base, term = constant_function(parts[0]), parts[1]
+        points = []
+        while link := operands(term, "@fset_cons"):
+            points.append(link[0])
+            term = link[1]
+        if not base or not isinstance(term, Symbol) or term.name != "{}":
+            return None
+        entries = dict.fromkeys(points, negation(base))
+        return self._sorted(sort, base, entries) if all(map(self.is_point, points)) else None
+
+    def _sorted(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> Table:
+        self._ground.effort.spend(5 + len(entries))
+        points = self.in_order(entries)
+        return Table(sort, base, points, tuple([entries[point] for point in points]))
+
+    def in_order(self, points: Iterable[Term]) -> tuple[Term, ...]:
+        return tuple(sorted(points, key=self._key))
+
+    def _key(self, point: Term) -> tuple[tuple[str, int], ...]:
+        if point not in self._keys:
+            self._keys[point] = order_key(point)
+        return self._keys[point]
+
+    def make(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> Term:
+        if not isinstance(sort, FunctionSort):
+            entries = {point: image for point, image in entries.items() if image is not base}
+        table = self._sorted(sort, base, entries)
+        return table if table.free else self._ground.normal(self._written(table, table.images))
+
+    def default(self, table: Table, point: Term) -> Term:
+        if isinstance(table.sort, FunctionSort):
+            return self._ground.apply(Apply(table.base, (point,)))
+        return table.base
+
+    def aligned(self, left: Table, right: Table) -> dict[Term, tuple[Term, Term]]:
+        """Both images at each point of either table."""
+        lefts, rights = left.entries, right.entries
+        self._ground.effort.spend(len(lefts) + len(rights))
+        return {
+            p: (lefts.get(p) or self.default(left, p), rights.get(p) or self.default(right, p))
+            for p in {**lefts, **rights}
+        }
+
+    def are_alike(self, left: Term, right: Term) -> bool:
+        """Whether two terms have the same normal form whenever `==` holds between them.
+
+        An update to an equal image is dropped, so only then does a function give back its image.
+        """
+        ground = self._ground
+        if left is right or ground.signature.is_canonical(left.sort):
+            return True
+        if (one := self.of(left)) and (other := self.of(right)):
+            pairs = self.aligned(one, other).values()
+            return one.base is other.base and all(self.are_alike(*pair) for pair in pairs)
+        if not ground.is_constructed(left) or not ground.is_constructed(right):
+            return False
+        if ground.signature.is_redefined(ground.call("==", BOOL, left, right).head):
+            return False
+        return left.children[:1] != right.children[:1] or all(
+            map(self.are_alike, left.children[1:], right.children[1:])
+        )
+
+    def plain(self, term: Term) -> Term:
+        """The same value without tables."""
+        return self._plain.get(term) or fold(term, self._unfolded, _if_closed, self._plain)
+
+    def _unfolded(self, term: Term, children: tuple[Term, ...]) -> Term:
+        self._ground.effort.spend(3)
+        if isinstance(term, Table):
+            return self._written(term, children)
+        return term if children == term.children else term.with_children(children)
+
+    def _written(self, table: Table, images: tuple[Term, ...]) -> Term:
+        call, sort = self._ground.call, table.sort
+        self._ground.effort.spend(20 * len(images))
+        entries = zip(table.points, images, strict=True)
+        if isinstance(sort, FunctionSort):
+            # Inserting the least point last spares the rewriter a walk along the others.
+            updates = reversed(list(entries))
+            return reduce(lambda f, entry: call(UPDATES[0], sort, f, *entry), updates, table.base)
+        assert isinstance(sort, ContainerSort)
+        finite = ContainerSort("FSet", sort.element)
+        listed: Term = Symbol("{}", finite)
+        empty = listed
+        for point, image in reversed(list(entries)):
+            single = call("@fset_insert", finite, point, empty)
+            test = image if table.base is FALSE else negation(image)
+            part = single if test is TRUE else call("if", finite, test, single, empty)
+            listed = part if listed is empty else call("+", finite, part, listed)
+        if sort is finite:
+            return listed
+        name = "@false_" if table.base is FALSE else "@true_"
+        return call("@set", sort, Symbol(name, FunctionSort((sort.element,), BOOL)), listed)
+
+
+def constant_function(term: Term) -> Term | None:
+    """The image of the function inside a set, if it has only one."""
+    return CONSTANT_FUNCTIONS.get(term.name) if isinstance(term, Symbol) else None
+
+
+def _if_closed(term: Term) -> Term | None:
+    return None if term.free else term

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from mcrl2_cleave.cli.familiar import INSTEAD, respelt
 from mcrl2_cleave.cli.messages import PROGRAM, log, show
 from mcrl2_cleave.cli.streams import print_data
 from mcrl2_cleave.cli.values import FILE, FOLDER
@@ -107,7 +108,13 @@ class Command(click.Command):
         # The value of --timings is optional, and click would take the next word for it.
         end = args.index("--") if "--" in args else len(args)
         options = ["--timings=-" if word == "--timings" else word for word in args[:end]]
-        return super().parse_args(ctx, [*options, *args[end:]])
+        known = {name for parameter in self.params for name in parameter.opts}
+        try:
+            return super().parse_args(ctx, [*respelt(options, known), *args[end:]])
+        except click.NoSuchOption as error:
+            if error.option_name not in INSTEAD:
+                raise
+            ctx.fail(f"there is no {error.option_name} here; {INSTEAD[error.option_name]}")
 
     def invoke(self, ctx: click.Context) -> int:
         options, started = ctx.params, monotonic()

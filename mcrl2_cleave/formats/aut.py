@@ -29,6 +29,11 @@ def split_label(label: str) -> list[str]:
     return [label[a + 1 : b] for a, b in zip([-1, *cuts], [*cuts, len(label)], strict=True)]
 
 
+def actions_of(label: str) -> tuple[str, ...]:
+    """As `split_label`, with none for tau."""
+    return () if label == TAU else tuple(split_label(label))
+
+
 def _outside_brackets(label: str, wanted: str) -> list[int]:
     places = []
     depth = 0

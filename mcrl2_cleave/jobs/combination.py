@@ -9,12 +9,12 @@ from io import BufferedReader
 from typing import TypeVar, cast
 
 from mcrl2_cleave.errors import InputError
-from mcrl2_cleave.formats.aut import TAU, read_aut, split_label
+from mcrl2_cleave.formats.aut import actions_of, read_aut
 from mcrl2_cleave.formats.lts import LtsFile, read_lts
 from mcrl2_cleave.formats.term_stream import MAGIC
 from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of, opened
-from mcrl2_cleave.jobs.resources import Resources, cores_of, watch_of
+from mcrl2_cleave.jobs.resources import Resources, cores_of, toolset_of, watch_of
 from mcrl2_cleave.jobs.saving import Output, Target
 from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.reduce.compose.exactness import Writer, complete
@@ -50,8 +50,11 @@ def combine_components(
     watch, threads = watch_of(resources), cores_of(resources)
     files = [_read(path, watch) for path in (left, right)]
     binary = [file for file in files if isinstance(file, LtsFile)]
-    default = ".lts" if len(binary) == 2 else ".aut"
-    place = None if output is None else Output(output, files_of(left, right), default)
+    default = "lts" if len(binary) == 2 else "aut"
+    place = None
+    if output is not None:
+        inputs, toolset = files_of(left, right), toolset_of(resources)
+        place = Output(output, inputs, default, toolset=toolset, pulse=watch.pulse)
 
     def compose(
         operands: Sequence[Operand[A]],
@@ -75,7 +78,7 @@ def combine_components(
         data = DataSpecification(*map(_union, binary[0].data, binary[1].data))  # type: ignore[arg-type]
         typed = [Operand(name_of(p), *f.space) for p, f in zip((left, right), binary, strict=True)]
         return compose(typed, TERMS, partial(place.writer, data, declared) if place else None)
-    if place is not None and place.format == ".lts":
+    if place is not None and place.format == "lts":
         raise InputError("an .aut file has no declarations to put in an .lts; write .aut instead")
     texts = [_as_text(path, file) for path, file in zip((left, right), files, strict=True)]
     return compose(texts, TEXT, place.text_writer if place else None)
@@ -93,15 +96,11 @@ def _read(path: Source, watch: Watch) -> LtsFile | Operand[str]:
         if magic or name.lower().endswith(".lts"):
             return read_lts(stream, name, pulse=watch.pulse)
         lts, labels = read_aut(stream, name, watch.pulse)
-    return Operand(name, lts, list(map(_actions, labels)))
+    return Operand(name, lts, list(map(actions_of, labels)))
 
 
 def _as_text(path: Source, file: LtsFile | Operand[str]) -> Operand[str]:
     if isinstance(file, Operand):
         return file
     lts, labels = file.space
-    return Operand(name_of(path), lts, [_actions(show_multi_action(label)) for label in labels])
-
-
-def _actions(label: str) -> tuple[str, ...]:
-    return () if label == TAU else tuple(split_label(label))
+    return Operand(name_of(path), lts, [actions_of(show_multi_action(label)) for label in labels])

@@ -74,6 +74,10 @@ def _read(source: Source) -> bytes:
     return data
 
 
+def load_text(source: Source) -> str:
+    return decode_text(_read(source), name_of(source))
+
+
 def load_process(source: Source, bench: Workbench) -> LinearProcess:
     """An .lps as it is; text through mcrl22lps, or through our own reader if it is linear."""
     name = name_of(source)
@@ -133,4 +137,4 @@ def load_invariant(path: StrPath, process: LinearProcess) -> Term:
         if short not in taken
     }
     scope = process._replace(parameters=(*process.parameters, *aliases), global_variables=())
-    return substitute(read_invariant(decode_text(_read(path), name), name, scope), aliases)
+    return substitute(read_invariant(load_text(path), name, scope), aliases)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 
 from mcrl2_cleave.engines.toolset.discovery import Toolset
@@ -12,17 +13,23 @@ from mcrl2_cleave.formats.term_decoder import timed
 from mcrl2_cleave.formats.term_stream import MAGIC, VERSION
 from mcrl2_cleave.lts.pulse import Pulse
 
+_log = logging.getLogger(__name__)
+
 _POSITION = re.compile(r"^Line (\d+), column (\d+): (.*)", re.MULTILINE)
 _TROUBLE_OF_ITS_OWN = re.compile(r"bad_alloc|Failed to write|command line argument")
+_RUNAWAY = "Generated 625 new internal processes"
 
 
-def linearise(toolset: Toolset, text: str, source: str, pulse: Pulse) -> bytes:
+def linearise(
+    toolset: Toolset, text: str, source: str, pulse: Pulse, method: str | None = None
+) -> bytes:
     """The contents of an .lps file, unclustered; `source` names the text in errors."""
     with scratch_folder() as folder:
         (folder / "model.mcrl2").write_bytes(text.encode(errors="replace"))
-        arguments = ["--no-cluster", "model.mcrl2", "model.lps"]
+        chosen = [] if method is None else [f"--lin-method={method}"]
+        arguments = ["--no-cluster", *chosen, "model.mcrl2", "model.lps"]
         with ToolRun(toolset, "mcrl22lps", arguments, folder) as run:
-            run.finish(pulse)
+            _follow(run, pulse)
         said = "\n".join(run.lines)
         if run.status == 1 and said and not _TROUBLE_OF_ITS_OWN.search(said):
             raise _rejection(said, source)
@@ -38,6 +45,14 @@ def linearise(toolset: Toolset, text: str, source: str, pulse: Pulse) -> bytes:
     if data.startswith(MAGIC) and (version := int.from_bytes(data[3:5])) != VERSION:
         raise wrong_release(toolset, version)
     return data
+
+
+def _follow(run: ToolRun, pulse: Pulse) -> None:
+    while run.advance(pulse):
+        if run.lines and _RUNAWAY in run.lines[-1]:
+            _log.warning("mcrl22lps keeps making processes; if it does not end, try -l stack")
+            run.finish(pulse)
+            return
 
 
 def _rejection(said: str, source: str) -> InputError:

@@ -48,7 +48,10 @@ CUT = [
     option("-i --invariant", "Restrict the components by a state invariant.", "FILE", type=FILE),
     option("-u --use-next-state", "Apply the invariant after each step, not before it."),
     option("-t --split-summands", "Make each disjunct of a condition a summand of its own."),
+    option("--no-unfold", "Never split lists, functions and records into their leaves."),
 ]
+
+WHOLE = option("--whole", "Explore the whole process, and try no cut.")
 
 LPSCLEAVE = [
     option(
@@ -96,7 +99,12 @@ ENGINE = [
 LIMITS = [
     option("-j --jobs", "Use this many cores. Default: all.", "N", type=natural(1)),
     option("--timeout", "Fail after this long: seconds, or 15m, 2h.", "TIME", type=duration),
-    option("--max-memory", "Fail above this much, tools included: 500M, 2G.", "SIZE", type=size),
+    option(
+        "--max-memory",
+        "Fail above this much, tools included: 500M, 2G. Default: most of what is available.",
+        "SIZE",
+        type=size,
+    ),
 ]
 
 
@@ -109,6 +117,9 @@ def cut_of(options: Options) -> Cut:
         raise click.UsageError("give either --parameters or --partition, not both")
     if not all(options["parameters"]):
         raise click.UsageError("--parameters needs at least one name")
+    cutting = options["parameters"] or options["partition"] != "auto" or options.get("no_fallback")
+    if options.get("whole") and cutting:
+        raise click.UsageError("--whole excludes --parameters, --partition and --no-fallback")
     return Cut(
         partition=options["partition"],
         parameters=options["parameters"],
@@ -116,6 +127,8 @@ def cut_of(options: Options) -> Cut:
         invariant=options["invariant"],
         use_next_state=options["use_next_state"],
         split_summands=options["split_summands"],
+        unfold=not options["no_unfold"],
+        whole=options.get("whole", False),
     )
 
 

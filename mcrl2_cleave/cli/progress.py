@@ -51,7 +51,7 @@ class Gauge:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
-    from mcrl2_cleave.reduce.watch import tree_memory
+    from mcrl2_cleave.reduce.memory import tree_memory
 
     started, gauge = monotonic(), Gauge()
     live = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mcrl2_cleave.cli.wording import counted, ranges
-from mcrl2_cleave.reduce.report import ReductionReport, Size
+from mcrl2_cleave.cli.messages import printable
+from mcrl2_cleave.cli.wording import counted, listed, ranges
+from mcrl2_cleave.reduce.report import ComponentReport, ReductionReport, Size
 
 
 class Stage(NamedTuple):
@@ -37,6 +38,37 @@ def group_stages(report: ReductionReport) -> list[Stage]:
 def last_stage(report: ReductionReport, *, minimised: bool) -> Stage:
     name = "composition" if report.strategy == "cleave" else "whole process"
     return Stage(name, report.product, report.result if minimised else None, ())
+
+
+def division_of_work(report: ReductionReport) -> list[str]:
+    """Who explored what, and how much of it lps2lts checked."""
+    lines = [f"unfolded: {listed(report.unfolded, 70)}"] if report.unfolded else []
+    by_engine: dict[str, list[ComponentReport]] = {}
+    for component in report.components:
+        by_engine.setdefault(component.engine, []).append(component)
+    for engine, components in by_engine.items():
+        checked, states = (
+            sum(c.checked_states for c in components),
+            sum(c.states for c in components),
+        )
+        lines.append(
+            _explored(report, counted(len(components), "component"), engine, checked, states)
+        )
+    if report.explorer is not None:
+        states = report.product.states
+        lines.append(_explored(report, "the whole", report.explorer, report.checked_states, states))
+    elif report.checked_states:
+        lines.append(
+            f"lps2lts checked the steps of {counted(report.checked_states, 'state')} of the whole"
+        )
+    return lines + [f"minimised by {printable(report.minimiser)}"] if report.minimiser else lines
+
+
+def _explored(report: ReductionReport, what: str, engine: str, checked: int, states: int) -> str:
+    line = f"{what} explored by {'lps2lts' if engine == 'mcrl2' else printable(engine)}"
+    if engine != "builtin" or report.engine != "mcrl2":
+        return line
+    return f"{line}; lps2lts checked the steps of {checked:,} of {counted(states, 'state')}"
 
 
 def size_cells(size: Size | None) -> list[str]:

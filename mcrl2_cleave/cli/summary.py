@@ -12,6 +12,7 @@ from mcrl2_cleave.cli.messages import log, printable, show
 from mcrl2_cleave.cli.stages import (
     Stage,
     component_stages,
+    division_of_work,
     group_stages,
     last_stage,
     size_cells,
@@ -39,7 +40,7 @@ def show_reduction(report: ReductionReport, *, minimised: bool) -> None:
     lines = _with_contents(header, rows, "<>>>>", [stage.contents for stage in stages])
     how = f"modulo {report.equivalence}" if minimised else "not minimised"
     result = click.style(size_in_words(report.result), bold=True)
-    _show([*lines, "", f"result: {result}, {how}", _footer(report)])
+    _show([*lines, "", f"result: {result}, {how}", *division_of_work(report), _footer(report)])
 
 
 def show_split(report: SplitReport) -> None:

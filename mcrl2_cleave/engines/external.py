@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 
-from mcrl2_cleave.engines.interface import Budget, Engine, Sample
+from mcrl2_cleave.engines.interface import Budget, Engine
 from mcrl2_cleave.engines.toolset.engine import read_numbered, write_numbered
 from mcrl2_cleave.engines.toolset.runner import scratch_folder
 from mcrl2_cleave.errors import BudgetExceededError, blamed
@@ -44,16 +44,15 @@ class FileEngine:
             raise BudgetExceededError(f"there are more than {budget.states:,} states")
         return space
 
-    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        return self._default.sample(process, budget, pulse)
-
-    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
+    def minimise(
+        self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
+    ) -> Lts:
         if self._minimise is None:
-            return self._default.minimise(lts, equivalence, pulse)
+            return self._default.minimise(lts, equivalence, pulse, strong=strong)
         with scratch_folder() as folder, blamed(f"engine {self.name}"):
             source, target = folder / "system.aut", folder / "quotient.aut"
             write_numbered(source, lts, pulse)
-            self._minimise(source, target, equivalence)
+            self._minimise(source, target, "bisim" if strong else equivalence)
             return read_numbered(target, pulse)
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:

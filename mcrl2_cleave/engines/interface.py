@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple, Protocol
 
 from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess
@@ -32,16 +32,16 @@ class Budget(NamedTuple):
     seconds: float | None = None
 
 
-Column = tuple[tuple[Term, ...], Sequence[int]]
-"""The distinct values of one parameter, and for each state the index of its value among them."""
+Column = tuple[Sequence[Term], Sequence[int]]
+"""Values of one parameter, and for each state the index of its value among them."""
 
 
 class Sample(NamedTuple):
     """Some reachable states."""
 
     states: int
-    column: Callable[[int], Column]
-    """By the parameter's position; worked out when asked for."""
+    column: Callable[[int, int], Column]
+    """For the parameter at a position, in every so-manieth state; worked out when asked for."""
     whole: StateSpace | None
     """The state space, if the sample covers all of it."""
 
@@ -58,11 +58,13 @@ class Engine(Protocol):
         Raises `BudgetExceededError`, `UndefinedConditionError` or `UnsupportedError` otherwise.
         """
 
-    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        """As many reachable states as the budget allows."""
+    def minimise(
+        self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
+    ) -> Lts:
+        """The quotient, with the same label numbers.
 
-    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
-        """The quotient, with the same label numbers."""
+        Under a branching equivalence, steps with `strong` labels are still matched at once.
+        """
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
         """Whether two systems that number their labels alike are equivalent."""

@@ -10,7 +10,7 @@ from mcrl2_cleave.formats.files import whole_file
 
 LAYOUT_VERSION = 1
 RESULTS_REVISION = "1"
-"""Part of every key. Raise it only when a release corrects results, so that none is reused."""
+"""Part of every key. Raising it discards all stored results; `corrections` discards some."""
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from io import BytesIO
 
-from mcrl2_cleave.engines.interface import Budget, Engine, Sample
+from mcrl2_cleave.engines.corrections import corrections_for
+from mcrl2_cleave.engines.interface import Budget, Engine
 from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
 from mcrl2_cleave.errors import BudgetExceededError, InputError
 from mcrl2_cleave.formats.lps import write_lps
@@ -28,7 +29,7 @@ _LENGTH_BYTES = 8
 class StoredEngine:
     """Keeps explorations and quotients. `fingerprint` must cover the settings of `engine`.
 
-    Samples depend on their budget and comparisons are the check on all else, so neither is kept.
+    Comparisons are the check on all else, so they are not kept.
     """
 
     def __init__(self, engine: Engine, store: Store, fingerprint: str) -> None:
@@ -43,30 +44,38 @@ class StoredEngine:
     def _key(self, *inputs: bytes | str) -> str:
         return key_of(RESULTS_REVISION, self.name, self.fingerprint, *inputs)
 
+    def exploration_key(self, process: LinearProcess) -> str:
+        return self._key("explore", *_spell_process(process), *corrections_for(process))
+
+    def recall(self, process: LinearProcess) -> StateSpace | None:
+        key = self.exploration_key(process)
+        if (space := _read_space(self.store.get(key))) is not None:
+            _log.debug("reusing the exploration %s", key)
+        return space
+
+    def keep(self, process: LinearProcess, space: StateSpace) -> None:
+        labels = _write_labels(space.labels)
+        # Labels are matched by identity, so one that reads back respelt would lose steps.
+        if _read_labels(labels) == space.labels:
+            length = len(labels).to_bytes(_LENGTH_BYTES)
+            self.store.put(self.exploration_key(process), length + labels + space.lts.to_bytes())
+
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
-        key = self._key("explore", *_spell_process(process))
-        space = _read_space(self.store.get(key))
+        space = self.recall(process)
         if space is None:
-            space = self.engine.explore(process, budget, pulse)
-            labels = _write_labels(space.labels)
-            # Labels are matched by identity, so one that reads back respelt would lose steps.
-            if _read_labels(labels) == space.labels:
-                length = len(labels).to_bytes(_LENGTH_BYTES)
-                self.store.put(key, length + labels + space.lts.to_bytes())
-            return space
-        _log.debug("reusing the exploration %s", key)
-        if budget.states is not None and space.lts.states > budget.states:
+            self.keep(process, space := self.engine.explore(process, budget, pulse))
+        elif budget.states is not None and space.lts.states > budget.states:
             raise BudgetExceededError(f"there are more than {budget.states:,} states")
         return space
 
-    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        return self.engine.sample(process, budget, pulse)
-
-    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
-        key = self._key("minimise", equivalence, lts.to_bytes())
+    def minimise(
+        self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
+    ) -> Lts:
+        sharp = [repr(sorted(strong))] if strong else []
+        key = self._key("minimise", equivalence, lts.to_bytes(), *sharp)
         quotient = _read_system(self.store.get(key) or b"")
         if quotient is None:
-            quotient = self.engine.minimise(lts, equivalence, pulse)
+            quotient = self.engine.minimise(lts, equivalence, pulse, strong=strong)
             self.store.put(key, quotient.to_bytes())
         else:
             _log.debug("reusing the quotient %s", key)

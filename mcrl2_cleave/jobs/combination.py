@@ -17,7 +17,7 @@ from mcrl2_cleave.jobs.loading import Source, files_of, name_of, opened
 from mcrl2_cleave.jobs.resources import Resources, cores_of, toolset_of, watch_of
 from mcrl2_cleave.jobs.saving import Output, Target
 from mcrl2_cleave.lps.specification import DataSpecification
-from mcrl2_cleave.reduce.compose.exactness import Writer, complete
+from mcrl2_cleave.reduce.compose.product import Writer, complete
 from mcrl2_cleave.reduce.report import Size, size_of
 from mcrl2_cleave.reduce.watch import Watch
 from mcrl2_cleave.split.wired import (

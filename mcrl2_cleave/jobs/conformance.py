@@ -102,7 +102,7 @@ def _answers(
             heuristic = bench.registry.heuristic(heuristic)
         subject = Subject(load_process(source, bench), Cut(), bench.run, bench.registry)
         view = subject.proposer.view
-        reordered = _reordered(ProcessView(subject.process, lambda: subject.sampler.at(0)))
+        reordered = _reordered(ProcessView(subject.process, subject.sample))
         partitions = [proposal_of(heuristic, v, subject.process) for v in (view, view, reordered)]
     return [[[p.name for p in group] for group in partition] for partition in partitions]
 

@@ -47,11 +47,15 @@ class Inspection:
         return {"version": REPORT_VERSION, "command": "inspect", **asdict(self)}
 
 
-def inspect_process(source: Source, *, resources: Resources | None = None) -> Inspection:
+def inspect_process(
+    source: Source, *, resources: Resources | None = None, unfold: bool = True
+) -> Inspection:
     """The parameters and dependencies of a linear process, and what each heuristic proposes."""
+    cut = Cut(unfold=unfold)
     with workbench(resources or Resources()) as bench:
-        subject = Subject(load_process(source, bench), Cut(), bench.run, bench.registry)
-        proposer, census = subject.proposer, subject.sampler.at(0)
+        subject = Subject(load_process(source, bench), cut, bench.run, bench.registry)
+        subject = subject.for_cutting(proved=True)
+        proposer, census = subject.proposer, subject.sample()
         proposals = []
         for name, partition in proposer.proposals().items():
             groups = tuple(tuple(parameter.name for parameter in group) for group in partition)

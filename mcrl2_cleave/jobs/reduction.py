@@ -5,31 +5,25 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from functools import partial
-from itertools import islice
 
-from mcrl2_cleave.cleave.invariant import Invariant
-from mcrl2_cleave.errors import PluginError, blamed, unknown
-from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_process
+from mcrl2_cleave.errors import InputError, unknown
+from mcrl2_cleave.jobs.invariants import reduce_with_invariants
+from mcrl2_cleave.jobs.loading import Source, files_of, load_process
 from mcrl2_cleave.jobs.resources import Resources, workbench
 from mcrl2_cleave.jobs.saving import Output, Target
-from mcrl2_cleave.lps.operators import conjunction
-from mcrl2_cleave.lps.terms import Binder, Term
+from mcrl2_cleave.lps.terms import Binder
 from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError, checked_samples
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.pipeline import Goal, Reduction, reduce_subject
+from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.observer import hiding
 from mcrl2_cleave.reduce.report import ReductionReport
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
-from mcrl2_cleave.reduce.verifying import agree
-from mcrl2_cleave.reduce.whole import Whole, hidden
+from mcrl2_cleave.reduce.verifying import agree, second_opinion
 
 _log = logging.getLogger(__name__)
-
-# Escapes check what the components use of an invariant. These samples look at the rest.
-_INVARIANT_SAMPLES = 3
 
 
 def reduce_process(
@@ -40,82 +34,40 @@ def reduce_process(
     resources: Resources | None = None,
     equivalence: Equivalence = "bisim",
     tau: Sequence[str] = (),
+    keep: Sequence[str] | None = None,
     final_minimise: bool = True,
     fallback: bool = True,
     verify: bool = False,
 ) -> ReductionReport:
     """Compute the minimal state space of a linear process, and write it if `output` is given.
 
-    `tau` names actions to hide first. Without `fallback`, the result is composed of at least two
-    components or the job fails. If `verify` finds a difference, nothing is written and the
-    report says so.
+    `tau` names actions to hide first, and `keep` the only ones to leave visible. Without
+    `fallback`, the result is composed of at least two components or the job fails. If `verify`
+    finds a difference, nothing is written and the report says so.
     """
     cut = cut or Cut()
     if equivalence not in EQUIVALENCES:
         raise unknown("equivalence", equivalence, EQUIVALENCES)
+    if cut.whole and not (cut.automatic and fallback):
+        raise InputError("the whole process cannot be asked for together with a cut")
     place = None if output is None else Output(output, files_of(source, cut.invariant))
     with workbench(resources or Resources()) as bench:
         run = bench.run
         process = load_process(source, bench)
         _log.info("engine: %s", run.engine.name)
-        subject = Subject(process, cut, run, bench.registry, tau)
+        observer = hiding([label.name for label in process.action_labels], tau, keep)
+        subject = Subject(process, cut, run, bench.registry).observed_by(observer)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
-        goal = Goal(equivalence, final_minimise, fallback, verify, sink)
-        with Whole(process, run.engine, run.watch) as whole:
-            reduction = _reduce(subject, goal, run, whole)
-            verified = None
-            if verify and reduction.space is not None:
-                run.watch.stage("exploring the whole process to verify")
-                verified = agree(reduction.space, hidden(whole.space(), tau), equivalence, run)
+        goal = Goal(equivalence, final_minimise, fallback, verify, sink, last=True)
+        reduction, verified = reduce_with_invariants(subject, goal), None
+        if verify and reduction.space is not None:
+            verified = agree(reduction.space, second_opinion(reduction, run), equivalence, run)
         if reduction.space is not None:
             _warn_of_quantifiers(reduction.space)
             if place is not None and verified is not False:
                 run.watch.stage("writing the result")
                 place.write(reduction.space, process.data, process.action_labels, run.watch.pulse)
-        return _report(reduction, subject, equivalence, verified, run)
-
-
-def _reduce(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Reduction:
-    cut = subject.cut
-    own = [] if cut.invariant is None else [_users_invariant(subject, run)]
-    if offered := _plugins_invariants(subject, run):
-        subject.invariant = Invariant(conjunction([*own, *offered.values()]), cut.use_next_state)
-        try:
-            return reduce_subject(subject, goal, run, whole)
-        except BrokenInvariantError as error:
-            providers = " or ".join(offered)
-            subject.registry.report(PluginError(f"plugin {providers} may be wrong: {error}"))
-    subject.invariant = Invariant(conjunction(own), cut.use_next_state)
-    return reduce_subject(subject, goal, run, whole)
-
-
-def _users_invariant(subject: Subject, run: Run) -> Term:
-    assert subject.cut.invariant is not None
-    invariant = load_invariant(subject.cut.invariant, subject.original)
-    *_, census = islice(checked_samples(subject.process, invariant, run), _INVARIANT_SAMPLES)
-    if not census.complete:
-        _log.warning(
-            "the invariant holds in %s sampled states; beyond those, only the parts that each "
-            "component uses are checked, and the result does not depend on the rest",
-            f"{census.sample.states:,}",
-        )
-    return invariant
-
-
-def _plugins_invariants(subject: Subject, run: Run) -> dict[str, Term]:
-    offered: dict[str, Term] = {}
-    for text, provider in subject.registry.invariants(lambda: subject.proposer.view):
-        from mcrl2_cleave.formats.text.reader import read_invariant
-
-        try:
-            with blamed(f"plugin {provider}"):
-                invariant = read_invariant(text, "its invariant", subject.process)
-                next(checked_samples(subject.process, invariant, run))
-        except PluginError as error:
-            subject.registry.report(error)
-        else:
-            offered[provider] = conjunction([*filter(None, [offered.get(provider)]), invariant])
-    return offered
+        return _report(reduction, equivalence, final_minimise, verified, run)
 
 
 def _warn_of_quantifiers(space: StateSpace) -> None:
@@ -126,8 +78,9 @@ def _warn_of_quantifiers(space: StateSpace) -> None:
 
 
 def _report(
-    reduction: Reduction, subject: Subject, equivalence: str, verified: bool | None, run: Run
+    reduction: Reduction, equivalence: str, minimised: bool, verified: bool | None, run: Run
 ) -> ReductionReport:
+    subject, unfolding = reduction.subject, reduction.subject.form.unfolding
     built = [reduction.product.states, *(group.product.states for group in reduction.groups)]
     return ReductionReport(
         engine=run.engine.name,
@@ -142,6 +95,10 @@ def _report(
         peak_states=max(built + [component.states for component in reduction.components]),
         verified=verified,
         seconds=round(run.watch.seconds, 3),
-        parameters=tuple(parameter.name for parameter in subject.original.parameters),
+        parameters=tuple(parameter.name for parameter in subject.form.process.parameters),
         summands=subject.matrix(),
+        explorer=reduction.explorer,
+        checked_states=reduction.checked_states,
+        minimiser=run.minimiser.name if minimised or reduction.components else None,
+        unfolded=tuple(parameter.name for parameter in unfolding.shapes) if unfolding else (),
     )

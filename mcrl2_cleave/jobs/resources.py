@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, final
 
@@ -17,6 +17,7 @@ from mcrl2_cleave.engines.stored import StoredEngine
 from mcrl2_cleave.engines.toolset.discovery import Toolset, find_toolset
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.errors import InputError, ToolError, unknown
+from mcrl2_cleave.partition.hooks import ExternalEngine
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce.close.exploring import Explorer
 from mcrl2_cleave.reduce.run import Run
@@ -40,7 +41,7 @@ class Resources:
     timeout: float | None = None
     """In seconds."""
     max_memory: int | None = None
-    """In bytes, for this process and the tools that it starts together."""
+    """In bytes, for this process and its tools together; by default most of what is available."""
     work_dir: StrPath | None = None
     """A folder that keeps finished stages, so that a killed run resumes."""
     scheduler: str | None = None
@@ -49,12 +50,15 @@ class Resources:
     qlimit: int = 1000
     progress: Callable[[Progress], None] | None = None
     """Called many times a second. Whatever it raises ends the job."""
+    lin_method: str | None = None
+    """The method by which mcrl22lps linearises text."""
 
 
 class Workbench(NamedTuple):
     run: Run
     registry: Registry
     toolset: Toolset | None
+    lin_method: str | None = None
 
 
 def toolset_of(resources: Resources) -> Toolset | None:
@@ -76,16 +80,14 @@ def watch_of(resources: Resources) -> Watch:
 def workbench(resources: Resources) -> Iterator[Workbench]:
     watch, toolset, cores = watch_of(resources), toolset_of(resources), cores_of(resources)
     registry = Registry([Path(file) for file in resources.plugins])
+    if resources.engine not in (known := ["auto", "mcrl2", "builtin", *registry.engines]):
+        raise unknown("engine", resources.engine, known)
     store = None if resources.work_dir is None else Store(Path(resources.work_dir))
-    engine, minimiser, learners, confirmers = _engines(resources, toolset, registry, store, cores)
     with _executor(resources, cores) as executor:
-        remote = resources.scheduler is not None
-        # The built-in engine learns in Python, where threads would only make it unrepeatable.
-        native = learners[0].name != "builtin"
-        learning = Explorer(learners, executor if native or remote else LocalExecutor(1))
-        confirming = Explorer(confirmers, executor) if confirmers else None
-        run = Run(engine, minimiser, learning, confirming, executor, watch, cores, store, remote)
-        yield Workbench(run, registry, toolset)
+        run = _run(resources, toolset, store, executor, watch, cores)
+        if resources.engine in registry.engines:
+            run = _with_plugin(run, registry.engines[resources.engine][0])
+        yield Workbench(run, registry, toolset, resources.lin_method)
 
 
 def _executor(resources: Resources, cores: int) -> Executor:
@@ -97,44 +99,56 @@ def _executor(resources: Resources, cores: int) -> Executor:
     return LocalExecutor(cores if resources.jobs else 4 * cores)
 
 
-def _engines(
+def _run(
     resources: Resources,
     toolset: Toolset | None,
-    registry: Registry,
     store: Store | None,
+    executor: Executor,
+    watch: Watch,
     cores: int,
-) -> tuple[Engine, Engine, tuple[Engine, ...], tuple[Engine, ...]]:
-    """The run's own engine, its minimiser, and those that learn and that confirm."""
-
+) -> Run:
     def stored(engine: Engine, fingerprint: str) -> Engine:
         return engine if store is None else StoredEngine(engine, store, fingerprint)
 
-    choice = resources.engine
-    if choice not in (known := ["auto", "mcrl2", "builtin", *registry.engines]):
-        raise unknown("engine", choice, known)
-    if choice == "mcrl2" and toolset is None:
+    if resources.engine == "mcrl2" and toolset is None:
         raise ToolError(
             "the mCRL2 tools were not found; install them from https://www.mcrl2.org, "
             "give --mcrl2-path, or use --engine builtin"
         )
-    builtin = stored(BuiltinEngine(), "strict")
-    tolerant: Engine = BuiltinEngine(tolerant=True)
-    roles: tuple[Engine, Engine, tuple[Engine, ...], tuple[Engine, ...]]
-    if toolset is None or choice == "builtin":
-        roles = builtin, builtin, (stored(tolerant, "tolerant"),), ()
-    else:
-        tools = ToolsetEngine(toolset, resources.rewriter, resources.qlimit)
-        native = stored(tools, tools.fingerprint)
-        if choice == "mcrl2":
-            roles = native, native, (native, tolerant), ()
-        else:
-            threaded = ToolsetEngine(toolset, resources.rewriter, resources.qlimit, cores)
-            whole = stored(threaded, tools.fingerprint)
-            roles = whole, builtin, (tolerant, native), (native, tolerant)
-    if choice not in registry.engines:
-        return roles
+    remote = resources.scheduler is not None
+    builtin, tolerant = BuiltinEngine(threads=cores), BuiltinEngine(tolerant=True)
+    # The built-in engine learns in Python, where threads would only make it unrepeatable.
+    in_python = executor if remote else LocalExecutor(1)
+    run = Run(
+        engine=stored(builtin, "strict"),
+        builtin=builtin,
+        tools=None,
+        minimiser=stored(builtin, "strict"),
+        verifier=BuiltinEngine(threads=cores),
+        learning=Explorer((stored(tolerant, "tolerant"),), in_python),
+        confirming=None,
+        executor=executor,
+        watch=watch,
+        threads=cores,
+        store=store,
+        remote=remote,
+    )
+    if toolset is None or resources.engine == "builtin":
+        return run
+    tools = ToolsetEngine(toolset, resources.rewriter, resources.qlimit)
+    native = stored(tools, tools.fingerprint)
+    run = run._replace(engine=native, tools=tools, verifier=replace(tools, cached=False))
+    preferring_native = Explorer((native, tolerant), executor)
+    if resources.engine == "mcrl2":
+        return run._replace(builtin=None, minimiser=native, learning=preferring_native)
+    return run._replace(
+        learning=Explorer((tolerant, native), in_python), confirming=preferring_native
+    )
+
+
+def _with_plugin(run: Run, plugin: ExternalEngine) -> Run:
     from mcrl2_cleave.engines.external import FileEngine
 
-    plugin, _ = registry.engines[choice]
-    external = FileEngine(choice, plugin.explore, plugin.minimise, roles[0])
-    return external, external, roles[2], (external, tolerant)
+    external = FileEngine(plugin.name, plugin.explore, plugin.minimise, run.engine)
+    confirming = Explorer((external, BuiltinEngine(tolerant=True)), run.executor)
+    return run._replace(engine=external, minimiser=external, confirming=confirming)

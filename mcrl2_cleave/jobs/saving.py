@@ -21,7 +21,7 @@ from mcrl2_cleave.lps.specification import Action, ActionLabel, DataSpecificatio
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.compose.exactness import Writer
+from mcrl2_cleave.reduce.compose.product import Writer
 from mcrl2_cleave.split.wired import TEXT
 
 Target = StrPath | IO[bytes]

@@ -6,7 +6,7 @@ shares its name with a parameter, and every update may change its parameter.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from mcrl2_cleave.lps.globals import fix_globals
@@ -20,14 +20,16 @@ from mcrl2_cleave.lps.operators import (
     negation,
     operands,
 )
+from mcrl2_cleave.lps.redefinitions import require_standard_logic
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.simplify import Simplifier
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Binder, Term, Variable, Where
 from mcrl2_cleave.lps.traversal import fold, free_in, substitute, subterms
 
-# Undoing a cluster stops once a summand has become this many.
-_MOST_CASES = 4096
+# Clusters stay as they are once undoing them has made this many cases, and some for each summand.
+_MOST_CASES = 8192
+_CASES_PER_SUMMAND = 16
 
 
 class Normalised(NamedTuple):
@@ -36,9 +38,15 @@ class Normalised(NamedTuple):
     """For each summand, the index of the original summand that it comes from."""
 
 
-def normalise(process: LinearProcess, *, split_disjunctions: bool = False) -> Normalised:
+def normalise(
+    process: LinearProcess,
+    pulse: Callable[[int, int], None] = lambda states, transitions: None,
+    *,
+    split_disjunctions: bool = False,
+) -> Normalised:
+    require_standard_logic(process.data)
     process = fix_globals(process)
-    normaliser = _Normaliser(process)
+    normaliser = _Normaliser(process, pulse)
     origins: dict[Summand, int] = {}
     for index, summand in enumerate(process.summands):
         for clause in _clauses(summand) if split_disjunctions else [summand]:
@@ -81,7 +89,9 @@ def _split_condition(condition: Term) -> list[Term]:
 
 
 class _Normaliser:
-    def __init__(self, process: LinearProcess) -> None:
+    def __init__(self, process: LinearProcess, pulse: Callable[[int, int], None]) -> None:
+        self._pulse = pulse
+        self._spare_cases = _MOST_CASES + _CASES_PER_SUMMAND * len(process.summands)
         self._signature = signature_of(process.data)
         self._simplify = Simplifier(self._signature)
         self._names = all_names(process)
@@ -90,18 +100,19 @@ class _Normaliser:
 
     def cases(self, summand: Summand) -> Iterator[Summand]:
         """The summands that mcrl22lps clustered into this one, each tidied."""
-        pending, made = [self._unshadow(summand)], 1
+        pending = [self._unshadow(summand)]
         while pending:
+            self._pulse(0, 0)
             case = self._tidy(pending.pop())
             if case.condition is FALSE:
                 continue
-            selector = self._selector(case) if made < _MOST_CASES else None
+            selector = self._selector(case) if self._spare_cases > 0 else None
             if selector is None:
                 yield case
             else:
                 values = self._signature.elements(selector.sort) or ()
                 pending += [_assign(case, selector, value) for value in reversed(values)]
-                made += len(values)
+                self._spare_cases -= len(values)
 
     def _selector(self, summand: Summand) -> Variable | None:
         signature = self._signature

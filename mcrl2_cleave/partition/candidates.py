@@ -10,6 +10,7 @@ from typing import NamedTuple
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import PluginError
 from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.cost import CostModel
 from mcrl2_cleave.partition.registry import Registry, proposal_of
@@ -28,10 +29,11 @@ class Proposer:
     """Asks the heuristics of a registry about one normalised process."""
 
     def __init__(
-        self, process: LinearProcess, registry: Registry, census: Callable[[], Census]
+        self, process: LinearProcess, registry: Registry, census: Callable[[], Census], pulse: Pulse
     ) -> None:
         self.view = ProcessView(process, census)
         self._process, self._registry, self._census = process, registry, census
+        self._pulse = pulse
 
     def named(self, name: str) -> tuple[str, Partition]:
         """One heuristic's partition, or the one by dependencies if it sees no cut."""
@@ -47,6 +49,7 @@ class Proposer:
         """The answer of every heuristic that works, whether or not it is a cut."""
         found = {}
         for name, (heuristic, _) in self._registry.heuristics.items():
+            self._pulse(0, 0)
             try:
                 found[name] = proposal_of(heuristic, self.view, self._process)
             except PluginError as error:
@@ -62,7 +65,7 @@ class Proposer:
         return sorted(candidates.values(), key=lambda candidate: candidate.cost)
 
     def cost(self, partition: Partition) -> int:
-        return self._model.estimate(partition)
+        return self._model.estimate(partition, self._pulse)
 
     @cached_property
     def _model(self) -> CostModel:

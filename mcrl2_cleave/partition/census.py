@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from operator import getitem
 
-from mcrl2_cleave.engines.interface import Column, Sample
+from mcrl2_cleave.engines.interface import Sample
 from mcrl2_cleave.lps.terms import Term, Variable
 
 # Combinations are counted on at most this many of the sampled states, spread evenly.
@@ -13,13 +13,12 @@ _MOST_COUNTED = 4_000
 
 
 class Census:
-    def __init__(self, parameters: tuple[Variable, ...], sample: Sample, level: int) -> None:
+    def __init__(self, parameters: tuple[Variable, ...], sample: Sample) -> None:
         self.sample = sample
-        self.level = level
-        """The level of budget under which the sample was taken."""
         self._position = {parameter: i for i, parameter in enumerate(parameters)}
         self._stride = -(-sample.states // _MOST_COUNTED)
-        self._columns: dict[Variable, Column] = {}
+        self._values: dict[Variable, Sequence[Term]] = {}
+        self._counted: dict[Variable, Sequence[int]] = {}
         self._counts: dict[frozenset[Variable], int] = {}
 
     @property
@@ -30,19 +29,16 @@ class Census:
     def counted(self) -> int:
         return -(-self.sample.states // self._stride)
 
-    def column(self, parameter: Variable) -> Column:
-        if parameter not in self._columns:
-            self._columns[parameter] = self.sample.column(self._position[parameter])
-        return self._columns[parameter]
-
-    def values(self, parameter: Variable) -> tuple[Term, ...]:
-        return self.column(parameter)[0]
+    def values(self, parameter: Variable) -> Sequence[Term]:
+        if parameter not in self._values:
+            self._values[parameter] = self.sample.column(self._position[parameter], 1)[0]
+        return self._values[parameter]
 
     def combinations(self, parameters: Sequence[Variable]) -> list[tuple[Term, ...]]:
         """The values that the parameters take together, in all sampled states."""
-        values = [self.values(parameter) for parameter in parameters]
-        columns = [self.column(parameter)[1] for parameter in parameters]
-        distinct = dict.fromkeys(zip(*columns, strict=True))
+        columns = [self.sample.column(self._position[parameter], 1) for parameter in parameters]
+        values = [tuple(values) for values, _ in columns]
+        distinct = dict.fromkeys(zip(*(column for _, column in columns), strict=True))
         return [tuple(map(getitem, values, numbers)) for numbers in distinct]
 
     def distinct(self, parameters: Iterable[Variable]) -> int:
@@ -51,6 +47,12 @@ class Census:
         if len(group) == 1:
             return len(self.values(*group))
         if group not in self._counts:
-            columns = [self.column(p)[1][:: self._stride] for p in group]
-            self._counts[group] = len(set(zip(*columns, strict=True))) or 1
+            self._counts[group] = len(set(zip(*map(self._column, group), strict=True))) or 1
         return self._counts[group]
+
+    def _column(self, parameter: Variable) -> Sequence[int]:
+        if parameter not in self._counted:
+            self._counted[parameter] = self.sample.column(self._position[parameter], self._stride)[
+                1
+            ]
+        return self._counted[parameter]

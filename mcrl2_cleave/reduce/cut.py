@@ -25,6 +25,10 @@ class Cut:
     """Whether the invariant restricts where steps go, rather than where they start."""
     split_summands: bool = False
     """Whether each disjunct of a condition becomes a summand of its own."""
+    unfold: bool = True
+    """Whether lists, functions and records may become one parameter per leaf where that pays."""
+    whole: bool = False
+    """Whether to explore the whole process and try no cut."""
 
     @property
     def automatic(self) -> bool:

@@ -1,141 +1,115 @@
-"""From a linear process to its minimal state space, by a cleave where one pays."""
+"""From a linear process to its minimal state space, by whichever route gets there first."""
 
 from __future__ import annotations
 
 import logging
-from typing import NamedTuple
+from contextlib import ExitStack
 
-from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.errors import NoCutError, ToolError, UndefinedConditionError, UnsupportedError
-from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.bound.learning import Learner
-from mcrl2_cleave.reduce.choosing import Choice, choose, close_given, refuse_small
-from mcrl2_cleave.reduce.compose.exactness import Sink, exact_product
-from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size, size_of
-from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.engines.interface import Budget
+from mcrl2_cleave.errors import (
+    CleaveError,
+    LimitError,
+    NoCutError,
+    ToolError,
+    UndefinedConditionError,
+    UnsupportedError,
+)
+from mcrl2_cleave.reduce.authority.spread import DisagreementError
+from mcrl2_cleave.reduce.finishing import finish_composition, finish_explored, finish_known
+from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.keeping import recall_whole
+from mcrl2_cleave.reduce.routes.cut import Composition, CutAttempt
+from mcrl2_cleave.reduce.routes.route import Route
+from mcrl2_cleave.reduce.routes.scheduler import Scheduler
+from mcrl2_cleave.reduce.routes.toolset import ToolsetWhole
+from mcrl2_cleave.reduce.routes.trials import trials
+from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole, Explored
 from mcrl2_cleave.reduce.subject import Subject
-from mcrl2_cleave.reduce.verifying import agree
-from mcrl2_cleave.reduce.whole import OvertakenError, Whole, hidden
 
 _log = logging.getLogger(__name__)
 
 
-class Goal(NamedTuple):
-    equivalence: Equivalence
-    final_minimise: bool
-    fallback: bool
-    keep: bool
-    """Whether the caller needs the state space itself, and not only its size."""
-    sink: Sink | None
-    """Where to stream a product that is not kept."""
-
-
-class Reduction(NamedTuple):
-    space: StateSpace | None
-    heuristic: str | None
-    reason: str
-    components: tuple[ComponentReport, ...]
-    """Empty if the process was explored whole."""
-    groups: tuple[GroupReport, ...]
-    product: Size
-    result: Size
-
-
-def reduce_subject(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Reduction:
+def reduce_subject(subject: Subject, goal: Goal) -> Reduction:
+    model = subject.model
     try:
-        choice = _choose(subject, goal, run, whole)
-        if choice.clear_win:
-            whole.cancel()
-        reduction = _by_cleave(choice, subject, goal, run)
-        run.watch.referee = None
-        return reduction
-    except OvertakenError:
-        reason = "the whole process was explored before any cut was ready"
+        return _reduce(subject.in_form(model.folded), goal)
+    except LimitError:
+        # The next question about this model must find room.
+        model.forget_samples()
+        raise
+    except DisagreementError as error:
+        _log.warning(
+            "lps2lts and the built-in engine disagree: %s; the toolset does the job instead, "
+            "and please report this with the model",
+            error,
+        )
+    model.hand_to_toolset()
+    return _reduce(subject.in_form(model.folded), goal)
+
+
+def _reduce(subject: Subject, goal: Goal) -> Reduction:
+    if subject.cut.whole or subject.cut.automatic:
+        return _race(subject, goal, "as requested" if subject.cut.whole else None)
+    try:
+        chosen = subject.for_cutting()
+        chosen.require_parameters()
+        heuristic, partition = chosen.requested_partition()
+        composition = CutAttempt(chosen, goal, partition, heuristic, "as requested")()
     except (NoCutError, ToolError, UndefinedConditionError, UnsupportedError) as error:
         # A tool may also crash on a state that only a component alone can reach.
         if not goal.fallback:
             raise
-        reason = str(error)
-    return _monolithic(subject, goal, run, whole, reason)
+        return _race(subject, goal, str(error))
+    return finish_composition(composition, goal)
 
 
-def _choose(subject: Subject, goal: Goal, run: Run, whole: Whole) -> Choice:
-    subject.require_parameters()
-    if not subject.cut.automatic:
-        heuristic, partition = subject.requested_partition()
-        learner = Learner(cleave(subject.process, partition), subject.invariant)
-        level = close_given(learner, subject.sampler, run)
-        return Choice(learner, level, heuristic, "as requested")
-
+def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
+    """`uncut` is the reason why no cut takes part, if none does."""
+    model, run = subject.model, subject.model.run
     if goal.fallback:
-        if run.threads > 1 and run.confirming is not None:
-            whole.race()
-        refuse_small(subject, subject.sampler.telling())
-    run.watch.stage("ranking partitions")
-    candidates = subject.candidates()
-    try:
-        return choose(subject, candidates, run)
-    except NoCutError:
-        if goal.fallback:
-            raise
-    learner = Learner(cleave(subject.process, candidates[0].partition), subject.invariant)
-    level = close_given(learner, subject.sampler, run)
-    return Choice(learner, level, candidates[0].heuristic, "no cut pays, but it ranks first")
+        model.known = model.known or recall_whole(model)
+        if model.known is not None:
+            return finish_known(model.known, subject, goal, uncut or "it was explored before")
+    with ExitStack() as cleanup:
+        routes: list[Route[Answer]] = []
+        toolset = None
+        if goal.fallback and run.builtin is not None:
+            routes.append(BuiltinWhole(model, model.folded, goal.lookout))
+        if goal.fallback and run.engine.name == "mcrl2":
+            routes.append(toolset := cleanup.enter_context(ToolsetWhole(model)))
+        if goal.fallback and _is_covered(subject, cuts=uncut is None):
+            uncut = uncut or "the sample already covers the whole state space"
+        else:
+            routes += trials(subject, goal, cuts=uncut is None)
+        scheduler = Scheduler(routes, run.watch)
+        answer = scheduler.run()
+        if isinstance(answer, Composition):
+            cleanup.close()
+            return finish_composition(answer, goal)
+        if goal.fallback and run.engine.name not in ("builtin", "mcrl2"):
+            # A plugin's engine cannot be paused, so it runs only once no cut has won.
+            space = run.engine.explore(model.folded.process, Budget(), run.watch.pulse)
+            answer = Explored(space, model.folded, run.engine.name)
+        if answer is None:
+            raise _weightiest(scheduler.failures, routes[: 1 + (toolset is not None)])
+        reason = uncut or "it finished before any cut did"
+        return finish_explored(answer, subject, goal, reason, toolset and toolset.head_start)
 
 
-def _by_cleave(choice: Choice, subject: Subject, goal: Goal, run: Run) -> Reduction:
-    learner = choice.learner
-    by = f" by {choice.heuristic}" if choice.heuristic else ""
-    _log.info("cutting%s into %d components: %s", by, len(learner.cleave.partition), choice.reason)
-    keep = goal.keep or goal.final_minimise
-    sink = None if keep else goal.sink
-    composed, labels = exact_product(
-        learner, choice.level, subject.sampler, run, goal.equivalence, keep=keep, sink=sink
-    )
-    components = tuple(
-        ComponentReport(
-            tuple(parameter.name for parameter in learner.cleave.partition[k]),
-            space.lts.states,
-            space.lts.transitions,
-            composed.minimised.get(k, Size(1, 0)),
-            learner.engines[k],
-        )
-        for k, space in sorted(learner.interfaces.spaces.items())
-    )
-    size = composed.size
-    space = None if composed.lts is None else _finish(StateSpace(composed.lts, labels), goal, run)
-    result = size_of(space.lts) if space else size
-    return Reduction(
-        space, choice.heuristic, choice.reason, components, composed.groups, size, result
-    )
+def _is_covered(subject: Subject, *, cuts: bool) -> bool:
+    """Whether the first sample is all there is. On lps2lts, only cuts make it worth taking."""
+    sampler = subject.sampler
+    if sampler.is_builtin:
+        sampler.begin()
+    if not sampler.is_builtin and (not cuts or subject.model.run.tools is None):
+        return False
+    return sampler.first().complete or sampler.exhausted
 
 
-def _monolithic(subject: Subject, goal: Goal, run: Run, whole: Whole, reason: str) -> Reduction:
-    run.watch.referee = None
-    _log.info("exploring the whole process: %s", reason)
-    run.watch.stage("exploring the whole process")
-    space = _whole_space(subject, run, whole)
-    size = size_of(space.lts)
-    space = _finish(space, goal, run)
-    return Reduction(space, None, reason, (), (), size, size_of(space.lts))
-
-
-def _whole_space(subject: Subject, run: Run, whole: Whole) -> StateSpace:
-    sampled, engine = subject.sampler.whole() or (None, None)
-    if sampled is not None and engine == run.engine.name:
-        return hidden(sampled, subject.hide)
-    explored = hidden(whole.space(), subject.hide)
-    if sampled is not None:
-        # lps2lts numbers states differently each time that it runs on threads; a sample never does.
-        sampled = hidden(sampled, subject.hide)
-        if agree(sampled, explored, "bisim", run._replace(engine=run.minimiser)):
-            return sampled
-    return explored
-
-
-def _finish(space: StateSpace, goal: Goal, run: Run) -> StateSpace:
-    if not goal.final_minimise:
-        return space
-    run.watch.stage("minimising the result")
-    return space._replace(lts=run.minimiser.minimise(space.lts, goal.equivalence, run.watch.pulse))
+def _weightiest(
+    failures: dict[Route[Answer], CleaveError], first: list[Route[Answer]]
+) -> CleaveError:
+    """What stopped the authority on the whole, if it ran, and otherwise the best cut."""
+    wholes = [route for route in first if isinstance(route, BuiltinWhole | ToolsetWhole)]
+    ranked = sorted(failures, key=lambda route: (route.pace is None, route.rank, -route.spent))
+    return failures[next((route for route in reversed(wholes) if route in failures), ranked[0])]

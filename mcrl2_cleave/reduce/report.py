@@ -32,6 +32,8 @@ class ComponentReport:
     transitions: int
     minimised: Size
     engine: str
+    checked_states: int = 0
+    """The states whose steps lps2lts found or confirmed."""
 
 
 @final
@@ -74,6 +76,13 @@ class ReductionReport:
     seconds: float
     parameters: tuple[str, ...]
     summands: tuple[SummandReport, ...]
+    explorer: str | None = None
+    """The engine that explored the whole process; None if components were composed."""
+    checked_states: int = 0
+    """The states of the whole process whose steps lps2lts found or confirmed."""
+    minimiser: str | None = None
+    unfolded: tuple[str, ...] = ()
+    """The parameters that were replaced by their leaves."""
 
     def to_json(self) -> dict[str, Any]:
         return {"version": REPORT_VERSION, "command": "reduce", **asdict(self)}

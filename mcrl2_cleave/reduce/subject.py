@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
+from contextlib import suppress
+from copy import copy
 from functools import cached_property
+from itertools import chain
 
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
-from mcrl2_cleave.errors import NoCutError, unknown
+from mcrl2_cleave.errors import InputError, NoCutError
+from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.normalise import Normalised, normalise
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
@@ -16,43 +20,98 @@ from mcrl2_cleave.partition.candidates import Candidate, Proposer
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.groups import matching, named_partition, resized, share
 from mcrl2_cleave.partition.registry import Registry
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.cut import Cut
+from mcrl2_cleave.reduce.form import Form, Model
+from mcrl2_cleave.reduce.observer import Hiding, Observer
 from mcrl2_cleave.reduce.report import SummandReport
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampling import Sampler
+from mcrl2_cleave.reduce.sampler import Sampler
+from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 _log = logging.getLogger(__name__)
 
 
 class Subject:
-    def __init__(
-        self,
-        original: LinearProcess,
-        cut: Cut,
-        run: Run,
-        registry: Registry,
-        hide: Collection[str] = (),
-    ) -> None:
-        actions = list(dict.fromkeys(label.name for label in original.action_labels))
-        for name in hide:
-            if name not in actions:
-                raise unknown("action", name, actions)
-        self.original, self.cut, self.hide = original, cut, frozenset(hide)
+    """A model in one form, as one observer sees it."""
+
+    def __init__(self, original: LinearProcess, cut: Cut, run: Run, registry: Registry) -> None:
+        self.original, self.cut, self.registry = original, cut, registry
         self.invariant = Invariant()
-        self.sampler = Sampler(original, run.learning.engines, run.watch, lambda: self.process)
-        self.registry = registry
-        self._shared = matching(original, cut.shared)
+        self.observer: Observer = Hiding()
+        # Every route and engine has to give the global variables the same values.
+        self.model = Model(fix_globals(original) if original.global_variables else original, run)
+        self.form = self.model.folded
+        self._normalised: Normalised | None = None
         if not cut.automatic and not cut.parameters:
             registry.heuristic(cut.partition)
 
-    @cached_property
+    def observed_by(self, observer: Observer) -> Subject:
+        other = self.in_form(self.model.folded)
+        other.observer = observer
+        return other
+
+    def in_form(self, form: Form) -> Subject:
+        other = copy(self)
+        other.form, other._normalised = form, None
+        vars(other).pop("proposer", None)
+        return other
+
+    def for_cutting(self, *, proved: bool = False) -> Subject:
+        """In the form whose parameters the user names, or else in the one that cuts better.
+
+        With `proved`, an unfolding must be known never to leave its shape.
+        """
+        model, names = self.model, [*chain(*self.cut.parameters), *self.cut.shared]
+        if names:
+            with suppress(InputError):
+                matching(model.folded.process, names)
+                return self
+        wanted = self.may_cut_unfolded and model.may_unfold() and (names or model.is_lumped())
+        form = model.unfolded() if wanted else None
+        if form is None or form.unfolding is None or (proved and not form.unfolding.proved):
+            return self
+        return self.in_form(form) if names or self.pays(form) else self
+
+    @property
+    def may_cut_unfolded(self) -> bool:
+        """An invariant speaks of the parameters as they were written."""
+        return self.cut.unfold and self.cut.invariant is None and self.invariant == Invariant()
+
+    def pays(self, unfolded: Form) -> bool:
+        """Whether the same work shows about as much of the unfolded form as of the folded one."""
+        census = unfolded.sampler.first()
+        exploration = unfolded.sampler.exploration
+        if exploration is not None and (MISSHAPEN,) in exploration.labels:
+            return False
+        folded = self.model.folded.sampler.first().sample.states
+        return len(self.original.parameters) < 2 or budgets.GROWTH * census.sample.states >= folded
+
+    @property
+    def sampler(self) -> Sampler:
+        return self.form.sampler
+
+    def sample(self) -> Census:
+        """The first sample of the whole process."""
+        return self.sampler.first()
+
+    @property
     def normalised(self) -> Normalised:
-        summands = tuple(
-            s._replace(actions=tuple(a for a in s.actions if a.label.name not in self.hide))
-            for s in self.original.summands
-        )
-        visible = self.original._replace(summands=summands)
-        return normalise(visible, split_disjunctions=self.cut.split_summands)
+        """Without what the observer never sees. Its origins are summands of the original."""
+        if self._normalised is None:
+            watch, process, unfolding = self.model.run.watch, self.form.process, self.form.unfolding
+            watch.stage("normalising")
+            visible = process._replace(summands=tuple(map(self._visible, process.summands)))
+            made = normalise(visible, watch.pulse, split_disjunctions=self.cut.split_summands)
+            if unfolding is not None:
+                made = made._replace(origins=tuple(unfolding.origins[i] for i in made.origins))
+            self._normalised = made
+        return self._normalised
+
+    def _visible(self, summand: Summand) -> Summand:
+        if summand.actions == (MISSHAPEN,):
+            return summand
+        return summand._replace(actions=self.observer.of_summand(summand.actions))
 
     @property
     def process(self) -> LinearProcess:
@@ -60,14 +119,10 @@ class Subject:
 
     @cached_property
     def proposer(self) -> Proposer:
-        return Proposer(self.process, self.registry, lambda: self.sampler.at(0))
-
-    def sample(self) -> Census:
-        """The first sample of the whole process."""
-        return self.sampler.at(0)
+        return Proposer(self.process, self.registry, self.sample, self.model.run.watch.pulse)
 
     def require_parameters(self) -> None:
-        count = len(self.original.parameters)
+        count = len(self.form.process.parameters)
         if count < 2 and not self.cut.parameters:
             raise NoCutError(
                 f"the process has {'only one parameter' if count else 'no parameters'}, "
@@ -86,7 +141,8 @@ class Subject:
         self, name: str, partition: Partition, count: int | None
     ) -> list[tuple[str, Partition]]:
         sized = [partition] if count is None else resized(self.process, partition, count)
-        return [(name, share(self.process, way, self._shared)) for way in sized]
+        shared = matching(self.process, self.cut.shared)
+        return [(name, share(self.process, way, shared)) for way in sized]
 
     def candidates(self, count: int | None = None) -> list[Candidate]:
         """The cuts that the heuristics propose, cheapest first; in `count` components if given."""
@@ -103,7 +159,7 @@ class Subject:
 
     def matrix(self) -> tuple[SummandReport, ...]:
         """What each summand reads and writes: once normalised, if the run got that far."""
-        process = self.process if "normalised" in vars(self) else self.original
+        process = self.process if self._normalised else self.form.process
         position = {parameter: i for i, parameter in enumerate(process.parameters)}
 
         def names(variables: Iterable[Variable]) -> tuple[str, ...]:

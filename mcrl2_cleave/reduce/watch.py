@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import logging
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import monotonic
 from typing import final
 
 from mcrl2_cleave.errors import LimitError
+from mcrl2_cleave.reduce.memory import Scales
 
 _log = logging.getLogger(__name__)
-_SECONDS_BETWEEN_WEIGHINGS = 0.1
 
 
 @final
@@ -25,36 +26,33 @@ class Progress:
     transitions: int = 0
 
 
-def tree_memory() -> int:
-    """The resident bytes of this process and the tools that it has started."""
-    import psutil
-
-    this = psutil.Process()
-    total = this.memory_info().rss
-    for child in this.children(recursive=True):
-        with suppress(psutil.Error):
-            total += child.memory_info().rss
-    return int(total)
-
-
 class OutOfTimeError(LimitError):
     """The time given to one part of a run is up; the run itself may go on."""
 
 
+class _Thread(threading.local):
+    stage = "starting"
+    relay: Callable[[Progress, bool], None] | None = None
+
+
 class Watch:
+    """Limits are checked, and progress is shown, on the caller's thread alone.
+
+    A route on a thread of its own uses the same watch, and its pulses are relayed.
+    """
+
     def __init__(
         self,
         progress: Callable[[Progress], None] | None = None,
         timeout: float | None = None,
         max_memory: int | None = None,
     ) -> None:
-        self._progress, self._timeout, self._max_memory = progress, timeout, max_memory
+        self.scales = Scales(max_memory)
+        self._progress, self._timeout = progress, timeout
         self._started = monotonic()
-        self._weighed = float("-inf")
-        self._stage = "starting"
         self._deadline = float("inf")
-        self.referee: Callable[[], None] | None = None
-        """Called with each check; it ends the current attempt by raising."""
+        self._thread = _Thread()
+        self._furthest = Progress("starting")
 
     @property
     def seconds(self) -> float:
@@ -62,38 +60,68 @@ class Watch:
 
     @contextmanager
     def within(self, seconds: float) -> Iterator[None]:
-        self._deadline = self.seconds + seconds
+        outer, self._deadline = self._deadline, min(self._deadline, self.seconds + seconds)
         try:
             yield
         finally:
-            self._deadline = float("inf")
+            self._deadline = outer
+
+    def relay(self, receiver: Callable[[Progress, bool], None]) -> None:
+        """Send this thread's pulses there, each with whether the thread may be paused."""
+        self._thread.relay = receiver
 
     def stage(self, name: str) -> None:
-        _log.debug("%.2f s: %s", self.seconds, name)
-        self._stage = name
+        if name != self._thread.stage:
+            _log.debug("%.2f s: %s", self.seconds, name)
+        self._thread.stage = name
         self.pulse(0, 0)
 
-    def pulse(self, states: int, transitions: int) -> None:
-        self.check()
-        if self._progress is not None:
-            self._progress(Progress(self._stage, states, transitions))
+    @contextmanager
+    def interlude(self, name: str) -> Iterator[None]:
+        """A stage within a stage, which pauses nowhere by itself."""
+        _log.debug("%.2f s: %s", self.seconds, name)
+        outer, self._thread.stage = self._thread.stage, name
+        try:
+            self.steady_pulse(0, 0)
+            yield
+        finally:
+            self._thread.stage = outer
 
-    def check(self) -> None:
-        """Raise `LimitError` if the run is past a limit."""
-        if self.referee is not None:
-            self.referee()
+    def resume(self, name: str) -> None:
+        """Return to a stage that was announced before."""
+        self._thread.stage = name
+
+    def pulse(self, states: int, transitions: int) -> None:
+        (self._thread.relay or self.show)(Progress(self._thread.stage, states, transitions), True)
+
+    def steady_pulse(self, states: int, transitions: int) -> None:
+        """For work that must not be paused halfway."""
+        (self._thread.relay or self.show)(Progress(self._thread.stage, states, transitions), False)
+
+    def show(self, progress: Progress, pausable: bool = False) -> None:
+        """Pass the progress on, or raise `LimitError` if the run is past a limit."""
+        if progress.states > self._furthest.states:
+            self._furthest = progress
         now = self.seconds
         if self._timeout is not None and now > self._timeout:
             raise LimitError(
-                f"the time limit of {self._timeout:g} s ran out while {self._stage}; "
-                "raise --timeout, and give --work-dir to keep finished stages"
+                f"the time limit of {self._timeout:g} s ran out while {progress.stage}"
+                f"{self._how_far(progress)}; raise --timeout, and give --work-dir to keep "
+                "finished stages"
             )
         if now > self._deadline:
-            raise OutOfTimeError(f"time ran out while {self._stage}")
-        if self._max_memory is not None and now - self._weighed > _SECONDS_BETWEEN_WEIGHINGS:
-            self._weighed = now
-            if tree_memory() > self._max_memory:
-                raise LimitError(
-                    f"the memory limit of {self._max_memory / 2**20:,.0f} MiB was passed while "
-                    f"{self._stage}; raise --max-memory, or try another --partition"
-                )
+            raise OutOfTimeError(f"time ran out while {progress.stage}")
+        if self.scales.load() > 1:
+            raise LimitError(
+                f"{self.scales.describe()} was reached while {progress.stage}"
+                f"{self._how_far(progress)}; hide more with --keep or --tau, use a coarser "
+                "equivalence such as -e dpbranching-bisim, ask your question with check, or "
+                f"{self.scales.remedy()}"
+            )
+        if self._progress is not None:
+            self._progress(progress)
+
+    def _how_far(self, progress: Progress) -> str:
+        stage, states, transitions = vars(self._furthest).values()
+        where = "" if stage == progress.stage else f" in {stage}"
+        return f", after {states:,} states and {transitions:,} transitions{where}" if states else ""

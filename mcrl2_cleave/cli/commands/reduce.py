@@ -16,6 +16,7 @@ from mcrl2_cleave.cli.options import (
     LPSCLEAVE,
     REPORT,
     VERIFY,
+    WHOLE,
     cut_of,
     running,
 )
@@ -46,6 +47,7 @@ def reduce(options: Options) -> int:
             resources=resources,
             equivalence=options["equivalence"],
             tau=tuple(chain.from_iterable(options["tau"])),
+            keep=tuple(chain.from_iterable(options["keep"])) if options["keep"] else None,
             final_minimise=minimised,
             fallback=not options["no_fallback"],
             verify=options["verify"],
@@ -66,6 +68,7 @@ _RESULT = [
         default="bisim",
     ),
     option("--tau", "Hide these actions first.", "A,B", type=names, multiple=True),
+    option("--keep", "Hide all actions but these first.", "A,B", type=names, multiple=True),
     option("--no-final-minimise", "Stop at the composition of the minimised components."),
     option("--no-fallback", "Compose components or fail; never explore the whole process."),
     VERIFY,
@@ -83,7 +86,7 @@ command = Command(
     [INFILE, click.Argument(["outfile"], required=False, type=FILE)],
     {
         "Result": _RESULT,
-        "Cut": CUT,
+        "Cut": [*CUT, WHOLE],
         "Resources": [*ENGINE, *LIMITS, *_LONG_RUNS],
         "From lpscleave, without effect on the result": LPSCLEAVE,
     },

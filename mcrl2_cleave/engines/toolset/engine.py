@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from mcrl2_cleave.engines.interface import Budget, Sample
 from mcrl2_cleave.engines.toolset import exploration
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.failures import unreadable_output
+from mcrl2_cleave.engines.toolset.quirks import enumerates_functions
 from mcrl2_cleave.engines.toolset.runner import run_tool, scratch_folder
 from mcrl2_cleave.errors import InputError, ToolError
 from mcrl2_cleave.formats.aut import TAU, read_aut, write_aut
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
@@ -22,18 +24,19 @@ from mcrl2_cleave.lts.system import Lts
 _STATES_TO_REPAY_COMPILING = 1_000_000
 
 
+@dataclass(frozen=True)
 class ToolsetEngine:
-    """`rewriter`, `qlimit` and `threads` are passed on to lps2lts. Safe to share by threads."""
+    """All but the toolset is passed on to lps2lts. Safe to share by threads."""
 
-    name = "mcrl2"
+    toolset: Toolset
+    rewriter: str | None = None
+    qlimit: int = 1000
+    threads: int = 1
+    cached: bool = True
 
-    def __init__(
-        self, toolset: Toolset, rewriter: str | None = None, qlimit: int = 1000, threads: int = 1
-    ) -> None:
-        self.toolset = toolset
-        self.rewriter = rewriter
-        self.qlimit = qlimit
-        self.threads = threads
+    @property
+    def name(self) -> str:
+        return "mcrl2"
 
     @property
     def fingerprint(self) -> str:
@@ -45,14 +48,22 @@ class ToolsetEngine:
                 parts += [status.st_size, status.st_mtime_ns]
         return repr(parts)
 
-    def _options(self, rewriter: str | None) -> list[str]:
-        return [f"--qlimit={self.qlimit}", f"--rewriter={rewriter or 'jitty'}"]
+    def _options(self, process: LinearProcess, rewriter: str | None) -> list[str]:
+        options = [f"--qlimit={self.qlimit}", f"--rewriter={rewriter or 'jitty'}"]
+        # Compiling every rule takes much longer, so that is done only where it can matter.
+        if rewriter != "jittyc" or enumerates_functions(process):
+            options.append("--no-remove-unused-rewrite-rules")
+        return options + ["--cached"] * self.cached
+
+    def _brief_options(self, process: LinearProcess) -> list[str]:
+        """For a run that compiling would outlast."""
+        return self._options(process, None if self.rewriter == "jittyc" else self.rewriter)
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
         """Only `budget.seconds` ends an unbounded sum, which lps2lts solves before any step."""
         large = self.rewriter is None and (budget.states or 0) >= _STATES_TO_REPAY_COMPILING
         if large or self.threads > 1:
-            options = self._options("jittyc" if large else self.rewriter)
+            options = self._options(process, "jittyc" if large else self.rewriter)
             try:
                 return exploration.explore(
                     self.toolset, process, options, self.threads, budget, pulse
@@ -61,18 +72,27 @@ class ToolsetEngine:
                 raise
             except ToolError:
                 pass  # without a C++ compiler, or if a thread aborts, the plain run decides
-        options = self._options(self.rewriter)
+        options = self._options(process, self.rewriter)
         return exploration.explore(self.toolset, process, options, 1, budget, pulse)
 
     def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        """On one thread, for a repeatable result; uncompiled, as compiling outlasts a sample.
+        """As many reachable states as the budget allows; on one thread, so that it is repeatable.
 
         A run that is out of time and cannot be stopped gives the initial state, unevaluated.
         """
-        options = self._options(None if self.rewriter == "jittyc" else self.rewriter)
+        options = self._brief_options(process)
         return exploration.sample(self.toolset, process, options, budget, pulse)
 
-    def minimise(self, lts: Lts, equivalence: Equivalence, pulse: Pulse) -> Lts:
+    def prefix(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace | None:
+        """The steps of the states that the budget allows, which need not be all."""
+        options = self._brief_options(process)
+        return exploration.prefix(self.toolset, process, options, budget, pulse)
+
+    def minimise(
+        self, lts: Lts, equivalence: str, pulse: Pulse, *, strong: Collection[int] = ()
+    ) -> Lts:
+        """ltsconvert has no sharp bisimilarity, so strong labels make all labels strong."""
+        equivalence = "bisim" if strong else equivalence
         with scratch_folder() as folder:
             write_numbered(folder / "system.aut", lts, pulse)
             arguments = [f"--equivalence={equivalence}", "system.aut", "quotient.aut"]
@@ -82,7 +102,7 @@ class ToolsetEngine:
             except (InputError, FileNotFoundError) as error:
                 raise unreadable_output("ltsconvert", error) from error
 
-    def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
+    def compare(self, left: Lts, right: Lts, equivalence: str, pulse: Pulse) -> bool:
         with scratch_folder() as folder:
             write_numbered(folder / "left.aut", left, pulse)
             write_numbered(folder / "right.aut", right, pulse)

@@ -21,6 +21,7 @@ from mcrl2_cleave.engines.interface import Budget, Sample
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.failures import one_line, unreadable_output
 from mcrl2_cleave.engines.toolset.levels import count_levels
+from mcrl2_cleave.engines.toolset.quirks import disguised, undisguised
 from mcrl2_cleave.engines.toolset.runner import ToolRun, scratch_folder
 from mcrl2_cleave.errors import (
     BudgetExceededError,
@@ -88,13 +89,25 @@ def sample(
     with scratch_folder() as folder:
         with _lps2lts(toolset, process, options, budget, folder) as run:
             if not _stops_gracefully(run, deadline, pulse):
-                return Sample(1, lambda position: ((process.initial[position],), [0]), None)
+                return Sample(1, lambda position, stride: ((process.initial[position],), [0]), None)
         file = _result(run, folder, True, pulse)
     if file.parameters != process.parameters or file.state_labels is None:
         raise ToolError("lps2lts changed the process parameters; use --engine builtin")
     whole = file.space if _is_whole(run, file.space) else None
-    columns = list(zip(*file.state_labels, strict=True))
-    return Sample(file.space.lts.states, columns.__getitem__, whole)
+    values, columns = file.state_labels
+    return Sample(file.space.lts.states, lambda p, stride: (values[p], columns[p][::stride]), whole)
+
+
+def prefix(
+    toolset: Toolset, process: LinearProcess, options: Sequence[str], budget: Budget, pulse: Pulse
+) -> StateSpace | None:
+    """What is explored within the budget; None if that is not even one state."""
+    deadline = _deadline(budget)
+    with scratch_folder() as folder:
+        with _lps2lts(toolset, process, [*options, "--no-info"], budget, folder) as run:
+            if not _stops_gracefully(run, deadline, pulse):
+                return None
+        return _result(run, folder, False, pulse).space
 
 
 def _deadline(budget: Budget) -> float:
@@ -104,10 +117,10 @@ def _deadline(budget: Budget) -> float:
 def _lps2lts(
     toolset: Toolset, process: LinearProcess, options: Sequence[str], budget: Budget, folder: Path
 ) -> ToolRun:
-    (folder / _INPUT).write_bytes(write_lps(expand_tables(process)))
+    (folder / _INPUT).write_bytes(write_lps(disguised(expand_tables(process))))
     # It stops on *reaching* its maximum, even if there is nothing more.
     bound = [] if budget.states is None else [f"--max={budget.states + 1}"]
-    arguments = ["--verbose", "--cached", *options, *bound, _INPUT, _OUTPUT]
+    arguments = ["--verbose", *options, *bound, _INPUT, _OUTPUT]
     return ToolRun(toolset, "lps2lts", arguments, folder)
 
 
@@ -153,9 +166,10 @@ def _result(run: ToolRun, folder: Path, state_labels: bool, pulse: Pulse) -> Lts
         raise run.failure()
     try:
         with (folder / _OUTPUT).open("rb") as stream:
-            return read_lts(stream, "its output", state_labels=state_labels, pulse=pulse)
+            file = read_lts(stream, "its output", state_labels=state_labels, pulse=pulse)
     except (InputError, FileNotFoundError) as error:
         raise unreadable_output("lps2lts", error) from error
+    return file._replace(space=undisguised(file.space))
 
 
 def _is_whole(run: ToolRun, space: StateSpace) -> bool:

@@ -13,7 +13,7 @@ from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import substitute
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampling import Sampler
+from mcrl2_cleave.reduce.sampler import Sampler
 
 _HOLDS = Variable("@holds", BOOL)
 
@@ -46,15 +46,20 @@ def checked_samples(process: LinearProcess, invariant: Term, run: Run) -> Iterat
             for s in process.summands
         ),
     )
-    sampler, level = Sampler(watched, run.learning.engines, run.watch), 0
+    sampler = Sampler(watched, run)
     while True:
-        census = sampler.at(level)
-        verdicts, column = census.column(_HOLDS)
-        for state, verdict in enumerate(column if verdicts != (TRUE,) else ()):
+        census = sampler.larger()
+        verdicts, column = census.sample.column(len(process.parameters), 1)
+        for state, verdict in enumerate(column if tuple(verdicts) != (TRUE,) else ()):
             if verdicts[verdict] is not TRUE:
-                shown = [(p, census.column(p)) for p in process.parameters if p in invariant.free]
+                shown = [
+                    (p, census.sample.column(i, 1))
+                    for i, p in enumerate(process.parameters)
+                    if p in invariant.free
+                ]
                 raise BrokenInvariantError((p, values[at[state]]) for p, (values, at) in shown)
         yield census
         if census.complete:
             return
-        level += 1
+        if sampler.exhausted and sampler.trouble:
+            raise sampler.trouble

@@ -1,230 +1,162 @@
-"""Making every component of a cleave finite, without an invariant from the user.
+"""Making every component of a cleave finite and small, without an invariant from the user.
 
 The interfaces are closed by exploring the components and passing on what they offer. A component
-that grows without end is merged with what bounds it or, failing that, confined to the values that
-a sample shows for its parameters. Those ranges are the only guess, and escapes check it.
+that outgrows its budget gets the first remedy that applies, and a larger budget if none does.
 """
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection, Iterable
-from functools import partial
 
 from mcrl2_cleave.cleave.invariant import Invariant
-from mcrl2_cleave.cleave.ranges import Group, Ranges
+from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separate import cleave
-from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.lps.facts import Facts
-from mcrl2_cleave.lps.membership import is_testable
-from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.errors import BudgetExceededError, NoCutError
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.lts.pulse import Pulse
-from mcrl2_cleave.partition.census import Census
-from mcrl2_cleave.partition.groups import merged
-from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.bound.remedies import REMEDIES, Case, Change, Leeway, merging
+from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError, UnconfirmedError
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError, Interfaces
-from mcrl2_cleave.reduce.sampling import GROWTH
+from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.sampler import Sampler
 
 _log = logging.getLogger(__name__)
 
-# The budgets of level 0. A component may have some times the states that the sample shows it in.
-_STATES, _STATES_PER_SAMPLED = 2_000, 16
-_WORK = 150_000
-_SECONDS = 4.0
-_COMBINATIONS = 20_000
-_ROUNDS = 40
-
 
 class Learner:
-    """The state of learning for one partition, kept from one level of budget to the next."""
+    """The state of learning for one partition, which the remedies may change."""
 
     def __init__(
-        self,
-        made: Cleave,
-        invariant: Invariant,
-        *,
-        may_merge: bool = True,
-        may_spell: Collection[Variable] | None = None,
+        self, made: Cleave, invariant: Invariant, sampler: Sampler, run: Run, leeway: Leeway
     ) -> None:
-        """If given, only the parameters in `may_spell` are confined by their values' spelling."""
-        self._may_spell = may_spell
-        self.interfaces = Interfaces(made, invariant, Ranges())
+        self.invariant = invariant
         self.engines: dict[int, str] = {}
         """The engine that last explored each component."""
-        self.invariant, self._may_merge = invariant, may_merge
-        self._pending = list(range(len(made.partition)))
-        self._tried_merging: set[Variable] = set()
-        self._merged: dict[tuple[Variable, ...], Partition] = {}
+        self._sampler, self._leeway, self._watch = sampler, leeway, run.watch
+        self._explorer = run.learning.fresh()
+        self._scale, self._escapes = 1, 0
+        self.interfaces = Interfaces(made, invariant, Ranges(), run.watch.pulse)
 
     @property
     def cleave(self) -> Cleave:
         return self.interfaces.cleave
 
-    def close(self, explorer: Explorer, census: Census, level: int, pulse: Pulse) -> None:
-        """Close the interfaces, or raise `CrowdedError` if this level's budget is too small."""
-        # A value that goes round a cycle of components may yield just one new value a round.
-        rounds = _ROUNDS * 2**level
-        if census.complete:
-            rounds += 2 * sum(len(census.values(p)) for p in self.cleave.process.parameters)
+    def close(self, *, join: bool = True) -> None:
+        """Close the interfaces and join the labels, or raise `NoCutError` if that is hopeless."""
         while True:
+            self._watch.stage("learning the interfaces")
             try:
-                budget = partial(self._budget, census, level)
-                return self._close(explorer, budget, level, rounds, pulse)
+                self._pass_values_on(self._explorer, self._budget)
+                if join:
+                    self._watch.stage("joining the labels")
+                    self.interfaces.network(budgets.COMBINATIONS * budgets.GROWTH * self._scale)
+                return
             except CrowdedError as error:
                 _log.debug("%s: %s", self.describe(error.components), error)
-                if not self._remedy(error, census, level):
-                    raise
+                self._relieve(error)
+            except BudgetExceededError as error:
+                self._grow(CrowdedError(range(len(self.cleave.partition)), str(error)))
 
-    def redo(self, explorer: Explorer, components: list[int], level: int, pulse: Pulse) -> None:
+    def redo(self, explorer: Explorer, components: list[int]) -> None:
         """Explore these components again on other engines, and close what that opens."""
 
         def budget(component: int) -> Budget:
             # It is known to be finite, so these bounds only catch engines that disagree.
             known = self.interfaces.spaces[component].lts
-            return Budget(2 * known.states + _STATES, None, 5 * _SECONDS + known.transitions / 1000)
+            states = 2 * known.states + budgets.COMPONENT_STATES
+            return Budget(states, None, 20 * budgets.COMPONENT_SECONDS + known.transitions / 1000)
 
-        self._pending = components
-        self._close(explorer, budget, level, _ROUNDS, pulse)
+        try:
+            self._pass_values_on(explorer, budget, components)
+        except CrowdedError as error:
+            raise NoCutError(f"{self.describe(error.components)} does not close: {error}") from None
 
-    def widen(self, values: Iterable[tuple[Variable, Term]], census: Census) -> bool:
-        """Admit values that a product reached, and any that the sample has shown since."""
+    def widen(self, values: Iterable[tuple[Variable, Term]]) -> bool:
+        """Admit values that a product reached, and whatever else a larger sample shows."""
         ranges = self.interfaces.ranges
         reached = [((p,), (value,)) for p, value in values if ranges.lacks((p,), (value,))]
         if reached:
+            # It finds many values at once, and in the end all; but it costs more than a product.
+            self._escapes += 1
+            census = self._sampler.at_least(self._escapes**2 * budgets.GROWTH)
             sampled = [(g, values) for g in ranges.groups for values in census.combinations(g)]
-            self._restart(self.cleave, ranges.widened([*reached, *sampled]))
+            new = [(group, values) for group, values in sampled if ranges.lacks(group, values)]
+            touched = {parameter for group, _ in (*reached, *new) for parameter in group}
+            self.interfaces.widen(ranges.widened([*reached, *new]), touched)
         return bool(reached)
 
     def merge(self, members: Collection[int]) -> bool:
         """Make these components one, unless that leaves fewer than two."""
-        made = self.cleave
-        if not self._may_merge or not 1 < len(members) < len(made.partition):
-            return False
-        _log.debug("merging %s", self.describe(members))
-        partition = merged(made.process, made.partition, members)
-        self._restart(cleave(made.process, partition), self.interfaces.ranges)
-        return True
+        return self._apply(merging(self._case(members), members))
 
     def describe(self, components: Iterable[int]) -> str:
         groups = [self.cleave.partition[k] for k in components]
         names = " and ".join(f"{{{', '.join(p.name for p in group)}}}" for group in groups)
         return f"component{'s' * (len(groups) > 1)} {names}"
 
-    def _restart(self, made: Cleave, ranges: Ranges) -> None:
-        self.interfaces = Interfaces(made, self.invariant, ranges)
-        self._pending = list(range(len(made.partition)))
-        self.engines = {}
-
-    def _budget(self, census: Census, level: int, component: int) -> Budget:
-        scale = GROWTH**level
-        sampled = census.distinct(self.cleave.partition[component])
+    def _budget(self, component: int) -> Budget:
+        sampled = self._sampler.latest().distinct(self.cleave.partition[component])
         return Budget(
-            _STATES * scale + _STATES_PER_SAMPLED * sampled, _WORK * scale, _SECONDS * scale
+            budgets.COMPONENT_STATES * self._scale + budgets.STATES_PER_SAMPLED * sampled,
+            budgets.COMPONENT_WORK * self._scale,
+            budgets.COMPONENT_SECONDS * self._scale,
         )
 
-    def _close(
-        self,
-        explorer: Explorer,
-        budget: Callable[[int], Budget],
-        level: int,
-        rounds: int,
-        pulse: Pulse,
+    def _pass_values_on(
+        self, explorer: Explorer, budget: Callable[[int], Budget], first: Collection[int] = ()
     ) -> None:
-        interfaces = self.interfaces
-        for _ in range(rounds + len(interfaces.components)):
-            if not self._pending:
+        interfaces, census = self.interfaces, self._sampler.latest()
+        # A value that goes round a cycle of components may yield just one new value a round.
+        rounds = budgets.ROUNDS * round(self._scale**0.5) + len(interfaces.components)
+        if census.complete:
+            rounds += 2 * sum(census.distinct([p]) for p in self.cleave.process.parameters)
+        pending = first or interfaces.outdated()
+        for _ in range(rounds):
+            if not pending and interfaces.closed:
                 return
-            pulse(0, 0)
-            jobs = {k: (interfaces.process(k), budget(k)) for k in self._pending}
+            jobs = {k: (interfaces.process(k), budget(k)) for k in pending}
             sizes = {k: space.lts for k, space in interfaces.spaces.items()}
-            explored = explorer.explore(jobs, sizes, pulse)
+            explored = explorer.explore(jobs, sizes, self._watch.pulse)
             self.engines.update((k, result.engine) for k, result in explored.items())
             spaces = {k: result.space for k, result in explored.items()}
-            interfaces.record(spaces, _COMBINATIONS * GROWTH**level)
-            self._pending = interfaces.outdated()
-        if self._pending:
-            raise CrowdedError(self._pending, "the values that it receives keep growing")
+            interfaces.record(spaces, budgets.COMBINATIONS * self._scale)
+            pending = interfaces.outdated()
+        if pending:
+            raise CrowdedError(list(pending), "the values that it receives keep growing")
 
-    def _remedy(self, error: CrowdedError, census: Census, level: int) -> bool:
-        crowded = error.components
-        if isinstance(error, RefusedError):
-            return self.merge([crowded[0], *self.cleave.neighbours(crowded[0])[:1]])
-        groups = [self.cleave.partition[k] for k in crowded]
-        parameters = [parameter for group in groups for parameter in group]
-        if failed := [group for group in groups if group in self._merged]:
-            return self._unmerge(failed[0])
-        # A complete sample gives the true ranges. Otherwise a guess is the last resort, since
-        # each wrong one costs a product.
-        if not census.complete and self._merge_with_bounds(parameters):
-            return True
-        if census.complete and self._confine_jointly(groups, census):
-            return True
-        if census.complete:
-            # Finding out one at a time that the other queues grow too would cost a round each.
-            facts = Facts(self.cleave.process)
-            parameters += [
-                g[0] for g in self.cleave.partition if len(g) == 1 and facts.growing(g[0])
-            ]
-        senders = [
-            p for k in crowded for j in self.cleave.senders(k) for p in self.cleave.partition[j]
-        ]
-        # Only the built-in engine can confine a value by its spelling, so that waits.
-        late = max(level, census.level) >= (1 if census.complete else 2)
-        return any(
-            self._confine(suspects, census, by_spelling)
-            for suspects in (parameters, senders)
-            for by_spelling in ((False, True) if late else (False,))
-        )
+    def _relieve(self, error: CrowdedError) -> None:
+        # The built-in engine copes with the whole, so what it refuses here arises only alone.
+        alone_only = isinstance(error, UnconfirmedError) and self._sampler.trouble is None
+        if isinstance(error, RefusedError) or alone_only:
+            self._merge_or_give_up(error)
+        elif not any(self._apply(remedy(self._case(error.components))) for remedy in REMEDIES):
+            self._grow(error)
 
-    def _merge_with_bounds(self, parameters: list[Variable]) -> bool:
-        """Merge the participants of the summands that make one of these parameters grow."""
-        made = self.cleave
-        facts = Facts(made.process)
-        for parameter in parameters:
-            if parameter not in self._tried_merging:
-                self._tried_merging.add(parameter)
-                growing = [made.separations[index] for index in facts.growing(parameter)]
-                members = {part.component for separation in growing for part in separation.parts}
-                if self.merge(members):
-                    joint = self.cleave.partition[min(members)]
-                    self._merged[joint] = tuple(made.partition[k] for k in sorted(members))
-                    return True
-        return False
+    def _grow(self, error: CrowdedError) -> None:
+        if self._sampler.exhausted and self._scale >= budgets.MOST_SCALE:
+            return self._merge_or_give_up(error)
+        self._scale *= budgets.GROWTH
+        self._sampler.at_least(self._scale)
 
-    def _unmerge(self, joint: tuple[Variable, ...]) -> bool:
-        _log.debug("merging did not bound it; splitting it again")
-        made, apart = self.cleave, self._merged.pop(joint)
-        k = made.partition.index(joint)
-        partition = (*made.partition[:k], *apart, *made.partition[k + 1 :])
-        self._restart(cleave(made.process, partition), self.interfaces.ranges)
+    def _merge_or_give_up(self, error: CrowdedError) -> None:
+        first = error.components[0]
+        if not self.merge([first, *self.cleave.neighbours(first)[:1]]):
+            culprit = self.describe(error.components)
+            raise NoCutError(f"{culprit} cannot be explored alone: {error}") from None
+
+    def _case(self, components: Collection[int]) -> Case:
+        census, ranges = self._sampler.latest(), self.interfaces.ranges
+        return Case(self.cleave, ranges, tuple(components), census, self._scale, self._leeway)
+
+    def _apply(self, change: Change | None) -> bool:
+        if change is None:
+            return False
+        _log.debug("%s", change.words)
+        made, pulse = self.cleave, self._watch.pulse
+        if change.partition != made.partition:
+            made = cleave(made.process, change.partition, pulse=pulse)
+        self.interfaces, self.engines = Interfaces(made, self.invariant, change.ranges, pulse), {}
         return True
-
-    def _confine_jointly(self, groups: list[Group], census: Census) -> bool:
-        """Confine components to the very states that they have in the whole."""
-        ranges, signature = self.interfaces.ranges, signature_of(self.cleave.process.data)
-        testable = [tuple(p for p in g if is_testable(census.values(p), signature)) for g in groups]
-        loose = [group for group in testable if len(group) > 1 and group not in ranges.groups]
-        if loose:
-            _log.debug("confining it to the states that the whole process reaches")
-            kept = [g for g in ranges.groups if not any(set(g) <= set(joint) for joint in loose)]
-            self._restart(self.cleave, Ranges({g: census.combinations(g) for g in kept + loose}))
-        return bool(loose)
-
-    def _confine(self, parameters: list[Variable], census: Census, by_spelling: bool) -> bool:
-        process, ranges = self.cleave.process, self.interfaces.ranges
-        signature, facts = signature_of(process.data), Facts(process)
-        loose = [
-            p
-            for p in dict.fromkeys(parameters)
-            if not any(p in group for group in ranges.groups)
-            and is_testable(census.values(p), signature) != by_spelling
-            and (not by_spelling or self._may_spell is None or p in self._may_spell)
-            and not facts.values_of(p)
-        ]
-        if loose:
-            _log.debug("confining %s to sampled values", ", ".join(p.name for p in loose))
-            sampled = (((p,), (value,)) for p in loose for value in census.values(p))
-            self._restart(self.cleave, ranges.widened(sampled))
-        return bool(loose)

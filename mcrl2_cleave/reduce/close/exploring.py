@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import deepcopy
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.executor import Executor
@@ -24,6 +25,10 @@ class RefusedError(CrowdedError):
     """No engine can explore a component alone, whatever the budget."""
 
 
+class UnconfirmedError(CrowdedError):
+    """One engine refuses a component, and the next does not finish it within the budget."""
+
+
 class Explored(NamedTuple):
     space: StateSpace
     engine: str
@@ -35,6 +40,10 @@ class Explorer(NamedTuple):
     engines: tuple[Engine, ...]
     executor: Executor
 
+    def fresh(self) -> Explorer:
+        """With engines of its own, since a paused route keeps the built-in engine occupied."""
+        return self._replace(engines=deepcopy(self.engines))
+
     def explore(
         self,
         jobs: Mapping[int, tuple[LinearProcess, Budget]],
@@ -45,11 +54,11 @@ class Explorer(NamedTuple):
         processes = {k: process for k, (process, _) in jobs.items()}
         groups = batches(processes, {} if self.engines[0].name == "builtin" else sizes)
         arguments = [(self.engines, {k: jobs[k] for k in group}) for group in groups]
-        explored = self.executor.map(_explore_batch, arguments, pulse)
+        explored = self.executor.map(explore_batch, arguments, pulse)
         return dict(sorted(pair for batch in explored for pair in batch.items()))
 
 
-def _explore_batch(
+def explore_batch(
     engines: tuple[Engine, ...], jobs: dict[int, tuple[LinearProcess, Budget]], pulse: Pulse
 ) -> dict[int, Explored]:
     if len(jobs) > 1:
@@ -74,11 +83,13 @@ def _explore(
     budget: Budget,
     pulse: Pulse,
 ) -> Explored:
-    reasons = []
+    reasons: list[str] = []
     for engine in engines:
         try:
             return Explored(engine.explore(process, budget, pulse), engine.name)
         except BudgetExceededError as error:
+            if reasons and engine.name != "builtin":
+                raise UnconfirmedError([component], reasons[0]) from None
             raise CrowdedError([component], str(error)) from None
         except (UndefinedConditionError, UnsupportedError) as error:
             _log.debug("engine %s rejects component %d: %s", engine.name, component + 1, error)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Literal, NamedTuple, cast
 
 from mcrl2_cleave.cleave.component import Component, Row, Signal, numbered
@@ -15,14 +15,16 @@ from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import Action, LinearProcess, MultiAction, ordered
 from mcrl2_cleave.lps.terms import Number, Term, Variable
 from mcrl2_cleave.lts.network import Network, Vector
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.close.join import Entry, Relation, Values, join
+from mcrl2_cleave.reduce.close.join import Entry, Relation, Values, join, paced
+from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 
 class Escape(NamedTuple):
     """A step of the product that shows a guess to be wrong. Without one, the product is exact."""
 
-    kind: Literal["outside", "undefined", "broken"]
+    kind: Literal["outside", "undefined", "broken", "misshapen"]
     summand: int | None
     components: tuple[int, ...]
     values: tuple[tuple[Variable, Term], ...] = ()
@@ -55,22 +57,25 @@ class _Labels(NamedTuple):
 class Interfaces:
     """Rows only ever grow. They are *closed* when every value offered can be received."""
 
-    def __init__(self, cleave: Cleave, invariant: Invariant, ranges: Ranges) -> None:
+    def __init__(self, cleave: Cleave, invariant: Invariant, ranges: Ranges, pulse: Pulse) -> None:
         self.cleave, self.ranges = cleave, ranges
+        self._invariant, self._pulse = invariant, pulse
         self.components = [
             Component(cleave, k, invariant, ranges) for k in range(len(cleave.partition))
         ]
         self.spaces: dict[int, StateSpace] = {}
-        self._pieces = [
-            [self.components[part.component].add(part.piece) for part in separation.parts]
-            for separation in cleave.separations
-        ]
+        self._pieces: list[list[int]] = []
+        for separation in cleave.separations:
+            pulse(0, 0)
+            self._pieces.append(
+                [self.components[p.component].add(p.piece) for p in separation.parts]
+            )
         self._rows: list[dict[int, list[Row]]] = [
             {piece: [] for piece in component.offer_of} for component in self.components
         ]
         self._known: set[tuple[int, int, Row]] = set()
         self._labels: dict[int, _Labels] = {}
-        self._outdated: set[int] = set()
+        self._outdated = set(range(len(self.components)))
         self._unheard: set[int] = set()
         self._network: tuple[Network, list[Outcome]] | None = None
         self._exchanges: list[list[int]] = [[] for _ in self.components]
@@ -78,6 +83,16 @@ class Interfaces:
             if any(part.received for part in separation.parts):
                 for part in separation.parts:
                     self._exchanges[part.component].append(index)
+
+    def widen(self, ranges: Ranges, parameters: Collection[Variable]) -> None:
+        """Take wider ranges for these parameters. Rows, and all other components, stay valid."""
+        self.ranges, self._network = ranges, None
+        for k, component in enumerate(self.components):
+            if not set(parameters).isdisjoint(component.parameters):
+                self.components[k] = Component(self.cleave, k, self._invariant, ranges)
+                for piece in component.pieces:
+                    self.components[k].add(piece)
+                self._outdated.add(k)
 
     def process(self, component: int) -> LinearProcess:
         return self.components[component].process(self._rows[component])
@@ -122,8 +137,12 @@ class Interfaces:
                 raise CrowdedError([p.component for p in parts if p.received], str(error)) from None
             self._unheard.remove(index)
 
+    @property
+    def closed(self) -> bool:
+        return not self._outdated and not self._unheard
+
     def outdated(self) -> list[int]:
-        """The components that can receive more than when they were last explored."""
+        """The components that have changed, or can receive more, since they were explored."""
         return sorted(self._outdated)
 
     def _extend_rows(self, index: int, most: int | None) -> Iterator[int]:
@@ -156,6 +175,7 @@ class Interfaces:
         return [(set(), hubs), (set(hubs), [i for i in receivers if i not in hubs])]
 
     def _join(self, index: int, stepping: set[int], most: int | None) -> Relation:
+        self._pulse(0, 0)
         separation = self.cleave.separations[index]
         relations = [
             self._relation(part, piece, position in stepping)
@@ -164,7 +184,7 @@ class Interfaces:
             )
         ]
         is_value = signature_of(self.cleave.process.data).is_value if separation.compared else bool
-        return join(relations, separation.compared, is_value, most)
+        return join(relations, separation.compared, is_value, most, self._pulse)
 
     def _relation(self, part: Part, piece: int, stepping: bool) -> Relation:
         labels = self._labels[part.component]
@@ -241,10 +261,12 @@ class Interfaces:
             actions = [
                 (a, [joined.slots.index(s) for s in slots]) for a, slots in separation.actions
             ]
-            for values, labels_taken, doubtful in joined.entries:
+            misshapen = self.cleave.process.summands[index].actions == (MISSHAPEN,)
+            for values, labels_taken, doubtful in paced(joined.entries, self._pulse):
                 parts = tuple(zip(participants, labels_taken, strict=True))
                 yield (
-                    self._escape(index, parts, doubtful)
+                    (Escape("misshapen", index, participants) if misshapen else None)
+                    or self._escape(index, parts, doubtful)
                     or ordered(
                         Action(label, cast(Row, tuple([values[column] for column in columns])))
                         for label, columns in actions

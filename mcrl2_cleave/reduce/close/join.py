@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from mcrl2_cleave.errors import BudgetExceededError
 from mcrl2_cleave.lps.terms import Term
+from mcrl2_cleave.lts.pulse import Pulse, no_pulse
+
+_ENTRIES_PER_PULSE = 1024
 
 Values = tuple[Term | None, ...]
 """One value per slot; None where an undefined condition kept it from being worked out."""
@@ -26,18 +29,26 @@ class Relation(NamedTuple):
     entries: Sequence[Entry]
 
 
+def paced(entries: Sequence[Entry], pulse: Pulse) -> Iterator[Entry]:
+    for start in range(0, len(entries), _ENTRIES_PER_PULSE):
+        if start:
+            pulse(0, start)
+        yield from entries[start : start + _ENTRIES_PER_PULSE]
+
+
 def join(
     relations: Sequence[Relation],
     compared: Collection[int],
     is_value: Callable[[Term], bool],
     most: int | None,
+    pulse: Pulse = no_pulse,
 ) -> Relation:
     """All combinations of one entry per relation that agree, or are not known to disagree."""
     if not all(relation.entries for relation in relations):
         return Relation(tuple(slot for relation in relations for slot in relation.slots), ())
     joined = relations[0]
     for relation in relations[1:]:
-        joined = _join_two(joined, relation, compared, is_value, most)
+        joined = _join_two(joined, relation, compared, is_value, most, pulse)
     return joined
 
 
@@ -47,6 +58,7 @@ def _join_two(
     compared: Collection[int],
     is_value: Callable[[Term], bool],
     most: int | None,
+    pulse: Pulse,
 ) -> Relation:
     shared = [slot for slot in right.slots if slot in left.slots]
     on_left, on_right = [[side.slots.index(slot) for slot in shared] for side in (left, right)]
@@ -67,7 +79,7 @@ def _join_two(
         index.setdefault(key(entry, on_right), []).append(entry)
     vague = [other for other in index if None in other]
     entries: list[Entry] = []
-    for entry in left.entries:
+    for entry in paced(left.entries, pulse):
         own = key(entry, on_left)
         values, labels, doubtful = entry
         if None not in own:

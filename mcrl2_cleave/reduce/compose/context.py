@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
+from mcrl2_cleave.engines.interface import Engine
+from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
-
-Minimiser = Callable[[Lts], Lts]
 
 # Labelling by context copies a transition once for each label that takes it. Beyond this factor,
 # and this size, a component keeps its own labels instead.
@@ -16,13 +17,33 @@ _MOST_COPIES = 4
 _ALWAYS_AFFORDABLE = 200_000
 
 
+class Quotient(NamedTuple):
+    """How the parts of a network are minimised."""
+
+    engine: Engine
+    equivalence: Equivalence
+    strong: frozenset[int] = frozenset()
+    """The result labels that even a branching equivalence matches at once."""
+
+    def of(self, lts: Lts, results: Iterable[tuple[int, int]], pulse: Pulse) -> Lts:
+        """`results` pairs labels with results that they lead to, whose strength they inherit."""
+        strong = (
+            {label for result, label in results if result in self.strong} if self.strong else ()
+        )
+        return self.engine.minimise(lts, self.equivalence, pulse, strong=strong)
+
+
+def results_in(view: View) -> Iterator[tuple[int, int]]:
+    return ((result, label) for (result, _), label in view.contexts.items())
+
+
 class Contexts:
     """A network being reduced. Every change keeps its product equivalent."""
 
-    def __init__(self, network: Network, minimise: Minimiser, pulse: Pulse) -> None:
+    def __init__(self, network: Network, quotient: Quotient, pulse: Pulse) -> None:
         self._pulse = pulse
         self.components = dict(network.components)
-        self._minimise = minimise
+        self.quotient = quotient
         self._vectors: dict[Vector, None] = {}
         self._vectors_of: dict[int, dict[Vector, None]] = {k: {} for k in self.components}
         self._minimal: set[int] = set()
@@ -32,7 +53,7 @@ class Contexts:
         return Network(dict(self.components), tuple(self._vectors))
 
     def copy(self) -> Contexts:
-        twin = Contexts(self.network(), self._minimise, self._pulse)
+        twin = Contexts(self.network(), self.quotient, self._pulse)
         twin._minimal = set(self._minimal)
         return twin
 
@@ -93,19 +114,22 @@ class Contexts:
         )
         lts = lts.relabel(images)
         self._remove(vectors)
-        self._install(
-            component, view, lts if renaming and component in self._minimal else self._minimise(lts)
-        )
+        if not renaming or component not in self._minimal:
+            lts = self.quotient.of(lts, results_in(view), self._pulse)
+        self._install(component, view, lts)
 
     def _minimise_plainly(self, component: int) -> None:
         """Minimise with every label visible, whatever its contexts."""
         if component not in self._minimal:
             lts, vectors = self.components[component], self.vectors_of([component])
-            used = {label for _, parts in vectors for k, label in parts if k == component}
+            results = {
+                (r, label + 1) for r, parts in vectors for k, label in parts if k == component
+            }
+            used = {label - 1 for _, label in results}
             images = [
                 [own + 1] if own in used else [] for own in range(max(lts.label_counts()) + 1)
             ]
-            self.components[component] = self._minimise(lts.relabel(images))
+            self.components[component] = self.quotient.of(lts.relabel(images), results, self._pulse)
             self._remove(vectors)
             self._insert(
                 (result, tuple((k, label + (k == component)) for k, label in parts))

@@ -8,15 +8,14 @@ only if they lead to a reduction.
 from __future__ import annotations
 
 import logging
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from mcrl2_cleave.engines.interface import Engine
-from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import Network, View, view_of
+from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.compose.context import Contexts, Quotient, results_in
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 
@@ -24,10 +23,10 @@ _log = logging.getLogger(__name__)
 
 Pair = tuple[int, int]
 
-# A step reduces if it keeps at most this share of the states.
-_REDUCES = 0.9
 # Handling a vector in Python takes as long as this many transitions of a product.
 _EFFORT_PER_VECTOR = 50
+# Wider vectors tie so many components that pairs abound anyway.
+_MOST_PARTS = 3
 
 
 class _Trial(NamedTuple):
@@ -39,13 +38,13 @@ class _Trial(NamedTuple):
 class Grouping:
     """A network with the compositions that led to it."""
 
-    def __init__(self, contexts: Contexts, run: Run, equivalence: Equivalence) -> None:
+    def __init__(self, contexts: Contexts, run: Run) -> None:
         self.contexts = contexts
         self.steps: list[GroupReport] = []
         self._members: dict[int, tuple[int, ...]] = {
             component: (component,) for component in contexts.components
         }
-        self._run, self._equivalence = run, equivalence
+        self._run = run
         self._scores: dict[tuple[object, ...], float] = {}
         self._too_large: dict[tuple[object, ...], int] = {}
         self._effort = 0
@@ -61,7 +60,7 @@ class Grouping:
             self._members[self.contexts.replace(pair, view, lts)] = members
             self.steps.append(GroupReport(members, product, size_of(lts)))
             _log.debug("group %s: %d states, %d minimised", members, product.states, lts.states)
-            if lts.states <= _REDUCES * product.states:
+            if lts.states <= budgets.REDUCES * product.states:
                 kept = self.contexts.copy(), dict(self._members), len(self.steps)
                 self._effort += effort // 2
         self.contexts, self._members, count = kept
@@ -92,8 +91,22 @@ class Grouping:
         return None
 
     def _pairs(self) -> set[Pair]:
-        groups = {tuple([k for k, _ in parts]) for _, parts in self.contexts.network().vectors}
-        return {pair for group in groups for pair in combinations(group, 2)}
+        """Those that synchronise, and those that the rest of the network cannot tell apart.
+
+        Two lamps that never meet shrink together because both show the same `on`. Without a
+        common context, an interleaving of minimal systems is minimal.
+        """
+        vectors = self.contexts.network().vectors
+        groups = {tuple([k for k, _ in parts]) for _, parts in vectors}
+        pairs = {pair for group in groups for pair in combinations(group, 2)}
+        alike: dict[Vector, set[int]] = {}
+        for result, parts in vectors:
+            for at, (component, _) in enumerate(parts if len(parts) <= _MOST_PARTS else ()):
+                alike.setdefault((result, parts[:at] + parts[at + 1 :]), set()).add(component)
+        alike.pop((TAU, ()), None)
+        for members in {frozenset(members) for members in alike.values() if len(members) > 1}:
+            pairs.update(pairwise(sorted(members)))
+        return pairs
 
     def _try(self, pairs: list[Pair], most: Size) -> dict[Pair, tuple[View, _Trial]]:
         run, systems = self._run, self.contexts.components
@@ -102,8 +115,8 @@ class Grouping:
             (
                 _network(view, {k: systems[k] for k in pair}),
                 most,
-                run.minimiser,
-                self._equivalence,
+                self.contexts.quotient,
+                list(results_in(view)),
                 run.threads,
             )
             for pair, view in zip(pairs, views, strict=True)
@@ -125,8 +138,8 @@ def _network(view: View, systems: dict[int, Lts]) -> Network:
 def _compose(
     group: Network,
     most: Size,
-    minimiser: Engine,
-    equivalence: Equivalence,
+    quotient: Quotient,
+    results: list[tuple[int, int]],
     threads: int,
     pulse: Pulse,
 ) -> _Trial:
@@ -135,4 +148,4 @@ def _compose(
     size = size_of(product)
     if not complete or size.states > most.states:
         return _Trial(size, None)
-    return _Trial(size, minimiser.minimise(product.take(), equivalence, pulse))
+    return _Trial(size, quotient.of(product.take(), results, pulse))

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.product import Product
-from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
 from mcrl2_cleave.reduce.compose.groups import Grouping
+from mcrl2_cleave.reduce.compose.product import run_up_to
+from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 
-# A flat product below the first size is not worth improving. Groups stop at the last, since they
-# are held in memory whole whereas the last product need not be.
-_FIRST_STATES = 2**16
-_MOST_GROUP_TRANSITIONS = 2**24
 
-
-class Composition(NamedTuple):
+class Order(NamedTuple):
     network: Network
     product: Product
     """The product of the network, begun but not necessarily complete."""
@@ -28,19 +25,25 @@ class Composition(NamedTuple):
 
 
 def compose(
-    network: Network, escapes: Collection[int], run: Run, equivalence: Equivalence, *, keep: bool
-) -> Composition:
+    network: Network,
+    escapes: Collection[int],
+    run: Run,
+    quotient: Quotient,
+    pace: Callable[[], Pace],
+    *,
+    keep: bool,
+) -> Order:
     """The flat product runs in step with the groups, and no group may outgrow what it has reached.
 
     So nothing kept is larger than the flat product, and dropped trials cost about as much.
     """
     pulse = run.watch.pulse
     run.watch.stage("minimising the components")
-    contexts = Contexts(network, lambda lts: run.minimiser.minimise(lts, equivalence, pulse), pulse)
+    contexts = Contexts(network, quotient, pulse)
     contexts.settle(network.components)
     minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
-    grouping = Grouping(contexts, run, equivalence)
-    states, product = _FIRST_STATES, None
+    grouping = Grouping(contexts, run)
+    states, product = budgets.FIRST_PRODUCT_STATES, None
     while True:
         if product is None:
             network = grouping.contexts.network()
@@ -48,9 +51,9 @@ def compose(
         if len(network.components) <= 2:
             break
         run.watch.stage("composing")
-        if product.run(states, None, pulse) or product.escaped:
+        if run_up_to(product, states, pulse, pace()) or product.escaped:
             break
-        if product.transitions > _MOST_GROUP_TRANSITIONS:
+        if product.transitions > budgets.MOST_GROUP_TRANSITIONS:
             break
         run.watch.stage("composing groups")
         if grouping.improve(Size(states, product.transitions), product.transitions):
@@ -58,4 +61,4 @@ def compose(
         else:
             # Where groups have paid before, a slightly larger one may well pay again.
             states *= 2 if grouping.steps else 4
-    return Composition(network, product, minimised, tuple(grouping.steps))
+    return Order(network, product, minimised, tuple(grouping.steps))

@@ -1,0 +1,173 @@
+"""What can be done about a component that outgrows its budget, in the order in which it is tried.
+
+Ranges are the only guess among these, and escapes check it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mcrl2_cleave.cleave.ranges import Group, Ranges
+from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.membership import is_testable
+from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.partition.groups import merged
+from mcrl2_cleave.partition.strands import strands
+from mcrl2_cleave.reduce import budgets
+
+
+@dataclass
+class Leeway:
+    """What the remedies may do to one cut, and what they have tried so that none goes round."""
+
+    facts: Facts
+    may_repartition: bool = True
+    may_spell: Collection[Variable] | None = None
+    """If given, only these parameters are confined by their values' spelling."""
+    merged_for: set[Variable] = field(default_factory=set)
+    merged_from: dict[Group, Partition] = field(default_factory=dict)
+    settled: set[Variable] = field(default_factory=set)
+    """The parameters that were split or merged, and whose component is not split (again)."""
+
+
+class Case(NamedTuple):
+    made: Cleave
+    ranges: Ranges
+    crowded: tuple[int, ...]
+    census: Census
+    scale: int
+    """How many times its first size the budget is."""
+    leeway: Leeway
+
+    @property
+    def groups(self) -> list[Group]:
+        return [self.made.partition[k] for k in self.crowded]
+
+    @property
+    def parameters(self) -> list[Variable]:
+        return [parameter for group in self.groups for parameter in group]
+
+
+class Change(NamedTuple):
+    words: str
+    partition: Partition
+    ranges: Ranges
+
+
+def merging(case: Case, members: Collection[int]) -> Change | None:
+    made = case.made
+    if not case.leeway.may_repartition or not 1 < len(members) < len(made.partition):
+        return None
+    partition = merged(made.process, made.partition, members)
+    case.leeway.settled.update(joint := partition[min(members)])
+    return Change(f"merging into {_names(joint)}", partition, case.ranges)
+
+
+def undo_merge(case: Case) -> Change | None:
+    for group in case.groups:
+        if apart := case.leeway.merged_from.pop(group, None):
+            return _replacing(case, group, apart, "merging did not bound it; parting it again")
+    return None
+
+
+def split_further(case: Case) -> Change | None:
+    """A store of many settings is their product, whereas each alone is tiny."""
+    made, leeway = case.made, case.leeway
+    shared = sum(map(len, made.partition)) > len(made.process.parameters)
+    for group in case.groups if leeway.may_repartition and not shared else ():
+        if leeway.settled.isdisjoint(group):
+            leeway.settled.update(group)
+            if len(parts := strands(made.process, leeway.facts, group)) > 2:
+                return _replacing(case, group, parts, f"splitting it into {len(parts)} components")
+    return None
+
+
+def merge_with_bounds(case: Case) -> Change | None:
+    """With the participants of the summands that make it grow.
+
+    A complete sample gives the true ranges instead. Otherwise a guess is the last resort, since
+    each wrong one costs a product.
+    """
+    made, leeway = case.made, case.leeway
+    for parameter in () if case.census.complete else case.parameters:
+        if parameter not in leeway.merged_for:
+            leeway.merged_for.add(parameter)
+            growing = [made.separations[index] for index in leeway.facts.growing(parameter)]
+            members = sorted({part.component for each in growing for part in each.parts})
+            if change := merging(case, members):
+                apart = tuple(made.partition[k] for k in members)
+                leeway.merged_from[change.partition[members[0]]] = apart
+                return change
+    return None
+
+
+def confine_states(case: Case) -> Change | None:
+    """To the very states that it has in the whole, if those are known."""
+    census, ranges, signature = case.census, case.ranges, signature_of(case.made.process.data)
+    if not census.complete:
+        return None
+    testable = [
+        tuple(p for p in g if is_testable(census.values(p), signature)) for g in case.groups
+    ]
+    loose = [group for group in testable if len(group) > 1 and group not in ranges.groups]
+    if not loose:
+        return None
+    kept = [g for g in ranges.groups if not any(set(g) <= set(joint) for joint in loose)]
+    confined = Ranges({group: census.combinations(group) for group in kept + loose})
+    return Change("confining it to the states of the whole process", case.made.partition, confined)
+
+
+def confine_values(case: Case) -> Change | None:
+    """Each of its parameters, to the values that the sample shows."""
+    suspects = case.parameters
+    if case.census.complete:
+        # Finding out one at a time that the other queues grow too would cost a round each.
+        growing = case.leeway.facts.growing
+        suspects += [g[0] for g in case.made.partition if len(g) == 1 and growing(g[0])]
+    return _confining(case, suspects)
+
+
+def confine_senders(case: Case) -> Change | None:
+    made = case.made
+    senders = [p for k in case.crowded for j in made.senders(k) for p in made.partition[j]]
+    return _confining(case, senders)
+
+
+REMEDIES: tuple[Callable[[Case], Change | None], ...] = (
+    undo_merge,
+    split_further,
+    merge_with_bounds,
+    confine_states,
+    confine_values,
+    confine_senders,
+)
+
+
+def _confining(case: Case, suspects: list[Variable]) -> Change | None:
+    census, leeway, signature = case.census, case.leeway, signature_of(case.made.process.data)
+    confined = {parameter for group in case.ranges.groups for parameter in group}
+    loose = [
+        p for p in dict.fromkeys(suspects) if p not in confined and not leeway.facts.values_of(p)
+    ]
+    chosen = [p for p in loose if is_testable(census.values(p), signature)]
+    # Only the built-in engine can confine a value by its spelling, so that waits.
+    if not chosen and case.scale >= budgets.GROWTH ** (1 if census.complete else 2):
+        chosen = [p for p in loose if leeway.may_spell is None or p in leeway.may_spell]
+    if not chosen:
+        return None
+    ranges = case.ranges.widened(((p,), (value,)) for p in chosen for value in census.values(p))
+    return Change(f"confining {_names(chosen)} to sampled values", case.made.partition, ranges)
+
+
+def _replacing(case: Case, group: Group, parts: Partition, words: str) -> Change:
+    partition, k = case.made.partition, case.made.partition.index(group)
+    return Change(words, (*partition[:k], *parts, *partition[k + 1 :]), case.ranges)
+
+
+def _names(parameters: Iterable[Variable]) -> str:
+    return ", ".join(parameter.name for parameter in parameters)

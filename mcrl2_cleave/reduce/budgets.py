@@ -1,0 +1,72 @@
+"""Every constant that decides how `reduce` spends its effort. None can change a result.
+
+Work is in the built-in engine's units, of about a microsecond.
+"""
+
+# Samples
+
+SAMPLE_STATES = 16_000
+"""Enough to rank partitions by, and found in a few hundredths of a second."""
+SAMPLE_WORK = 300_000
+SAMPLE_SECONDS = 2.0
+"""The same for lps2lts, which cannot count work."""
+GROWTH = 4
+"""By how much a sample or a budget grows when it was too small."""
+
+# Sharing out time
+
+SLICE_SECONDS = 0.04
+"""How long a route runs before the scheduler looks again."""
+HEAD_START_SECONDS = 1.0
+"""What trials may spend at first, at four times the pace of the whole: most good cuts need less."""
+TRIAL_SHARE = 0.25
+"""After that, their share of what the built-in engine is known to need for the whole."""
+SIDE_SHARE = 0.08
+"""Their share beside any other leader; also that of a route that is slower than the leader."""
+STAGGER_SECONDS = 0.4
+"""How long a trial runs before the next in rank joins it."""
+PRODUCT_ADVANTAGE = 2
+"""A product is smaller than the whole and leaves less to minimise, so its rate counts this often."""
+CROWDED_MEMORY = 0.7
+"""From this share of the memory limit on, only the leader goes on."""
+OUTRUN = 4
+"""A slower route rests once the leader has come this many times as far."""
+
+# lps2lts on the whole
+
+COMPILE_SECONDS = 20.0
+COMPILED_SPEEDUP = 10
+"""What -rjittyc is taken to cost and to gain until it has been measured."""
+FASTEST_TOOLSET = 400_000
+"""The most transitions a second that lps2lts makes on one core, compiled and cached."""
+
+# The toolset's authority
+
+AUTHORITY_SECONDS = 1.0
+AUTHORITY_SHARE = 0.2
+"""lps2lts explores in full what takes it at most those seconds, or this share of the run."""
+PROBED_STATES = 100
+"""Of a larger state space, it checks this many states for each of those seconds."""
+
+# Components
+
+COMPONENT_STATES = 2_000
+STATES_PER_SAMPLED = 16
+"""A component alone may have those states, and this many for each that the sample shows it in."""
+COMPONENT_WORK = 150_000
+COMPONENT_SECONDS = 1.0
+COMBINATIONS = 20_000
+"""Of values, in the join of one summand."""
+ROUNDS = 40
+"""Of passing values on, before an interface is taken to grow without end."""
+MOST_SCALE = 64
+"""Once the whole is known, a component that needs a budget this much larger is beyond help."""
+
+# Composing
+
+FIRST_PRODUCT_STATES = 2**16
+"""A flat product below this size is not worth improving."""
+MOST_GROUP_TRANSITIONS = 2**24
+"""Groups are held in memory whole, whereas the last product need not be."""
+REDUCES = 0.9
+"""A group pays if minimising keeps at most this share of its states."""

@@ -1,0 +1,97 @@
+"""After the race: minimising the winner's state space, while the toolset checks it."""
+
+from __future__ import annotations
+
+import logging
+
+from mcrl2_cleave.engines.background import Background
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.authority.components import check_components
+from mcrl2_cleave.reduce.authority.whole import check_spread, repeat_whole
+from mcrl2_cleave.reduce.form import Known
+from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.keeping import keep_whole
+from mcrl2_cleave.reduce.observer import observed, strong_labels
+from mcrl2_cleave.reduce.report import ComponentReport, Size, size_of
+from mcrl2_cleave.reduce.routes.cut import Composition
+from mcrl2_cleave.reduce.routes.whole import Explored
+from mcrl2_cleave.reduce.subject import Subject
+
+_log = logging.getLogger(__name__)
+
+
+def finish_composition(composition: Composition, goal: Goal) -> Reduction:
+    subject, learner, composed, labels, heuristic, reason, verdict = composition
+    by, watch = f" by {heuristic}" if heuristic else "", subject.model.run.watch
+    _log.info("cutting%s into %d components: %s", by, len(learner.cleave.partition), reason)
+    given = verdict
+    with Background(lambda _: given) if given else check_components(learner, subject) as check:
+        if goal.last:
+            subject.model.forget_samples()
+        space = composed.lts and _minimised(StateSpace(composed.lts, labels), subject, goal)
+        watch.stage("checking the components")
+        verdict = check.result(watch.pulse)
+    components = tuple(
+        ComponentReport(
+            tuple(parameter.name for parameter in learner.cleave.partition[k]),
+            explored.lts.states,
+            explored.lts.transitions,
+            composed.minimised.get(k, Size(1, 0)),
+            "mcrl2" if k in verdict.repeated else learner.engines[k],
+            verdict.components.get(k, 0),
+        )
+        for k, explored in sorted(learner.interfaces.spaces.items())
+    )
+    size = composed.size
+    result = size_of(space.lts) if space else size
+    groups, checked = composed.groups, verdict.whole
+    return Reduction(
+        space, subject, heuristic, reason, components, groups, size, result, None, checked
+    )
+
+
+def finish_explored(
+    explored: Explored,
+    subject: Subject,
+    goal: Goal,
+    reason: str,
+    head_start: Background[StateSpace] | None,
+) -> Reduction:
+    space, form, engine = explored
+    model, run = subject.model, subject.model.run
+    unchecked = engine == "builtin" and run.checks_builtin
+    if unchecked and repeat_whole(space, model, head_start):
+        engine, unchecked = "mcrl2", False
+    in_full = space.lts.states if engine == "mcrl2" else 0
+    with check_spread(form, model) if unchecked else Background(lambda _: in_full) as check:
+        model.forget_samples()
+        known = Known(space, form, engine, in_full)
+        if run.store is not None:
+            keep_whole(known._replace(checked_states=check.result(run.watch.pulse)), model)
+        reduction = finish_known(known, subject, goal, reason)
+        run.watch.stage("checking the whole process")
+        checked = check.result(run.watch.pulse)
+    if unchecked and not checked:
+        _log.warning("lps2lts could not check any state, so the built-in engine stands alone")
+    model.known = known._replace(checked_states=checked)
+    return reduction._replace(checked_states=checked)
+
+
+def finish_known(known: Known, subject: Subject, goal: Goal, reason: str) -> Reduction:
+    _log.info("exploring the whole process: %s", reason)
+    space = observed(known.space, subject.observer)
+    size, space = size_of(space.lts), _minimised(space, subject, goal)
+    subject, result = subject.in_form(known.form), size_of(space.lts)
+    return Reduction(
+        space, subject, None, reason, (), (), size, result, known.explorer, known.checked_states
+    )
+
+
+def _minimised(space: StateSpace, subject: Subject, goal: Goal) -> StateSpace:
+    if not goal.final_minimise:
+        return space
+    run = subject.model.run
+    run.watch.stage("minimising the result")
+    strong = strong_labels(space.labels, subject.observer, goal.equivalence)
+    lts = run.minimiser.minimise(space.lts, goal.equivalence, run.watch.pulse, strong=strong)
+    return space._replace(lts=lts)

@@ -1,0 +1,83 @@
+"""The forms in which a model can be explored: as it was written, or unfolded."""
+
+from __future__ import annotations
+
+import logging
+from typing import TYPE_CHECKING, NamedTuple
+
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.sampler import Sampler
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.unfold.unfolding import Unfolding
+
+_log = logging.getLogger(__name__)
+
+# A parameter holds much of the state if it has this many values, one for every so many states.
+_MANY_VALUES = 64
+_STATES_PER_VALUE = 32
+
+
+class Form(NamedTuple):
+    process: LinearProcess
+    sampler: Sampler
+    unfolding: Unfolding | None = None
+
+
+class Known(NamedTuple):
+    """The whole state space, with nothing hidden."""
+
+    space: StateSpace
+    form: Form
+    explorer: str
+    checked_states: int
+
+
+class Model:
+    """What all questions about one process share."""
+
+    def __init__(self, process: LinearProcess, run: Run) -> None:
+        self.run = run
+        self.folded = Form(process, Sampler(process, run))
+        self.known: Known | None = None
+        self._unfolded: list[Form | None] = []
+
+    def hand_to_toolset(self) -> None:
+        """Drop all that rests on the built-in evaluator, which the unfolding does too."""
+        self.forget_samples()
+        self.run = self.run.on_toolset_alone()
+        self.folded = Form(self.folded.process, Sampler(self.folded.process, self.run))
+        self.known, self._unfolded = None, [None]
+
+    def forget_samples(self) -> None:
+        for form in filter(None, [self.folded, *self._unfolded]):
+            form.sampler.forget()
+
+    def may_unfold(self) -> bool:
+        from mcrl2_cleave.unfold.unfolding import may_unfold
+
+        return self._unfolded != [None] and may_unfold(self.folded.process)
+
+    def is_lumped(self) -> bool:
+        """Whether one parameter holds much of the state, so that no cache hits and no cut helps."""
+        census, parameters = self.folded.sampler.first(), self.folded.process.parameters
+        least = max(_MANY_VALUES, census.sample.states // _STATES_PER_VALUE)
+        return len(parameters) < 2 or any(census.distinct([p]) >= least for p in parameters)
+
+    def unfolded(self) -> Form | None:
+        if not self._unfolded and self.may_unfold():
+            from mcrl2_cleave.unfold.unfolding import unfold
+
+            self.run.watch.stage("unfolding")
+            made = unfold(self.folded.process, self.run.watch.pulse)
+            self._unfolded = [made and Form(made.process, Sampler(made.process, self.run), made)]
+            if made is not None:
+                names = ", ".join(parameter.name for parameter in made.shapes)
+                _log.debug("unfolded %s: %d summands", names, len(made.process.summands))
+        return self._unfolded[0] if self._unfolded else None
+
+    def drop_unfolded(self) -> None:
+        """For when a reachable step leaves the shape."""
+        self._unfolded = [None]

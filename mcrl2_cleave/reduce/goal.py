@@ -1,0 +1,45 @@
+"""What a reduction is asked for, and what it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mcrl2_cleave.engines.builtin.exploration import Exploration
+from mcrl2_cleave.lts.equivalence import Equivalence
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.compose.exactness import Sink
+from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
+from mcrl2_cleave.reduce.subject import Subject
+
+
+class Goal(NamedTuple):
+    equivalence: Equivalence
+    final_minimise: bool = True
+    fallback: bool = True
+    """Whether the whole process may give the result."""
+    keep: bool = True
+    """Whether the caller needs the state space itself, and not only its size."""
+    sink: Sink | None = None
+    """Where to stream a product that is neither kept nor minimised."""
+    lookout: Callable[[Exploration], None] | None = None
+    """Sees the built-in engine's exploration of the whole as it grows, and may raise to stop."""
+    last: bool = False
+    """Whether no other question about the model follows, so that its samples may be freed."""
+
+
+class Reduction(NamedTuple):
+    space: StateSpace | None
+    subject: Subject
+    """In the form, folded or unfolded, that gave the result."""
+    heuristic: str | None
+    reason: str
+    components: tuple[ComponentReport, ...]
+    """Empty if the process was explored whole."""
+    groups: tuple[GroupReport, ...]
+    product: Size
+    result: Size
+    explorer: str | None
+    """The engine that explored the whole process, if one did."""
+    checked_states: int
+    """The states of the whole process whose steps lps2lts found or confirmed."""

@@ -1,0 +1,121 @@
+"""Sharing out time between routes, by their measured progress, until one finishes.
+
+The fastest route is the *leader*, and has the time that the others do not claim: trials get a
+bounded share of what the leader needs, and slower routes a small one. So the race never takes much
+longer than its winner would alone.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable
+from time import monotonic
+from typing import Generic, TypeVar
+
+from mcrl2_cleave.errors import (
+    CleaveError,
+    NoCutError,
+    ToolError,
+    UnsupportedError,
+)
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.routes.route import Route, fastest
+from mcrl2_cleave.reduce.watch import Watch
+
+T = TypeVar("T")
+
+_log = logging.getLogger(__name__)
+
+
+class Scheduler(Generic[T]):
+    def __init__(self, routes: Iterable[Route[T]], watch: Watch) -> None:
+        self.routes = list(routes)
+        self.failures: dict[Route[T], CleaveError] = {}
+        """The routes that ended without an answer, in order."""
+        self._watch = watch
+        self._led: defaultdict[Route[T], float] = defaultdict(float)
+        self._owed: defaultdict[Route[T], float] = defaultdict(float)
+        self._tried = 0.0
+
+    def run(self) -> T | None:
+        """The first answer; None if every route fails. All routes but the winner are closed."""
+        try:
+            while self.routes:
+                leader = self._leader()
+                self._relieve_memory(leader)
+                if (answer := self._turn(self._next(leader), leader)) is not None:
+                    return answer
+            return None
+        finally:
+            for route in self.routes:
+                route.close()
+
+    def _leader(self) -> Route[T] | None:
+        for route in self.routes:
+            route.review([other for other in self.routes if other is not route])
+        return fastest(self.routes)
+
+    def _next(self, leader: Route[T] | None) -> Route[T]:
+        for route in self.routes:
+            if route.ready:
+                return route
+        trials = [route for route in self.routes if route.pace is None]
+        if trials and (leader is None or self._tried < self._allowance()):
+            return min(
+                trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
+            )
+        owed = [route for route in self.routes if self._owed[route] > 0 and route.pace is not None]
+        return owed[0] if owed else leader or min(self.routes, key=lambda route: route.spent)
+
+    def _allowance(self) -> float:
+        head_start = budgets.HEAD_START_SECONDS
+        opening = min(head_start, head_start / 4 + 4 * sum(self._led.values()))
+        return opening + sum(route.allows_trials(led) for route, led in self._led.items())
+
+    def _turn(self, route: Route[T], leader: Route[T] | None) -> T | None:
+        started, was_trial = monotonic(), route.pace is None
+        try:
+            ending = route.advance(budgets.SLICE_SECONDS)
+        except (NoCutError, ToolError, UnsupportedError) as error:
+            _log.debug("%s fails: %s", route.name, error)
+            self.failures[route] = error
+            self.routes.remove(route)
+            route.close()
+            return None
+        finally:
+            self._charge(route, leader, monotonic() - started, was_trial)
+        if ending is None:
+            return None
+        self.routes.remove(route)
+        self.routes += ending.routes
+        return ending.answer
+
+    def _charge(
+        self, route: Route[T], leader: Route[T] | None, seconds: float, was_trial: bool
+    ) -> None:
+        route.spent += seconds
+        if was_trial:
+            self._tried += seconds
+        elif route is not leader:
+            self._owed[route] -= seconds
+        elif (ahead := route.pace) is None:
+            # It is a trial again, so all that it did as the leader was in vain.
+            self._tried += seconds + self._led.pop(route, 0.0)
+        else:
+            self._led[route] += seconds
+            for other in self.routes:
+                pace = other.pace
+                if other is not route and pace and budgets.OUTRUN * pace.done > ahead.done:
+                    self._owed[other] += budgets.SIDE_SHARE * seconds
+
+    def _relieve_memory(self, leader: Route[T] | None) -> None:
+        """Near the limit the losing routes go, trials first, since they hold on to the sample."""
+        scales = self._watch.scales
+        while leader and len(self.routes) > 1 and scales.load() > budgets.CROWDED_MEMORY:
+            others = [route for route in self.routes if route is not leader]
+            losing = max(others, key=lambda route: (route.pace is None, route.spent))
+            _log.debug("memory is short, so this is dropped: %s", losing.name)
+            self.routes.remove(losing)
+            losing.shed()
+            scales.load(afresh=True)

@@ -1,0 +1,91 @@
+"""The trials: unfolding, ranking partitions, and the candidate cuts that these lead to."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
+from mcrl2_cleave.partition.candidates import Candidate
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.goal import Goal
+from mcrl2_cleave.reduce.pace import Pace
+from mcrl2_cleave.reduce.routes.cut import CutAttempt
+from mcrl2_cleave.reduce.routes.route import Coroutine, Ending, Route
+from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole
+from mcrl2_cleave.reduce.subject import Subject
+
+# A trial that is less likely to pay waits as long as the candidate cut of this rank does.
+_LATER = 2
+
+
+def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
+    """Unfolding comes first if one parameter holds much of the state, and cutting otherwise."""
+    model, watch = subject.model, subject.model.run.watch
+    if subject.sampler.refusal is not None and model.run.tools is None:
+        return []
+    unfolds = subject.cut.unfold and (cuts or subject.sampler.is_builtin) and model.may_unfold()
+    lumped = unfolds and model.is_lumped()
+    routes: list[Route[Answer]] = []
+    if unfolds:
+        work = partial(_unfold, subject, goal, cuts)
+        routes.append(_Trial("unfolding", work, watch, 0 if lumped else _LATER))
+    if cuts:
+        routes.append(_ranking(subject, goal, _LATER if lumped else 0))
+    return routes
+
+
+def _unfold(subject: Subject, goal: Goal, cuts: bool) -> Ending[Answer]:
+    model = subject.model
+    if (form := model.unfolded()) is None:
+        return Ending()
+    routes: list[Route[Answer]] = []
+    pays = subject.pays(form)
+    if goal.fallback and form.sampler.is_builtin:
+        routes.append(BuiltinWhole(model, form, goal.lookout))
+    if cuts and subject.may_cut_unfolded and not subject.cut.shared:
+        routes.append(_ranking(subject.in_form(form), goal, 0 if pays else _LATER))
+    return Ending(routes=routes)
+
+
+def _ranking(subject: Subject, goal: Goal, rank: int) -> Route[Answer]:
+    def work() -> Ending[Answer]:
+        subject.require_parameters()
+        subject.normalised  # noqa: B018 - it is a stage of its own
+        watch.stage("ranking partitions")
+        if not (candidates := subject.candidates()):
+            raise NoCutError("no heuristic sees a cut")
+        return Ending(
+            routes=[
+                _CutRoute(subject, goal, candidate, (place, len(candidates)), rank + place)
+                for place, candidate in enumerate(candidates)
+            ]
+        )
+
+    watch = subject.model.run.watch
+    return _Trial("ranking partitions", work, watch, rank)
+
+
+class _Trial(Coroutine[Answer]):
+    def advance(self, seconds: float) -> Ending[Answer] | None:
+        try:
+            return super().advance(seconds)
+        except UndefinedConditionError as error:
+            # Whether the model is to blame is for a route on the whole to say.
+            raise NoCutError(str(error)) from None
+
+
+class _CutRoute(_Trial):
+    def __init__(
+        self, subject: Subject, goal: Goal, candidate: Candidate, place: tuple[int, int], rank: int
+    ) -> None:
+        reason = f"it ranks {place[0] + 1} of {place[1]} by estimated cost, and finished first"
+        attempt = CutAttempt(subject, goal, candidate.partition, candidate.heuristic, reason)
+        name = f"the cut by {candidate.heuristic}"
+        super().__init__(name, lambda: Ending(attempt()), subject.model.run.watch, rank)
+        self._attempt = attempt
+
+    @property
+    def pace(self) -> Pace | None:
+        """Its product is smaller than the whole, and leaves less to minimise."""
+        pace = self._attempt.pace
+        return pace and Pace(pace.done, budgets.PRODUCT_ADVANTAGE * pace.rate)

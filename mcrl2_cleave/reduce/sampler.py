@@ -1,0 +1,131 @@
+"""The one exploration of a whole process, which serves as the sample while it grows."""
+
+from __future__ import annotations
+
+import logging
+
+from mcrl2_cleave.engines.builtin.exploration import Exploration
+from mcrl2_cleave.engines.interface import Budget, Sample
+from mcrl2_cleave.errors import CleaveError, UnsupportedError
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.pace import Pace
+from mcrl2_cleave.reduce.run import Run
+
+_log = logging.getLogger(__name__)
+
+
+class Sampler:
+    """On the built-in engine where it may and can. lps2lts cannot resume, so it starts again."""
+
+    def __init__(self, process: LinearProcess, run: Run) -> None:
+        self.process = process
+        self.refusal: UnsupportedError | None = None
+        """Why the built-in engine cannot go on."""
+        self.pace = Pace()
+        self.exploration: Exploration | None = None
+        self._run = run
+        self._taken: list[Census] = []
+
+    @property
+    def is_builtin(self) -> bool:
+        return self._run.builtin is not None and self.refusal is None
+
+    @property
+    def trouble(self) -> CleaveError | None:
+        """Why the built-in engine's exploration will never be the state space."""
+        return self.refusal or (self.exploration.trouble if self.exploration else None)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether no larger sample would show more."""
+        if self.is_builtin and self.exploration is not None:
+            return self.exploration.complete
+        return self.whole is not None
+
+    @property
+    def whole(self) -> StateSpace | None:
+        """The state space, if a sample that was taken covers it."""
+        return self._taken[-1].sample.whole if self._taken else None
+
+    def begin(self) -> None:
+        """Take the first sample if the built-in engine can, and otherwise note its refusal."""
+        if not self._taken:
+            with self._run.watch.interlude("sampling"):
+                self._roam(1)
+            if self.is_builtin and self.exploration is not None:
+                self._record(self.exploration.sample())
+
+    def first(self) -> Census:
+        """The same sample in every run, unless lps2lts takes it."""
+        return self._taken[0] if self._taken else self.larger()
+
+    def latest(self) -> Census:
+        """The largest sample that was asked for, or all states if those have been found since."""
+        taken = self._taken[-1] if self._taken else self.larger()
+        exploration = self.exploration
+        if (
+            self.is_builtin
+            and exploration
+            and exploration.complete
+            and self.whole is None
+            and not exploration.trouble
+        ):
+            return self.larger()
+        return taken
+
+    def at_least(self, scale: int) -> Census:
+        """A sample with this many times the budget of the first."""
+        while budgets.GROWTH ** len(self._taken) <= scale and not self.exhausted:
+            self.larger()
+        return self.latest()
+
+    def larger(self) -> Census:
+        if self.whole is None:
+            with self._run.watch.interlude("sampling"):
+                self._record(self._take(budgets.GROWTH ** len(self._taken)))
+        return self._taken[-1]
+
+    def advance(self, budget: Budget, *, roam: bool = False) -> None:
+        """On the built-in engine. It never gives way to another route, which might sample too."""
+        assert self._run.builtin is not None
+        pulse = self._run.watch.steady_pulse
+        try:
+            if self.exploration is None:
+                self.exploration = self._run.builtin.begin(self.process, pulse)
+            exploration = self.exploration
+            with self.pace.measuring(lambda: exploration.transitions):
+                exploration.advance(budget, pulse, roam=roam)
+        except UnsupportedError as error:
+            _log.debug("%s", error)
+            self.refusal = error
+
+    def forget(self) -> None:
+        """Free the states. No census that was given out may be asked anything new afterwards."""
+        if self.exploration is not None:
+            self.exploration.close()
+        self.exploration, self._taken, self.pace = None, [], Pace()
+
+    def _record(self, sample: Sample) -> None:
+        _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")
+        self._taken.append(Census(self.process.parameters, sample))
+
+    def _roam(self, scale: int) -> None:
+        states = budgets.SAMPLE_STATES * scale
+        # Breadth first, the whole may have come far without showing many values.
+        ahead = self.exploration.states if self.exploration and self._taken else 0
+        budget = Budget(max(states, ahead + states // 2), budgets.SAMPLE_WORK * scale)
+        self.advance(budget, roam=True)
+
+    def _take(self, scale: int) -> Sample:
+        if self.is_builtin:
+            self._roam(scale)
+        if self.is_builtin and self.exploration is not None:
+            return self.exploration.sample()
+        if self._run.tools is None:
+            assert self.refusal is not None
+            raise self.refusal
+        budget = Budget(budgets.SAMPLE_STATES * scale, None, budgets.SAMPLE_SECONDS * scale)
+        return self._run.tools.sample(self.process, budget, self._run.watch.pulse)

@@ -14,7 +14,7 @@ from mcrl2_cleave.cli.command import Options, option
 from mcrl2_cleave.cli.completion import completing
 from mcrl2_cleave.cli.interrupts import deadline, stop_if_interrupted
 from mcrl2_cleave.cli.progress import progress_display
-from mcrl2_cleave.cli.values import FILE, duration, indices, names, natural, size
+from mcrl2_cleave.cli.values import FILE, FOLDER, duration, indices, names, natural, size
 
 if TYPE_CHECKING:
     from mcrl2_cleave.jobs.resources import Resources
@@ -105,6 +105,11 @@ LIMITS = [
         "SIZE",
         type=size,
     ),
+]
+
+LONG_RUNS = [
+    option("--work-dir", "Keep finished stages here, and resume from them.", "DIR", type=FOLDER),
+    option("--scheduler", "Run independent jobs on this Dask cluster.", "ADDRESS"),
 ]
 
 

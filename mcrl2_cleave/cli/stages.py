@@ -61,7 +61,7 @@ def division_of_work(report: ReductionReport) -> list[str]:
         lines.append(
             f"lps2lts checked the steps of {counted(report.checked_states, 'state')} of the whole"
         )
-    return lines + [f"minimised by {printable(report.minimiser)}"] if report.minimiser else lines
+    return [*lines, f"minimised by {printable(report.minimiser)}"] if report.minimiser else lines
 
 
 def _explored(report: ReductionReport, what: str, engine: str, checked: int, states: int) -> str:

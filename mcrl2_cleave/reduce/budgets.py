@@ -7,7 +7,7 @@ Work is in the built-in engine's units, of about a microsecond.
 
 SAMPLE_STATES = 16_000
 """Enough to rank partitions by, and found in a few hundredths of a second."""
-SAMPLE_WORK = 300_000
+SAMPLE_WORK = 150_000
 SAMPLE_SECONDS = 2.0
 """The same for lps2lts, which cannot count work."""
 GROWTH = 4
@@ -26,7 +26,7 @@ SIDE_SHARE = 0.08
 STAGGER_SECONDS = 0.4
 """How long a trial runs before the next in rank joins it."""
 PRODUCT_ADVANTAGE = 2
-"""A product is smaller than the whole and leaves less to minimise, so its rate counts this often."""
+"""A product is smaller than the whole and leaves less to minimise, so its rate counts so often."""
 CROWDED_MEMORY = 0.7
 """From this share of the memory limit on, only the leader goes on."""
 OUTRUN = 4

@@ -28,7 +28,8 @@ def finish_composition(composition: Composition, goal: Goal) -> Reduction:
     with Background(lambda _: given) if given else check_components(learner, subject) as check:
         if goal.last:
             subject.model.forget_samples()
-        space = composed.lts and _minimised(StateSpace(composed.lts, labels), subject, goal)
+        lts = composed.lts
+        space = None if lts is None else _minimised(StateSpace(lts, labels), subject, goal)
         watch.stage("checking the components")
         verdict = check.result(watch.pulse)
     components = tuple(
@@ -55,12 +56,12 @@ def finish_explored(
     subject: Subject,
     goal: Goal,
     reason: str,
-    head_start: Background[StateSpace] | None,
+    first_run: Background[StateSpace] | None,
 ) -> Reduction:
     space, form, engine = explored
     model, run = subject.model, subject.model.run
     unchecked = engine == "builtin" and run.checks_builtin
-    if unchecked and repeat_whole(space, model, head_start):
+    if unchecked and repeat_whole(space, model, first_run):
         engine, unchecked = "mcrl2", False
     in_full = space.lts.states if engine == "mcrl2" else 0
     with check_spread(form, model) if unchecked else Background(lambda _: in_full) as check:

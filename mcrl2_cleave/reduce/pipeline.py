@@ -93,7 +93,9 @@ def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
         if answer is None:
             raise _weightiest(scheduler.failures, routes[: 1 + (toolset is not None)])
         reason = uncut or "it finished before any cut did"
-        return finish_explored(answer, subject, goal, reason, toolset and toolset.head_start)
+        return finish_explored(
+            answer, subject, goal, reason, toolset.first_run if toolset else None
+        )
 
 
 def _is_covered(subject: Subject, *, cuts: bool) -> bool:

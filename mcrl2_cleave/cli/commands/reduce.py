@@ -13,6 +13,7 @@ from mcrl2_cleave.cli.options import (
     ENGINE,
     INFILE,
     LIMITS,
+    LONG_RUNS,
     LPSCLEAVE,
     REPORT,
     VERIFY,
@@ -21,7 +22,7 @@ from mcrl2_cleave.cli.options import (
     running,
 )
 from mcrl2_cleave.cli.streams import print_data, source_of, standard_output
-from mcrl2_cleave.cli.values import FILE, FOLDER, names
+from mcrl2_cleave.cli.values import FILE, names
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 
 
@@ -75,11 +76,6 @@ _RESULT = [
     REPORT,
 ]
 
-_LONG_RUNS = [
-    option("--work-dir", "Keep finished stages here, and resume from them.", "DIR", type=FOLDER),
-    option("--scheduler", "Run independent jobs on this Dask cluster.", "ADDRESS"),
-]
-
 command = Command(
     reduce,
     "[INFILE [OUTFILE]]",
@@ -87,7 +83,7 @@ command = Command(
     {
         "Result": _RESULT,
         "Cut": [*CUT, WHOLE],
-        "Resources": [*ENGINE, *LIMITS, *_LONG_RUNS],
+        "Resources": [*ENGINE, *LIMITS, *LONG_RUNS],
         "From lpscleave, without effect on the result": LPSCLEAVE,
     },
 )

@@ -108,9 +108,10 @@ def spread_of_whole(form: Form, original: LinearProcess, seconds: float) -> Spre
 
 
 def confirm_undefined(form: Form, run: Run) -> None:
-    """Return only if the built-in engine's complaint about a condition cannot be put to lps2lts."""
+    """Raise if lps2lts has no trouble in the state where the built-in engine had some."""
     exploration = form.sampler.exploration
-    assert exploration is not None and exploration.troubled_state is not None and run.tools
+    if exploration is None or exploration.troubled_state is None or run.tools is None:
+        return
     state = exploration.valuation(exploration.troubled_state)
     with suppress(UndefinedConditionError, UnsupportedError):
         if steps_at(run.tools, form.process, [state], 10 * allowance(run), run.watch.pulse):

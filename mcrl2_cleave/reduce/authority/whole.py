@@ -30,20 +30,18 @@ def require_same(ours: StateSpace, theirs: StateSpace, what: str, pulse: Pulse) 
         raise DisagreementError(f"their state spaces of {what} are not bisimilar")
 
 
-def repeat_whole(
-    space: StateSpace, model: Model, head_start: Background[StateSpace] | None
-) -> bool:
+def repeat_whole(space: StateSpace, model: Model, first_run: Background[StateSpace] | None) -> bool:
     """Have lps2lts explore it in full, if it can within its allowance. Says whether it did."""
     run, process = model.run, model.folded.process
     assert run.tools is not None
     seconds, needed = allowance(run), seconds_for(process, space.lts)
-    if needed > seconds and not (head_start and head_start.ended):
-        if head_start is not None:
-            head_start.cancel(wait=False)
+    if needed > seconds and not (first_run and first_run.ended):
+        if first_run is not None:
+            first_run.cancel(wait=False)
         return False
     run.watch.stage("exploring the whole process with lps2lts")
     tools = run.tools
-    with head_start or Background(partial(tools.explore, process, Budget())) as job:
+    with first_run or Background(partial(tools.explore, process, Budget())) as job:
         # An estimate of next to nothing is not off by a second: then the machine is busy.
         patience = seconds * (3 if 100 * needed < seconds and space.lts.states < 100 else 1)
         if job.wait(job.started + patience - monotonic(), run.watch.pulse):

@@ -43,7 +43,7 @@ class Composer:
     def exact_product(
         self, *, keep: bool, sink: Sink | None = None
     ) -> tuple[Composed, tuple[MultiAction, ...]]:
-        """The product and its labels. Without `keep` it is streamed to the sink, or only counted."""
+        """The product and its labels. Without `keep` it goes to the sink, or is only counted."""
         learner, run = self._learner, self._run
         while True:
             learner.close()

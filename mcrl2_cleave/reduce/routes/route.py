@@ -52,6 +52,11 @@ class Route(Generic[T]):
         self.close()
 
 
+def head_start(led: float) -> float:
+    """What a route on the whole allows trials at first, while a small whole still gets ahead."""
+    return min(budgets.HEAD_START_SECONDS, budgets.HEAD_START_SECONDS / 4 + 4 * led)
+
+
 def fastest(routes: Sequence[Route[T]]) -> Route[T] | None:
     """The route that would be first to get twice as far as any has come."""
     paces = {route: pace for route in routes if (pace := route.pace) and pace.rate}

@@ -36,7 +36,8 @@ class Scheduler(Generic[T]):
         self._watch = watch
         self._led: defaultdict[Route[T], float] = defaultdict(float)
         self._owed: defaultdict[Route[T], float] = defaultdict(float)
-        self._tried = 0.0
+        self._tried: defaultdict[Route[T], float] = defaultdict(float)
+        """For each route, the seconds that trials have had while it led."""
 
     def run(self) -> T | None:
         """The first answer; None if every route fails. All routes but the winner are closed."""
@@ -61,17 +62,14 @@ class Scheduler(Generic[T]):
             if route.ready:
                 return route
         trials = [route for route in self.routes if route.pace is None]
-        if trials and (leader is None or self._tried < self._allowance()):
+        if trials and (
+            leader is None or self._tried[leader] < leader.allows_trials(self._led[leader])
+        ):
             return min(
                 trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
             )
         owed = [route for route in self.routes if self._owed[route] > 0 and route.pace is not None]
         return owed[0] if owed else leader or min(self.routes, key=lambda route: route.spent)
-
-    def _allowance(self) -> float:
-        head_start = budgets.HEAD_START_SECONDS
-        opening = min(head_start, head_start / 4 + 4 * sum(self._led.values()))
-        return opening + sum(route.allows_trials(led) for route, led in self._led.items())
 
     def _turn(self, route: Route[T], leader: Route[T] | None) -> T | None:
         started, was_trial = monotonic(), route.pace is None
@@ -96,12 +94,15 @@ class Scheduler(Generic[T]):
     ) -> None:
         route.spent += seconds
         if was_trial:
-            self._tried += seconds
+            if leader is not None:
+                self._tried[leader] += seconds
         elif route is not leader:
             self._owed[route] -= seconds
         elif (ahead := route.pace) is None:
             # It is a trial again, so all that it did as the leader was in vain.
-            self._tried += seconds + self._led.pop(route, 0.0)
+            wasted = seconds + self._led.pop(route, 0.0)
+            for other in self.routes:
+                self._tried[other] += wasted * (other is not route)
         else:
             self._led[route] += seconds
             for other in self.routes:

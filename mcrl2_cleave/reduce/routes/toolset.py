@@ -23,7 +23,7 @@ from mcrl2_cleave.partition.cost import exploration_cost
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.form import Model
 from mcrl2_cleave.reduce.pace import Pace
-from mcrl2_cleave.reduce.routes.route import Ending, Route, fastest
+from mcrl2_cleave.reduce.routes.route import Ending, Route, fastest, head_start
 from mcrl2_cleave.reduce.routes.whole import Answer, Explored
 
 _log = logging.getLogger(__name__)
@@ -65,7 +65,7 @@ class ToolsetWhole(Route[Answer]):
             job.cancel()
 
     @property
-    def head_start(self) -> Background[StateSpace] | None:
+    def first_run(self) -> Background[StateSpace] | None:
         """The run that began with the race, if it has not been stopped."""
         return self._running.get(self._first)
 
@@ -88,12 +88,13 @@ class ToolsetWhole(Route[Answer]):
         return min(paces, key=lambda pace: pace.time_to(self._horizon(2)))
 
     def allows_trials(self, led: float) -> float:
-        builtin = self._model.folded.sampler.is_builtin
-        return led * (budgets.SIDE_SHARE if builtin else budgets.TRIAL_SHARE)
+        if self._model.folded.sampler.is_builtin:
+            return budgets.SIDE_SHARE * led
+        return head_start(led) + budgets.TRIAL_SHARE * led
 
     def review(self, others: Sequence[Route[Answer]]) -> None:
         rival = fastest(others)
-        self._rival = rival and rival.pace
+        self._rival = rival.pace if rival else None
         self._spare = max(1, self._cores - bool(others))
         if self.ready:
             return
@@ -120,7 +121,7 @@ class ToolsetWhole(Route[Answer]):
         return None
 
     def close(self) -> None:
-        """The head start may yet be of use to the authority, so it lasts until the block ends."""
+        """The first run may yet be of use to the authority, so it lasts until the block ends."""
         for setting in [s for s in self._running if s != self._first or self._is_overdue(s)]:
             self._stop(setting)
 

@@ -14,7 +14,7 @@ from mcrl2_cleave.reduce.authority.spread import confirm_undefined
 from mcrl2_cleave.reduce.form import Form, Model
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.cut import Composition
-from mcrl2_cleave.reduce.routes.route import Ending, Route
+from mcrl2_cleave.reduce.routes.route import Ending, Route, head_start
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 
@@ -51,7 +51,7 @@ class BuiltinWhole(Route[Answer]):
 
     def allows_trials(self, led: float) -> float:
         """Each state that it has found must still be expanded, so it needs at least this long."""
-        return budgets.TRIAL_SHARE * led * self._backlog
+        return head_start(led) + budgets.TRIAL_SHARE * led * self._backlog
 
     def advance(self, seconds: float) -> Ending[Answer] | None:
         (self._watch.resume if self.spent else self._watch.stage)(self.name)

@@ -1,0 +1,71 @@
+"""The right answers, from the mCRL2 tools alone."""
+
+import re
+import subprocess
+from pathlib import Path
+
+# What lps2lts does unasked, and we knowingly do not.
+_EXACT = ("--confluence=none", "-Q1000")
+_BOUND_NAME = re.compile(r"(?:lambda |\{ )([\w']+):")
+
+
+class ToolFailedError(Exception):
+    """A tool failed, or an exploration went beyond what a small model should need."""
+
+    @property
+    def undefined(self):
+        return "does not rewrite to true or false" in str(self)
+
+
+def tool(*command):
+    """The limit is on processor time, so that a busy machine changes no verdict."""
+    limited = ["sh", "-c", 'ulimit -t 2; ulimit -c 0; exec "$@"', "sh", *map(str, command)]
+    done = subprocess.run(limited, capture_output=True, text=True)
+    if done.returncode:
+        raise ToolFailedError(f"{command[0]} ({done.returncode}): {done.stderr[-600:]}")
+    return done.stdout
+
+
+def explore(model, most, *options, suffix=".aut"):
+    space = Path(model).with_suffix(suffix)
+    tool("lps2lts", *_EXACT, f"--max={most}", *options, model, space)
+    if size(space)[0] >= most:
+        raise ToolFailedError(f"lps2lts: {model.name} has {most} states or more")
+    return space
+
+
+def size(space):
+    with space.open() as stream:
+        _, transitions, states = map(int, re.findall(r"\d+", stream.readline()))
+    return states, transitions
+
+
+def labels(space):
+    return set(re.findall(r'"(.*)"', space.read_text()))
+
+
+def without_bound_names(space):
+    """A copy in which all bound variables have one name; no label here nests two binders."""
+
+    def anonymous(match):
+        label = match[0]
+        for name in set(_BOUND_NAME.findall(label)):
+            label = re.sub(rf"(?<![\w']){re.escape(name)}(?![\w'])", "_", label)
+        return label
+
+    copy = space.with_suffix(".anonymous.aut")
+    copy.write_text(re.sub(r'".*(?:lambda |\{ ).*"', anonymous, space.read_text()))
+    return copy
+
+
+def difference(ours, whole, equivalence="bisim", hidden=(), minimal=False):
+    """How our state space differs from the toolset's of the whole process, if it does."""
+    expected = ours.with_suffix(".expected.aut")
+    hiding = [f"--tau={','.join(hidden)}"] if hidden else []
+    tool("ltsconvert", f"-e{equivalence}", *hiding, without_bound_names(whole), expected)
+    verdict = tool("ltscompare", f"-e{equivalence}", without_bound_names(ours), expected)
+    if verdict.split()[-1] != "true":
+        return f"not equivalent: {size(ours)}, and the toolset has {size(expected)}"
+    if minimal and size(ours) != size(expected):
+        return f"not minimal: {size(ours)}, and the toolset has {size(expected)}"
+    return None

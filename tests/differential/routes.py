@@ -1,0 +1,170 @@
+"""The ways to an answer. Each is drawn at random, and is run on a model that the toolset has done."""
+
+import random
+from contextlib import nullcontext
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+from mcrl2_cleave import Cut, Resources, combine_components, reduce_process, split_process
+from mcrl2_cleave.formats.lps import read_lps
+
+from . import oracle
+
+_SECONDS = 120
+_MOST_COMPONENT_STATES = 30_000
+
+# Under these, a model of a hundred states meets what large ones do: samples that show only a part,
+# guesses that are escaped from, groups, and a toolset that checks only some states.
+_SHRUNK = {
+    "SAMPLE_STATES": [2, 6, 20],
+    "COMPONENT_STATES": [2, 8, 40],
+    "STATES_PER_SAMPLED": [1, 2],
+    "COMBINATIONS": [8, 100],
+    "ROUNDS": [2, 5],
+    "FIRST_PRODUCT_STATES": [2, 16],
+    "REDUCES": [0.9, 1.0],
+    "AUTHORITY_SECONDS": [0.0, 1.0],
+}
+
+
+class Model(NamedTuple):
+    lps: Path
+    whole: Path
+    """Its state space according to lps2lts."""
+
+    def process(self):
+        return read_lps(self.lps.read_bytes(), self.lps.name)
+
+
+def _cut(how, seed, process, **options):
+    """The groups are drawn here, so that a route still fits a model that has been shrunk."""
+    if how == "whole":
+        return Cut(whole=True, **options)
+    if how != "given":
+        return Cut(partition=how, **options)
+    rng = random.Random(seed)
+    names = [parameter.name for parameter in process.parameters]
+    rng.shuffle(names)
+    count = min(len(names), rng.choice([2, 2, 3, 4]))
+    return Cut(
+        parameters=[names[k::count] for k in range(count - 1)],
+        shared=names[count:][:1] if rng.random() < 0.2 else [],
+        split_summands=rng.random() < 0.15,
+        **options,
+    )
+
+
+def _shrunk(budgets):
+    try:
+        import mcrl2_cleave.reduce.budgets
+    except ImportError:
+        return nullcontext()
+    return (
+        mock.patch.multiple("mcrl2_cleave.reduce.budgets", **budgets) if budgets else nullcontext()
+    )
+
+
+def _budgets(rng):
+    if rng.random() < 0.3:
+        return {}
+    return {name: rng.choice(values) for name, values in _SHRUNK.items() if rng.random() < 0.8}
+
+
+class Reduce(NamedTuple):
+    engine: str
+    how: str
+    seed: int
+    fallback: bool
+    equivalence: str
+    hidden: tuple[str, ...]
+    final_minimise: bool
+    jobs: int
+    budgets: dict
+
+    @classmethod
+    def draw(cls, rng):
+        how = rng.choice(["auto", "auto", "given", "given", "given", "process", "dependency"])
+        equivalence = rng.choice(["bisim", "bisim", "branching-bisim", "dpbranching-bisim"])
+        hides = rng.random() < (0.2 if equivalence == "bisim" else 0.8)
+        return cls(
+            engine=rng.choices(["builtin", "auto", "mcrl2"], [6, 3, 1])[0],
+            how=how,
+            seed=rng.randrange(1000),
+            fallback=how == "whole" or rng.random() < 0.3,
+            equivalence=equivalence,
+            hidden=tuple(rng.sample(["a", "h", "showB", "showD", "showN"], 3)) if hides else (),
+            final_minimise=rng.random() < 0.9,
+            jobs=rng.choice([1, 2]),
+            budgets=_budgets(rng),
+        )
+
+    def check(self, model, folder, tally):
+        process, result = model.process(), folder / "reduced.aut"
+        hidden = [
+            name for name in self.hidden if any(a.name == name for a in process.action_labels)
+        ]
+        with _shrunk(self.budgets):
+            report = reduce_process(
+                model.lps,
+                result,
+                cut=_cut(self.how, self.seed, process),
+                resources=Resources(engine=self.engine, jobs=self.jobs, timeout=_SECONDS),
+                equivalence=self.equivalence,
+                tau=hidden,
+                final_minimise=self.final_minimise,
+                fallback=self.fallback,
+            )
+        tally[f"reduce: {report.strategy}, --engine {self.engine}"] += 1
+        tally["reduce: with groups"] += bool(report.groups)
+        return oracle.difference(result, model.whole, self.equivalence, hidden, self.final_minimise)
+
+
+class Split(NamedTuple):
+    engine: str
+    how: str
+    seed: int
+    learning_time: float
+    budgets: dict
+
+    @classmethod
+    def draw(cls, rng):
+        return cls(
+            engine=rng.choices(["builtin", "auto", "mcrl2"], [3, 6, 1])[0],
+            how=rng.choice(["auto", "given", "given"]),
+            seed=rng.randrange(1000),
+            learning_time=rng.choice([0.0, 2.0, 2.0]),
+            budgets=_budgets(rng),
+        )
+
+    def check(self, model, folder, tally):
+        with _shrunk(self.budgets):
+            report = split_process(
+                model.lps,
+                folder,
+                cut=_cut(self.how, self.seed, model.process()),
+                resources=Resources(engine=self.engine, timeout=_SECONDS),
+                learning_time=self.learning_time,
+            )
+        try:
+            composed = self._compose(report, folder)
+        except oracle.ToolFailedError as error:
+            if not report.warnings:
+                return f"no warning, and yet {error}"
+            tally["split: stops the toolset, as warned"] += 1
+            return None
+        tally["split: composed"] += 1
+        return oracle.difference(composed, model.whole)
+
+    def _compose(self, report, folder):
+        """By lps2lts on each component and `combine`, or by the toolset on the composition."""
+        if len(report.components) > 2 or self.seed % 2:
+            oracle.tool("mcrl22lps", "-n", report.composition, folder / "composition.lps")
+            return oracle.explore(folder / "composition.lps", _MOST_COMPONENT_STATES)
+        spaces = [oracle.explore(Path(c.path), _MOST_COMPONENT_STATES) for c in report.components]
+        combine_components(*spaces, folder / "combined.aut", prefix=report.prefix)
+        return folder / "combined.aut"
+
+
+def draw_routes(rng):
+    return [Reduce.draw(rng), Reduce.draw(rng), (Split if rng.random() < 0.6 else Reduce).draw(rng)]

@@ -1,0 +1,86 @@
+"""One seed: a specification, a few routes, and whether they agree with the toolset."""
+
+import random
+import tempfile
+import traceback
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from mcrl2_cleave.errors import CleaveError, InputError, NoCutError, UnsupportedError
+
+from . import oracle
+from .routes import Model, Reduce, Split, draw_routes
+from .specifications import Generator, Specification
+
+_MOST_STATES = 500
+
+
+class Fault(NamedTuple):
+    specification: Specification
+    route: Reduce | Split
+    symptom: str
+
+    def __str__(self):
+        return f"{self.symptom}\n{self.route}\n{self.specification.text()}"
+
+    @property
+    def kind(self):
+        return self.symptom.partition(":")[0]
+
+
+def faults_of(seed, folder, tally):
+    """Specifications are drawn until the toolset finds one small, but more than trivial."""
+    rng = random.Random(seed)
+    while True:
+        specification = Generator(rng).specification()
+        model = _model(specification, folder)
+        if model and oracle.size(model.whole)[0] > 3 and len(model.process().parameters) > 1:
+            break
+    symptoms = [(route, _symptom(route, model, tally)) for route in draw_routes(rng)]
+    return [Fault(specification, route, symptom) for route, symptom in symptoms if symptom]
+
+
+def shrink(fault, folder):
+    """A fault of the same kind, in a specification from which no summand or flag can go."""
+    for smaller in fault.specification.smaller():
+        if (model := _model(smaller, folder)) and (
+            symptom := _symptom(fault.route, model, Counter())
+        ):
+            candidate = Fault(smaller, fault.route, symptom)
+            if candidate.kind == fault.kind:
+                return shrink(candidate, folder)
+    return fault
+
+
+def _model(specification, folder):
+    text, lps = folder / "model.mcrl2", folder / "model.lps"
+    text.write_text(specification.text())
+    try:
+        oracle.tool("mcrl22lps", *specification.flags, text, lps)
+        return Model(lps, oracle.explore(lps, _MOST_STATES, "--no-remove-unused-rewrite-rules"))
+    except oracle.ToolFailedError:
+        return None
+
+
+def _symptom(route, model, tally):
+    try:
+        with tempfile.TemporaryDirectory(dir=model.lps.parent) as folder:
+            return route.check(model, Path(folder), tally)
+    except CleaveError as error:
+        if refusal := _refusal(route, error):
+            tally[f"refused: {refusal}"] += 1
+            return None
+        return f"{type(error).__name__}: {error}"
+    except Exception as error:
+        return f"crash with {type(error).__name__}: {traceback.format_exc()}"
+
+
+def _refusal(route, error):
+    """Why the route may give no answer, if this is one of the documented reasons."""
+    must_cut = isinstance(route, Split) or not route.fallback
+    if isinstance(error, UnsupportedError) and route.engine == "builtin":
+        return "beyond the built-in engine"
+    if must_cut and (isinstance(error, NoCutError) or "cannot be cut" in str(error)):
+        return "no such cut"
+    return None

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from mcrl2_cleave.version import __version__
 
 if TYPE_CHECKING:
+    from mcrl2_cleave.check.report import CheckReport, Verdict
     from mcrl2_cleave.errors import CleaveError, InputError, LimitError, PluginError, ToolError
+    from mcrl2_cleave.jobs.checking import check_process
     from mcrl2_cleave.jobs.combination import combine_components
     from mcrl2_cleave.jobs.conformance import check_heuristic
     from mcrl2_cleave.jobs.inspection import Inspection, inspect_process
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from mcrl2_cleave.reduce.watch import Progress
 
 __all__ = [
+    "CheckReport",
     "CleaveError",
     "Cut",
     "ExternalEngine",
@@ -40,8 +43,10 @@ __all__ = [
     "SplitReport",
     "SummandView",
     "ToolError",
+    "Verdict",
     "__version__",
     "check_heuristic",
+    "check_process",
     "combine_components",
     "hookimpl",
     "inspect_process",
@@ -51,7 +56,9 @@ __all__ = [
 
 # Start-up is much of a small run's time, so a module loads when one of its names is first used.
 _MODULES = {
+    "check.report": ("CheckReport", "Verdict"),
     "errors": ("CleaveError", "InputError", "LimitError", "PluginError", "ToolError"),
+    "jobs.checking": ("check_process",),
     "jobs.combination": ("combine_components",),
     "jobs.conformance": ("check_heuristic",),
     "jobs.inspection": ("Inspection", "inspect_process"),

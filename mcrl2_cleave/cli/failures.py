@@ -10,7 +10,7 @@ from mcrl2_cleave.cli.interrupts import stop_if_interrupted
 from mcrl2_cleave.cli.messages import PROGRAM, log, show_error
 from mcrl2_cleave.errors import CleaveError, PluginError
 
-FAILED, WRONG_USAGE, DIFFERENT = 1, 2, 3
+FAILED, WRONG_USAGE, DIFFERENT, VIOLATED = 1, 2, 3, 4
 
 
 def explain(error: Exception) -> int:

@@ -10,21 +10,24 @@ from click.shell_completion import CompletionItem
 
 from mcrl2_cleave.cli.command import HELP_OPTION, VERSION_OPTION
 
-COMMANDS = ("split", "reduce", "combine", "inspect", "plugins", "doctor")
+COMMANDS = ("split", "reduce", "check", "combine", "inspect", "plugins", "doctor")
 _DEFAULT = "split"
 _OWN_OPTIONS = (*VERSION_OPTION.opts, *HELP_OPTION.opts)
 
 _HELP = """\
-Split an mCRL2 linear process into components, and compose its minimal state space from them.
+Split an mCRL2 linear process into components, to check its properties or to compose its minimal
+state space.
 
 \b
+  mcrl2-cleave check model.lps formula.mcf     for lps2pbes and pbessolve
   mcrl2-cleave reduce model.lps model.lts      for lps2lts and ltsconvert
   mcrl22lps model.mcrl2 | mcrl2-cleave -o out  for lpscleave
 """
 _EPILOG = """\
 Without a command, split is meant. 'mcrl2-cleave COMMAND --help' gives a command's options.
 
-Exit status: 0 done, 1 bad input or a failed run, 2 wrong usage, 3 --verify found a difference.
+Exit status: 0 done, 1 bad input or a failed run, 2 wrong usage, 3 --verify found a difference,
+4 a property does not hold.
 """
 
 
@@ -78,7 +81,7 @@ def _first_operand(words: list[str]) -> int | None:
 def _awaits_value(word: str) -> bool:
     valued = {
         name
-        for command in ("split", "reduce")
+        for command in ("split", "reduce", "check")
         for option in _load(command).params
         if isinstance(option, click.Option) and not option.is_flag
         for name in option.opts

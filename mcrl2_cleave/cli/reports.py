@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from mcrl2_cleave.check.report import CheckReport
 from mcrl2_cleave.cli.command import Options
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of
@@ -17,21 +18,29 @@ from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 class Reports:
     """Checked when made, so that a mistake in a name does not show after hours of work."""
 
-    def __init__(self, options: Options, source: Source, outputs: Sequence[str]) -> None:
+    def __init__(
+        self,
+        options: Options,
+        source: Source,
+        outputs: Sequence[str],
+        formulas: Sequence[Path] = (),
+    ) -> None:
         self._paths = [Path(name) for name in options["reports"]]
         self._model = Path(name_of(source)).name
-        self._inputs = files_of(source, options["invariant"], *options["plugins"])
+        self._inputs = files_of(source, options["invariant"], *options["plugins"], *formulas)
         for path in self._paths:
             if path.suffix.lower() not in (".json", ".html", ".htm"):
                 raise click.UsageError(f"the report {path} must end in .json or .html")
-        # split makes its --out-dir only once it has something to put there.
-        folder = options.get("out_dir")
+        # These folders are made only later in the run.
+        folder = options.get("out_dir") or options.get("evidence")
         self._unmade = Path(folder).resolve() if folder and not Path(folder).exists() else None
         if self._paths:
             paths = [*map(Path, outputs), *self._paths]
             check_outputs([p for p in paths if p.parent.resolve() != self._unmade], self._inputs)
 
-    def write(self, report: ReductionReport | SplitReport, *, minimised: bool = True) -> None:
+    def write(
+        self, report: ReductionReport | SplitReport | CheckReport, *, minimised: bool = True
+    ) -> None:
         if self._unmade is not None and self._paths:
             self._unmade.mkdir(parents=True, exist_ok=True)
         with whole_files(self._paths, self._inputs) as streams:

@@ -70,7 +70,7 @@ def adequacy(formula: Formula, matcher: Matcher, *, deadlocks: bool = True) -> A
     if needs.strong:
         reasons.append(f"{origins(needs.strong)} asks what can happen at once")
     if diverging := needs.diverging | needs.progressing:
-        reasons.append(f"{origins(diverging)} can tell an endless run of hidden steps")
+        reasons.append(f"{origins(diverging)} is sensitive to endless hidden steps")
     return Adequacy(
         "dpbranching-bisim" if diverging else "branching-bisim",
         tuple(modality for modality in order if modality in needs.strong),

@@ -139,7 +139,7 @@ def always(invariant: Formula) -> Formula:
 
 
 def deadlock_freedom() -> Formula:
-    return always(Modality(False, TRUE, TRUE))
+    return always(Modality(False, TRUE, TRUE, "deadlock freedom"))
 
 
 def absence(names: frozenset[str]) -> Formula:

@@ -39,7 +39,10 @@ class Matcher:
 
     def __init__(self, data: DataSpecification, *, evaluating: bool = True) -> None:
         self.signature = signature_of(data)
-        self._evaluator = Evaluator(data, Meter()) if evaluating else None
+        self._evaluator: Evaluator | None = None
+        if evaluating:
+            with suppress(UnsupportedError):
+                self._evaluator = Evaluator(data, Meter())
         self._values: dict[Term, Term] = {}
         self._conditions: dict[tuple[Steps, MultiAction], Term] = {}
 
@@ -146,8 +149,7 @@ class Matcher:
                 rest = [other for other in members if other is not member]
                 unique = self.signature.is_free(value.sort) and self.signature.is_value(value)
                 if unique or not (value.free or variable in free_in(rest)):
-                    return self.exists(
-                        variables, self.settled(conjunction(rest), {variable: value})
-                    )
+                    remainder = self.settled(conjunction(rest), {variable: value})
+                    return self.exists(variables, remainder)
         used = tuple(variable for variable in variables if variable in condition.free)
         return self.value(Binder("exists", used, condition)) if used else condition

@@ -81,6 +81,7 @@ class _Reader:
         self._declared = declared
         self._source = vocabulary.source
         self._numbers = count()
+        self._recurring: set[int] = set()
 
     def state(self, node: Node, context: _Context) -> Formula:
         positive = context.positive
@@ -143,8 +144,11 @@ class _Reader:
             parameters, scope = self._bound(variables.values(), scope, node)
         binding = _Binding(next(self._numbers), parameters, context.positive)
         inner = _Context(scope, {**context.fixed_points, name.text: binding}, context.positive)
+        body = self.state(operand, inner)
+        if not parameters and binding.number not in self._recurring:
+            return body
         greatest = node.text.startswith("nu") == context.positive
-        return FixedPoint(greatest, binding.number, self.state(operand, inner), parameters, initial)
+        return FixedPoint(greatest, binding.number, body, parameters, initial)
 
     def _recursion(self, node: Node, context: _Context) -> Formula:
         name, *arguments = node.parts
@@ -158,6 +162,7 @@ class _Reader:
         else:
             sorts = [parameter.sort for parameter in binding.parameters]
             values = self._declared.arguments(arguments, sorts, context.scope)
+            self._recurring.add(binding.number)
             return Recursion(binding.number, values)
         raise self._source.error(node.at, f"{shown} {fault}")
 

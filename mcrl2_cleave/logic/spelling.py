@@ -37,9 +37,8 @@ def bracketed(node: Node, source: Source, depth: int = 0) -> str:
         if node.kind == "repetition":
             text += node.text
         elif node.kind == "modality":
-            text = (
-                f"{node.text[0]}{bracketed(node.parts[0], source, depth + 1)}{node.text[-1]}{text}"
-            )
+            steps = bracketed(node.parts[0], source, depth + 1)
+            text = f"{node.text[0]}{steps}{node.text[-1]}{text}"
         else:
             text = f"{node.text} {text}"
     return text if node.kind in _ATOMS else f"({text})"

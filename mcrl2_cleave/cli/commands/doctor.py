@@ -22,6 +22,7 @@ _MARGIN = 15
 _WITHOUT_TOOLSET = [
     ("mCRL2", "not found; get it from https://www.mcrl2.org, or give --mcrl2-path"),
     ("engine", "builtin: it takes .lps files, and .mcrl2 files that are already linear"),
+    ("formulas", "need lts2pbes and pbessolve; check --deadlock and --action work without"),
 ]
 
 
@@ -50,21 +51,23 @@ def doctor(options: Options) -> int:
         ("Dask", dask),
     ]
     print_data("\n".join(folded(f"{k:<{_MARGIN}}{printable(v)}", _MARGIN) for k, v in rows))
-    for check in (found.round_trip, found.jittyc) if found else ():
+    for check in (found.round_trip, found.formulas, found.jittyc) if found else ():
         if check is not None and not check.works:
             raise ToolError(check.problem)
     return 0
 
 
 def _findings(found: Diagnosis) -> Iterator[tuple[str, str]]:
-    from mcrl2_cleave.engines.toolset.discovery import TOOLS
+    from mcrl2_cleave.engines.toolset.discovery import SOLVERS, TOOLS
 
     version = found.version or "of an unknown version"
     yield "mCRL2", f"{version} in {found.toolset.folder}, found through {found.toolset.origin}"
     yield "tools", ", ".join(tool for tool, there in found.tools.items() if there)
     if absent := [tool for tool, there in found.tools.items() if not there]:
-        yield "absent", ", ".join(t if t in TOOLS else f"{t} (not needed)" for t in absent)
+        uses = {**dict.fromkeys(TOOLS, ""), **dict.fromkeys(SOLVERS, " (needed for formulas)")}
+        yield "absent", ", ".join(tool + uses.get(tool, " (not needed)") for tool in absent)
     yield "a small model", _outcome(found.round_trip)
+    yield "formulas", _outcome(found.formulas) if found.formulas else "not tried"
     yield "jittyc", _outcome(found.jittyc) if found.jittyc else "not tried; --jittyc tries it"
     yield "engine", "mcrl2" if found.round_trip.works else "mend mCRL2, or give --engine builtin"
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 
+from mcrl2_cleave.check.report import CheckReport
 from mcrl2_cleave.cli.messages import PROGRAM
 from mcrl2_cleave.cli.page.chart import size_chart
 from mcrl2_cleave.cli.page.markup import Markup, colour, element
 from mcrl2_cleave.cli.page.matrix import dependency_matrix
 from mcrl2_cleave.cli.page.tree import composition_tree
+from mcrl2_cleave.cli.page.verdicts import verdict_parts
 from mcrl2_cleave.cli.stages import (
     component_stages,
     group_stages,
@@ -33,18 +35,24 @@ _MATRIX = (
 )
 
 
-def page_of(report: ReductionReport | SplitReport, model: str, *, minimised: bool) -> str:
+def page_of(
+    report: ReductionReport | SplitReport | CheckReport, model: str, *, minimised: bool
+) -> str:
     style = Markup(files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
     head = element("head", _HEAD, element("title", f"{model} - {PROGRAM}"), element("style", style))
-    parts = [element("h1", model)]
-    parts += _split(report) if isinstance(report, SplitReport) else _reduction(report, minimised)
+    parts = verdict_parts(report) if isinstance(report, CheckReport) else _cut(report, minimised)
+    footer = element("footer", f"{PROGRAM} {__version__}")
+    body = element("body", element("h1", model), *parts, footer)
+    return f"<!doctype html>\n{element('html', head, body, lang='en')}\n"
+
+
+def _cut(report: ReductionReport | SplitReport, minimised: bool) -> Iterator[Markup]:
+    yield from _split(report) if isinstance(report, SplitReport) else _reduction(report, minimised)
     if report.components:
         note = "What is composed with what, from left to right."
-        parts.append(_section("Composition", note, composition_tree(report)))
+        yield _section("Composition", note, composition_tree(report))
     if report.parameters:
-        parts.append(_section("Dependencies", _MATRIX, dependency_matrix(report)))
-    parts.append(element("footer", f"{PROGRAM} {__version__}"))
-    return f"<!doctype html>\n{element('html', head, element('body', *parts), lang='en')}\n"
+        yield _section("Dependencies", _MATRIX, dependency_matrix(report))
 
 
 def _reduction(report: ReductionReport, minimised: bool) -> Iterator[Markup]:

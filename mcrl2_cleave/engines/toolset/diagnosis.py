@@ -7,16 +7,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.engines.toolset.discovery import OLDEST_RELEASE, TOOLS, Toolset
+from mcrl2_cleave.engines.toolset.discovery import OLDEST_RELEASE, SOLVERS, TOOLS, Toolset
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.failures import wrong_release
 from mcrl2_cleave.engines.toolset.linearisation import linearise
 from mcrl2_cleave.engines.toolset.runner import run_tool, scratch_folder
+from mcrl2_cleave.engines.toolset.solving import Problem, Solver
 from mcrl2_cleave.errors import CleaveError, ToolError
 from mcrl2_cleave.formats.lps import read_lps
+from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
+from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.lts.system import Lts
 
-COMPANIONS = ("lpspp", "txt2lps", "ltsinfo", "lts2pbes", "lpscleave", "lpscombine")
+COMPANIONS = ("lpspp", "txt2lps", "ltsinfo", "tracepp", "lpscleave", "lpscombine")
 """Tools that are never run from here, but take or make the same files."""
 
 # Six states, of which two are distinct.
@@ -32,9 +36,11 @@ class Diagnosis(NamedTuple):
     toolset: Toolset
     version: str | None
     tools: dict[str, bool]
-    """Whether each of `TOOLS` and `COMPANIONS` is there."""
+    """Whether each of `TOOLS`, `SOLVERS` and `COMPANIONS` is there."""
     round_trip: Check
     """Linearising, exploring, minimising and comparing a small model."""
+    formulas: Check | None
+    """Solving a true and a false formula; None if the `SOLVERS` are not there to try."""
     jittyc: Check | None
     """The same with the compiling rewriter; None if it was not tried."""
 
@@ -49,8 +55,11 @@ def diagnose(toolset: Toolset, pulse: Pulse = no_pulse, *, jittyc: bool = True) 
     compiled = None
     if jittyc and round_trip.works:
         compiled = _check(lambda: _round_trip(toolset, "jittyc", pulse))
-    tools = {tool: toolset.has(tool) for tool in (*TOOLS, *COMPANIONS)}
-    return Diagnosis(toolset, version, tools, round_trip, compiled)
+    tools = {tool: toolset.has(tool) for tool in (*TOOLS, *SOLVERS, *COMPANIONS)}
+    formulas = None
+    if round_trip.works and all(map(toolset.has, SOLVERS)):
+        formulas = _check(lambda: _solve(toolset, pulse))
+    return Diagnosis(toolset, version, tools, round_trip, formulas, compiled)
 
 
 def _version(toolset: Toolset, pulse: Pulse) -> str | None:
@@ -80,3 +89,11 @@ def _round_trip(toolset: Toolset, rewriter: str | None, pulse: Pulse) -> None:
     sizes = whole.states, minimal.states
     if sizes != (6, 2) or not engine.compare(whole, minimal, "bisim", pulse):
         raise ToolError("the tools give a wrong answer for a small model; install mCRL2 again")
+
+
+def _solve(toolset: Toolset, pulse: Pulse) -> None:
+    one_step = StateSpace(Lts(2, [(0, 0, 1)]), ((),))
+    for formula, expected in (("<true>true", True), ("[true*]<true>true", False)):
+        problem = Problem(one_step, DataSpecification(), (), formula)
+        if Solver(toolset).holds(problem, pulse) != expected:
+            raise ToolError("the tools give a wrong verdict on a formula; install mCRL2 again")

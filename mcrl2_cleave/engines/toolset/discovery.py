@@ -14,7 +14,9 @@ from mcrl2_cleave.errors import ToolError
 PATH_VARIABLE = "MCRL2_PATH"
 OLDEST_RELEASE = 202407
 TOOLS = ("mcrl22lps", "lps2lts", "ltsconvert", "ltscompare")
-"""The tools that this package runs."""
+"""The tools that this package runs on processes and state spaces."""
+SOLVERS = ("lts2pbes", "pbessolve")
+"""Those that it runs on formulas."""
 
 _SUFFIX = ".exe" if sys.platform == "win32" else ""
 # Where the tools are below an installation, a macOS bundle, or a build tree.

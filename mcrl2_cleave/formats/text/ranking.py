@@ -108,8 +108,10 @@ def rank_formula(items: Sequence[Node]) -> Node:
             ranker.operands.append(item)
         elif item.kind.startswith("open "):
             item.kind = item.kind.removeprefix("open ")
+            # As in data, `[a] mu X. p && q` is `([a] mu X. p) && q`.
             binds = item.kind in ("quantifier", "fixed_point")
-            ranker.wait(item, _FORMULA_BINDER if binds else _FORMULA_PREFIX, 1)
+            least = max(ranker.enclosing(), _FORMULA_BINDER) if binds else _FORMULA_PREFIX
+            ranker.wait(item, least, 1)
         else:
             ranker.operands.append(item)
     ranker.close(0)

@@ -1,0 +1,143 @@
+"""The `check` job."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from mcrl2_cleave.check.deciding import Inquiry
+from mcrl2_cleave.check.evidence import Dossier, file_stem
+from mcrl2_cleave.check.properties import (
+    NO_DEADLOCK,
+    Property,
+    action_property_name,
+    from_text,
+    no_action,
+    no_deadlock,
+)
+from mcrl2_cleave.check.report import CheckReport, Verdict
+from mcrl2_cleave.engines.toolset.solving import Solver
+from mcrl2_cleave.errors import InputError, ToolError
+from mcrl2_cleave.formats.files import check_outputs
+from mcrl2_cleave.jobs.invariants import reduce_with_invariants
+from mcrl2_cleave.jobs.loading import Source, files_of, load_process, load_text
+from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
+from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.reduce.cut import Cut
+from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.observer import Observer
+from mcrl2_cleave.reduce.subject import Subject
+
+_log = logging.getLogger(__name__)
+
+
+def check_process(
+    source: Source,
+    formulas: StrPath | Sequence[StrPath] = (),
+    *,
+    deadlock: bool = False,
+    actions: Sequence[str] = (),
+    evidence: StrPath | None = None,
+    cut: Cut | None = None,
+    resources: Resources | None = None,
+    announce: Callable[[Verdict], None] | None = None,
+) -> CheckReport:
+    """Decide properties of a linear process: .mcf files, or the ones in a folder.
+
+    `deadlock` adds that there is none, and `actions` that none of these can happen. Traces and
+    other evidence are written to the folder `evidence`. A property that cannot be decided gets a
+    verdict with an `error`, and raises nothing. `announce` gets each verdict once it is known.
+    """
+    cut, resources = cut or Cut(), resources or Resources()
+    actions = [actions] if isinstance(actions, str) else list(dict.fromkeys(actions))
+    built_in = [NO_DEADLOCK] * deadlock + [action_property_name(actions)] * bool(actions)
+    files = _named(formula_files(formulas), built_in)
+    names = [*built_in, *files]
+    if not names:
+        raise InputError("there is nothing to check; give a formula, a deadlock or an action")
+    if cut.whole and not cut.automatic:
+        raise InputError("the whole process cannot be asked for together with a cut")
+    verdicts: dict[str, Verdict] = {}
+
+    def note(verdict: Verdict) -> None:
+        verdicts[verdict.name] = replace(verdict, seconds=round(verdict.seconds, 3))
+        if announce is not None:
+            announce(verdicts[verdict.name])
+
+    with workbench(resources) as bench:
+        run, process = bench.run, load_process(source, bench)
+        folder = _evidence_folder(evidence, names, files_of(source, cut.invariant, *files.values()))
+        _log.info("engine: %s", run.engine.name)
+        solver = bench.toolset and Solver(bench.toolset, resources.rewriter, resources.qlimit)
+        readers = [partial(no_deadlock, process)] * deadlock
+        readers += [partial(no_action, actions, process)] * bool(actions)
+        readers += [
+            partial(_read, *file, process, solver, run.watch.pulse) for file in files.items()
+        ]
+        properties = []
+        for name, read in zip(names, readers, strict=True):
+            try:
+                properties.append(read())
+            except (InputError, ToolError) as error:
+                note(Verdict(name=name, error=str(error)))
+        reducer = partial(_reduce, Subject(process, cut, run, bench.registry))
+        dossier = Dossier(process, run, solver, folder)
+        Inquiry(process, reducer, solver, dossier, run, note).decide(properties, resources.timeout)
+        seconds = round(run.watch.seconds, 3)
+        return CheckReport(run.engine.name, tuple(verdicts[name] for name in names), seconds)
+
+
+def formula_files(places: StrPath | Sequence[StrPath]) -> list[Path]:
+    """The files that are named, and the .mcf files in the folders that are; each once."""
+    found: dict[str, Path] = {}
+    for place in map(Path, [places] if isinstance(places, str | os.PathLike) else places):
+        files = [place]
+        if place.is_dir():
+            inside = (path for path in sorted(place.iterdir()) if not path.name.startswith("."))
+            files = [path for path in inside if path.suffix.lower() == ".mcf"]
+            if not files:
+                raise InputError(f"the folder {place} has no .mcf files")
+        for file in files:
+            found.setdefault(os.path.abspath(file), file)
+    return list(found.values())
+
+
+def _named(files: Sequence[Path], taken: Sequence[str]) -> dict[str, Path]:
+    """A formula goes by its file's name, or by its path where that would not tell it apart."""
+    stems = [file.stem if file.suffix.lower() == ".mcf" else file.name for file in files]
+    uses = Counter(file_stem(name).lower() for name in (*taken, *stems))
+    return {
+        stem if uses[file_stem(stem).lower()] == 1 else str(file): file
+        for stem, file in zip(stems, files, strict=True)
+    }
+
+
+def _evidence_folder(
+    place: StrPath | None, names: Sequence[str], inputs: Sequence[Path | int]
+) -> Path | None:
+    if place is None:
+        return None
+    folder = Path(place)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    files = [f"{file_stem(name)}{suffix}" for name in names for suffix in (".trc", ".lts")]
+    check_outputs([folder / file for file in files], inputs)
+    return folder
+
+
+def _read(
+    name: str, file: Path, process: LinearProcess, solver: Solver | None, pulse: Pulse
+) -> Property:
+    return from_text(name, load_text(file), str(file), process, solver, pulse)
+
+
+def _reduce(subject: Subject, observer: Observer, goal: Goal) -> Reduction:
+    return reduce_with_invariants(subject.observed_by(observer), goal)

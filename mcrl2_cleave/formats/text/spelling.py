@@ -126,9 +126,10 @@ class Speller:
             return [name]
         if name in _EMPTY:
             return self._cast([name], symbol.sort, flags)
-        if name.startswith("@"):
+        internal = name.startswith("@")
+        if internal and (meaning(symbol) is not None or not isinstance(symbol.sort, FunctionSort)):
             return self._internal(symbol, flags)
-        if name in INFIX or name in PREFIX:
+        if internal or name in INFIX or name in PREFIX:
             assert isinstance(symbol.sort, FunctionSort)
             xs = tuple(Variable(f"@_x{i}", sort) for i, sort in enumerate(symbol.sort.domain))
             return self._binding(Binder("lambda", xs, Apply(symbol, xs)))

@@ -56,7 +56,10 @@ def refutation(
     if end is None:
         return None
     positions = dict.fromkeys(visit.position for visit in end.history())
-    return Refutation(refuter, {position: rank for rank, position in enumerate(positions)})
+    ranks = {position: rank for rank, position in enumerate(positions)}
+    # The original also needs the positions in which the formula waits for hidden steps to pass.
+    waiting = {after: ranks[before] for before in ranks for _, after in refuter.moves(before, ())}
+    return Refutation(refuter, waiting | ranks)
 
 
 class Dossier:
@@ -111,9 +114,7 @@ class Dossier:
         except CleaveError as error:
             _log.warning("%s: gave up on %s: %s", verdict.name, what, error)
 
-    def _with_trace(self, verdict: Verdict, trace: Trace | None) -> Verdict:
-        if trace is None:
-            return verdict
+    def _with_trace(self, verdict: Verdict, trace: Trace) -> Verdict:
         verdict = replace(verdict, trace=tuple(map(show_multi_action, trace)))
         if self._folder is None:
             return verdict

@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 from time import monotonic
 
 from mcrl2_cleave.check.properties import Property
-from mcrl2_cleave.check.replaying import Stride, confirm, follow, strides
+from mcrl2_cleave.check.replaying import ReplayError, Stride, confirm, follow, strides
 from mcrl2_cleave.check.searching import BestFirst, BreadthFirst, Pursuit, Visit, search
 from mcrl2_cleave.check.shortening import shortened
 from mcrl2_cleave.check.systems import Explored, System, Unexplored
@@ -64,39 +64,36 @@ class Tracer:
         self._refuter, self._ranks, self._process = refuter, ranks, process
         self._run, self._pulse = run, run.watch.pulse
 
-    def trace(self, hint: Sequence[Stride] | None = None) -> Trace | None:
+    def trace(self, hint: Sequence[Stride] | None = None) -> Trace:
         """Raises `ReplayError` rather than give a trace that it could not replay."""
         if self._run.builtin is not None:
             with suppress(UnsupportedError):
                 return self._on_the_fly(hint)
         space = self._run.engine.explore(self._process, Budget(), self._pulse)
         system = Explored(space, self._pulse)
-        end = search(self._pursuit(system), BreadthFirst(), self._pulse)
-        return None if end is None else _labels(system, end)
+        return _labels(system, _found(search(self._pursuit(system), BreadthFirst(), self._pulse)))
 
     def _pursuit(self, system: System) -> Pursuit:
         return Pursuit(system, self._refuter, self._ranks)
 
-    def _on_the_fly(self, hint: Sequence[Stride] | None) -> Trace | None:
+    def _on_the_fly(self, hint: Sequence[Stride] | None) -> Trace:
         system = Unexplored(self._process)
         with closing(system.exploration):
             pursuit = self._pursuit(system)
             end = search(pursuit, BreadthFirst(_VISITS_IN_BREADTH), self._pulse)
             if end is None:
-                if (end := self._further(pursuit, system, hint)) is None:
-                    return None
-                end = shortened(pursuit, end, self._pulse)
+                end = shortened(pursuit, self._further(pursuit, system, hint), self._pulse)
             path = [(visit.label, visit.state) for visit in end.history()[1:]]
             return self._replayed(strides(system.exploration, path, self._process))
 
     def _further(
         self, pursuit: Pursuit, system: Unexplored, hint: Sequence[Stride] | None
-    ) -> Visit | None:
+    ) -> Visit:
         if hint is None:
             frontier = BestFirst(system, self._ranks or {}, narrowing=self._lookout is not None)
             with closing(BuiltinEngine().begin(self._process)) as sweep:
                 try:
-                    return search(pursuit, frontier, self._sharing_time_with(sweep))
+                    return _found(search(pursuit, frontier, self._sharing_time_with(sweep)))
                 except Hit as hit:
                     hint = hit.trace
         return follow(pursuit, system, hint, self._pulse)
@@ -123,6 +120,12 @@ class Tracer:
             if self._run.tools is not None:
                 confirm(self._run.tools, system, end, self._pulse)
             return _labels(system, end)
+
+
+def _found(end: Visit | None) -> Visit:
+    if end is None:
+        raise ReplayError("the original process has no path like that of the reduced one")
+    return end
 
 
 def _labels(system: System, end: Visit) -> Trace:

@@ -15,7 +15,7 @@ from mcrl2_cleave.cli.wording import counted, elapsed, listed
 
 ANSWERS = {True: "true", False: "false", None: "undecided"}
 
-_LIST_WIDTH = 80
+_LIST_WIDTH = 200
 _MOST_STEPS_SHOWN = 200
 
 

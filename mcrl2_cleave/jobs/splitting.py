@@ -125,7 +125,7 @@ def _count(subject: Subject, count: int | None) -> int:
 def _plan(subject: Subject, count: int, planner: Planner) -> tuple[str | None, Plan]:
     if not subject.cut.automatic:
         heuristic, partition = subject.requested_partition(count)
-        return heuristic, planner.plan(partition, planner.seconds_left)
+        return heuristic, planner.plan(partition)
     heuristic, plan = best_plan(subject, count, planner)
     _log.info("cutting by %s", heuristic)
     # Nobody asked for this partition, so its copies are no cause for a warning.

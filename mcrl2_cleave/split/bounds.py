@@ -24,8 +24,10 @@ class Learned(NamedTuple):
     """What closed interfaces say about the components that would be written."""
 
     bounds: Bounds
-    unmatched: list[Crossing]
-    """The terms with values that `comm` cannot be made to tell apart."""
+    inexact: list[Crossing]
+    """The terms with values that `comm` may take for each other."""
+    undefined: list[Crossing]
+    """Those with too many values to number, and one among them on which `comm` would stop."""
     doubtful: list[tuple[int, int]]
     """The summands and positions at which a participant alone meets an undefined condition."""
     engines: dict[int, str]
@@ -62,7 +64,10 @@ def learned_by(learner: Learner, subject: Subject, run: Run) -> Learned:
     }
     doubtful = [place for place in domains if interfaces.is_doubtful(*place)]
     bounds = Bounds(domains, codes, interfaces.ranges, subject.invariant)
-    return Learned(bounds, unmatched, doubtful, dict(learner.engines))
+    is_free = signature_of(made.process.data).is_free
+    inexact = [crossing for crossing in unmatched if not is_free(crossing.sent.sort)]
+    undefined = [crossing for crossing in unmatched if is_free(crossing.sent.sort)]
+    return Learned(bounds, inexact, undefined, doubtful, dict(learner.engines))
 
 
 def _crossing_values(learner: Learner) -> Iterator[tuple[Crossing, list[Term]]]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
 
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import NoCutError
@@ -23,17 +22,11 @@ _log = logging.getLogger(__name__)
 
 _MOST_ATTEMPTS = 12
 _MOST_REPAIRS = 4
-_SHARES = 20
 
 
 def best_plan(subject: Subject, count: int, planner: Planner) -> tuple[str, Plan]:
     """A plan in `count` components, and the heuristic whose proposal it is or was made from."""
-    plans = list(_attempts(subject, count, planner))
-    heuristic, best = min(plans, key=lambda pair: _flaws(pair[1]))
-    if planner.is_small and any(risk.late for risk in best.risks):
-        with suppress(NoCutError):
-            best = min(best, planner.plan(best.partition, planner.seconds_left), key=_flaws)
-    return heuristic, best
+    return min(_attempts(subject, count, planner), key=lambda pair: _flaws(pair[1]))
 
 
 def _attempts(subject: Subject, count: int, planner: Planner) -> Iterator[tuple[str, Plan]]:
@@ -47,10 +40,8 @@ def _attempts(subject: Subject, count: int, planner: Planner) -> Iterator[tuple[
         if frozenset(partition) in tried:
             continue
         tried.add(frozenset(partition))
-        # A component that takes long beside a small whole is likely to have no end.
-        seconds = planner.seconds_left / (_SHARES if planner.is_small else 1)
         try:
-            plan = planner.plan(partition, seconds)
+            plan = planner.plan(partition)
         except NoCutError as error:
             refusals.append(error)
             continue

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,9 +12,10 @@ from mcrl2_cleave.cleave.decomposition import Bounds, Decomposition, decompose
 from mcrl2_cleave.cleave.domains import Proven, proven_domains
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Engine
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
-from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.settling import repeat_on_toolset
 from mcrl2_cleave.reduce.subject import Subject
@@ -69,9 +70,8 @@ class Planner:
         except (UndefinedConditionError, UnsupportedError):
             return False
 
-    def plan(self, partition: Partition, seconds: float) -> Plan:
-        """Raises `NoCutError` if no exact composition is known within these seconds."""
-        deadline = self._run.watch.seconds + min(seconds, self.seconds_left)
+    def plan(self, partition: Partition) -> Plan:
+        """Raises `NoCutError` if no exact composition is known within the time that is left."""
         layout, process = Layout(partition, self._left), self._subject.process
         failure: Risk | None = None
         while True:
@@ -79,18 +79,16 @@ class Planner:
             proven = proven_domains(made)
             if failure is None and self._needs_learning(made, proven):
                 try:
-                    learned = self._learn(made, deadline)
+                    learned = self._learn(made)
                 except _NOT_LEARNED as error:
                     failure = _not_learned(error)
                 else:
-                    is_free = signature_of(process.data).is_free
-                    inexact = [c for c in learned.unmatched if not is_free(c.sent.sort)]
-                    if not inexact:
-                        return self._from_learning(partition, made, learned, deadline)
-                    layout = layout.without(inexact, process)
+                    if not learned.inexact:
+                        return self._from_learning(partition, made, learned)
+                    layout = layout.without(learned.inexact, process)
                     continue
             if not proven.inexact:
-                return self._from_proof(partition, made, proven, failure, deadline)
+                return self._from_proof(partition, made, proven, failure)
             layout = layout.without(proven.inexact, process)
 
     def _needs_learning(self, made: Cleave, proven: Proven) -> bool:
@@ -100,14 +98,14 @@ class Planner:
         hurried = self._subject.cut.parameters
         return bool(unbounded_parameters(made)) and not (hurried and not self.is_small)
 
-    def _learn(self, made: Cleave, deadline: float) -> Learned:
+    def _learn(self, made: Cleave) -> Learned:
         subject, run = self._subject, self._run
         learned = None
         try:
-            with run.watch.within(deadline - run.watch.seconds):
+            with run.watch.within(self.seconds_left):
                 learner = settled(made, subject, run)
                 learned = learned_by(learner, subject, run)
-                if run.confirming is not None and not learned.doubtful:
+                if run.confirming is not None and not learned.doubtful and not learned.inexact:
                     repeat_on_toolset(learner, subject, run)
                     learned = learned_by(learner, subject, run)
         except OutOfTimeError:
@@ -116,57 +114,42 @@ class Planner:
             _log.debug("there was no time to repeat on lps2lts what the built-in engine found")
         return learned
 
-    def _from_learning(
-        self, partition: Partition, made: Cleave, learned: Learned, deadline: float
-    ) -> Plan:
+    def _from_learning(self, partition: Partition, made: Cleave, learned: Learned) -> Plan:
         decomposition = decompose(made, learned.bounds, self._prefix)
         found = [risks.undefined_condition(made, *p, self._origins) for p in learned.doubtful]
-        found += [risks.undefined_value(crossing, self._origins) for crossing in learned.unmatched]
-        # What lps2lts has explored already has the same conditions as what is written.
-        native = None if self._plain is None else self._plain.name
-        unproven = [
-            k
-            for k, written in enumerate(decomposition.components)
-            if learned.engines.get(k) != native or risks.has_open_quantifier(written)
-        ]
-        if not learned.doubtful:
-            found += self._trials(decomposition, unproven, deadline)
+        found += [risks.undefined_value(crossing, self._origins) for crossing in learned.undefined]
+        for k, written in enumerate(() if learned.doubtful else decomposition.components):
+            # What lps2lts has explored already has the same conditions as what is written.
+            explored = self._plain is not None and learned.engines.get(k) == self._plain.name
+            if not explored or risks.has_open_quantifier(written):
+                found += self._trial_of_finite(written, k)
         return Plan(partition, made, decomposition, found)
+
+    def _trial_of_finite(self, written: LinearProcess, component: int) -> list[Risk]:
+        """If lps2lts is merely slow on it, the built-in engine can tell whether it would stop."""
+        run, plain = self._run, self._plain
+        if plain is not None:
+            found = risks.trial(written, component, run.engine, plain, run, self.seconds_left)
+            if not (found and found[0].late) or risks.has_open_sum(written):
+                return found
+        return risks.trial(written, component, BuiltinEngine(), None, run, None)
 
     def _from_proof(
-        self,
-        partition: Partition,
-        made: Cleave,
-        proven: Proven,
-        failure: Risk | None,
-        deadline: float,
+        self, partition: Partition, made: Cleave, proven: Proven, failure: Risk | None
     ) -> Plan:
-        bounds = Bounds(proven.domains, proven.codes, Ranges(), self._subject.invariant)
+        subject, run = self._subject, self._run
+        bounds = Bounds(proven.domains, proven.codes, Ranges(), subject.invariant)
         decomposition = decompose(made, bounds, self._prefix)
-        unproven = [
-            k
-            for k, written in enumerate(decomposition.components)
-            if not risks.is_plainly_explorable(made, k)
-            or risks.has_open_quantifier(written)
-            or self._subject.cut.invariant is not None
-        ]
         if failure is not None:
             found = [failure, *(risks.endless_sum(c, self._origins) for c in proven.endless)]
-        elif not (found := list(risks.growth(made, self._origins))):
-            glance = min(deadline, self._run.watch.seconds + _SECONDS_FOR_A_GLANCE)
-            found = self._trials(decomposition, unproven, glance)
+        else:
+            found = list(risks.growth(made, self._origins))
+        for k, written in enumerate(() if found else decomposition.components):
+            doubt = subject.cut.invariant is not None or risks.has_open_quantifier(written)
+            if doubt or not risks.is_plainly_explorable(made, k):
+                seconds = min(self.seconds_left, _SECONDS_FOR_A_GLANCE)
+                found += risks.trial(written, k, run.engine, self._plain, run, seconds)
         return Plan(partition, made, decomposition, found)
-
-    def _trials(
-        self, decomposition: Decomposition, components: Iterable[int], deadline: float
-    ) -> list[Risk]:
-        run, found = self._run, []
-        for k in components:
-            run.watch.stage(f"trying component {k + 1} as it is written")
-            seconds = deadline - run.watch.seconds
-            if risk := risks.trial(decomposition.components[k], k, self._plain, run, seconds):
-                found.append(risk)
-        return found
 
 
 def _not_learned(error: Exception) -> Risk:
@@ -177,6 +160,5 @@ def _not_learned(error: Exception) -> Risk:
         f"the components' bounds were not learned ({error if late else 'one has no end alone'}), "
         "so lps2lts may not finish or may stop on them; "
         f"{'raise --learning-time' if late else 'choose another cut'}, give an --invariant, "
-        "or use reduce",
-        late=late,
+        "or use reduce"
     )

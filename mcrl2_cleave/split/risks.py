@@ -18,9 +18,9 @@ from mcrl2_cleave.errors import (
 from mcrl2_cleave.formats.text.printer import show_sort, show_term
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.sorts import NUMERIC, ContainerSort
+from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lps.terms import Binder
+from mcrl2_cleave.lps.terms import Binder, Variable
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.run import Run
 
@@ -41,6 +41,13 @@ class Risk(NamedTuple):
     """Whether more time might have ruled it out."""
     of_the_cut: bool = True
     """Whether another cut might be free of it."""
+
+
+_QUANTIFIER_LIMIT = Risk(
+    f"lps2lts gives up on a quantifier after {PLAIN_QLIMIT} steps, which may be too few for this "
+    "model; explore the components with -Q1000",
+    of_the_cut=False,
+)
 
 
 def endless_sum(crossing: Crossing, origins: tuple[int, ...]) -> Risk:
@@ -93,59 +100,56 @@ def is_plainly_explorable(made: Cleave, component: int) -> bool:
 
 def has_open_quantifier(process: LinearProcess) -> bool:
     """Whether it quantifies over a sort that lps2lts enumerates only up to a limit."""
+    binders = [t for t in terms_of(process) if isinstance(t, Binder) and t.kind != "lambda"]
+    return _may_be_infinite([v for binder in binders for v in binder.variables], process)
+
+
+def has_open_sum(process: LinearProcess) -> bool:
+    """Whether it has a sum that ends only if lps2lts sees the bound in its condition."""
+    return _may_be_infinite([v for s in process.summands for v in s.variables], process)
+
+
+def _may_be_infinite(variables: list[Variable], process: LinearProcess) -> bool:
     signature = signature_of(process.data)
-    sorts = [
-        variable.sort
-        for term in terms_of(process)
-        if isinstance(term, Binder) and term.kind != "lambda"
-        for variable in term.variables
-    ]
-    return any(
-        sort in NUMERIC
-        or (
-            sort.kind == "List" if isinstance(sort, ContainerSort) else not signature.elements(sort)
-        )
-        for sort in sorts_inside(sorts, signature)
+    return not all(
+        sort.kind in ("Set", "FSet")
+        if isinstance(sort, ContainerSort)
+        else isinstance(sort, FunctionSort) or signature.elements(sort)
+        for sort in sorts_inside((variable.sort for variable in variables), signature)
     )
 
 
 def trial(
-    written: LinearProcess, component: int, plain: Engine | None, run: Run, seconds: float
-) -> Risk | None:
+    written: LinearProcess,
+    component: int,
+    engine: Engine,
+    plain: Engine | None,
+    run: Run,
+    seconds: float | None,
+) -> list[Risk]:
     """Explore a component as it is written. `plain` is lps2lts with its defaults, if any."""
     name, budget = f"component {component + 1}", Budget(seconds=seconds)
     limited = has_open_quantifier(written)
+    run.watch.stage(f"trying {name} as it is written")
     try:
-        if seconds <= 0:
+        if seconds is not None and seconds <= 0:
             raise BudgetExceededError
-        engine = run.engine if limited or plain is None else plain
-        space = engine.explore(written, budget, run.watch.pulse)
+        first = engine if limited or plain is None else plain
+        space = first.explore(written, budget, run.watch.pulse)
     except BudgetExceededError:
-        return Risk(
+        warning = (
             f"{name} was not explored to its end, so lps2lts may not finish or may stop on it; "
-            "if so, choose another cut, give an --invariant, or use reduce",
-            component,
-            late=True,
+            "if so, choose another cut, give an --invariant, or use reduce"
         )
+        return [Risk(warning, component, late=True)]
     except UndefinedConditionError:
-        return Risk(
-            f"{name} alone reaches a state where a term is undefined, and lps2lts will stop "
-            f"there; {TOGETHER}",
-            component,
-        )
+        warning = f"{name} alone reaches a state where a term is undefined, and lps2lts will stop"
+        return [Risk(f"{warning} there; {TOGETHER}", component)]
     except (ToolError, UnsupportedError):
-        return Risk(
-            f"{name} alone has a sum or a recursion that may have no end, so lps2lts may not "
-            f"finish or may stop on it; {_BOUND_IT}",
-            component,
-        )
-    if limited and not (plain and _gives(space, plain, written, budget, run)):
-        return Risk(
-            f"lps2lts gives up on a quantifier after {PLAIN_QLIMIT} steps, which may be too few "
-            "for this model; explore the components with -Q1000",
-            of_the_cut=False,
-        )
-    return None
+        warning = f"{name} alone has a sum or a recursion that may have no end, so lps2lts may not"
+        return [Risk(f"{warning} finish or may stop on it; {_BOUND_IT}", component)]
+    agreed = not limited or (plain is not None and _gives(space, plain, written, budget, run))
+    return [] if agreed else [_QUANTIFIER_LIMIT]
 
 
 def _gives(

@@ -22,8 +22,8 @@ from mcrl2_cleave.split.planning import Plan
 from mcrl2_cleave.split.risks import TOGETHER
 from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 
-# A component that may have no end gets this many times what the whole took, and at least 2 s.
-_PATIENCE = 10
+# A component that may have no end gets this many times what the whole took, and then some.
+_PATIENCE, _SECONDS_OF_PATIENCE = 10, 20
 
 
 def verify_split(
@@ -40,7 +40,7 @@ def verify_split(
     decomposition, pulse, started = plan.decomposition, run.watch.pulse, run.watch.seconds
     run.watch.stage("exploring the whole process to verify")
     whole = run.engine.explore(original, Budget(), pulse)
-    patience = _PATIENCE * max(0.2, run.watch.seconds - started)
+    patience = _PATIENCE * (run.watch.seconds - started) + _SECONDS_OF_PATIENCE
     budget = Budget(seconds=patience if any(risk.of_the_cut for risk in plan.risks) else None)
     run.watch.stage("exploring the components to verify")
     operands = [

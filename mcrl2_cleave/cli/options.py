@@ -12,6 +12,7 @@ import click
 
 from mcrl2_cleave.cli.command import Options, option
 from mcrl2_cleave.cli.completion import completing
+from mcrl2_cleave.cli.familiar import METHODS
 from mcrl2_cleave.cli.interrupts import deadline, stop_if_interrupted
 from mcrl2_cleave.cli.progress import progress_display
 from mcrl2_cleave.cli.values import FILE, FOLDER, duration, indices, names, natural, size
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from mcrl2_cleave.reduce.cut import Cut
 
 INFILE = click.Argument(["infile"], required=False, type=FILE)
+
+NO_UNFOLD = option("--no-unfold", "Never split lists, functions and records into their leaves.")
 
 CUT = [
     option(
@@ -48,7 +51,7 @@ CUT = [
     option("-i --invariant", "Restrict the components by a state invariant.", "FILE", type=FILE),
     option("-u --use-next-state", "Apply the invariant after each step, not before it."),
     option("-t --split-summands", "Make each disjunct of a condition a summand of its own."),
-    option("--no-unfold", "Never split lists, functions and records into their leaves."),
+    NO_UNFOLD,
 ]
 
 WHOLE = option("--whole", "Explore the whole process, and try no cut.")
@@ -94,10 +97,16 @@ ENGINE = [
         "N",
         type=natural(0),
     ),
+    option(
+        "--lin-method",
+        "How mcrl22lps linearises text: regular, regular2 or stack. Also as -l NAME.",
+        "NAME",
+        type=click.Choice(METHODS),
+    ),
 ]
 
 LIMITS = [
-    option("-j --jobs", "Use this many cores. Default: all.", "N", type=natural(1)),
+    option("-j --jobs --threads", "Use this many cores. Default: all.", "N", type=natural(1)),
     option("--timeout", "Fail after this long: seconds, or 15m, 2h.", "TIME", type=duration),
     option(
         "--max-memory",

@@ -96,9 +96,15 @@ def load_process(source: Source, bench: Workbench) -> LinearProcess:
         with suppress(InputError):
             return read_specification(text, name)
     try:
-        return read_lps(linearise(bench.toolset, text, name, bench.run.watch.pulse), name)
+        return _linearised(text, name, bench)
     except (InputError, ToolError) as error:
         return _after_rejection(text, name, error)
+
+
+def _linearised(text: str, name: str, bench: Workbench) -> LinearProcess:
+    assert bench.toolset is not None
+    pulse = bench.run.watch.pulse
+    return read_lps(linearise(bench.toolset, text, name, pulse, bench.lin_method), name)
 
 
 def _read_text(text: str, name: str, bench: Workbench) -> LinearProcess:
@@ -110,7 +116,7 @@ def _read_text(text: str, name: str, bench: Workbench) -> LinearProcess:
     except NotLinearError:
         if bench.toolset is None:
             raise
-    return read_lps(linearise(bench.toolset, text, name, bench.run.watch.pulse), name)
+    return _linearised(text, name, bench)
 
 
 def _after_rejection(text: str, name: str, error: InputError | ToolError) -> LinearProcess:

@@ -5,20 +5,23 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
-from mcrl2_cleave.errors import InputError, unknown
+from mcrl2_cleave.engines.toolset.equivalences import AnyEquivalence, Modulo, modulo_of
+from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.formats.kinds import identified
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
-from mcrl2_cleave.jobs.loading import Source, files_of, load_process
-from mcrl2_cleave.jobs.resources import Resources, workbench
-from mcrl2_cleave.jobs.saving import Output, Target
+from mcrl2_cleave.jobs.loading import Source, files_of, load_process, name_of, opened
+from mcrl2_cleave.jobs.minimisation import minimise_given, read_given
+from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
+from mcrl2_cleave.jobs.saving import Format, Output, Target
 from mcrl2_cleave.lps.terms import Binder
 from mcrl2_cleave.lps.traversal import subterms
-from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.observer import hiding
-from mcrl2_cleave.reduce.report import ReductionReport
+from mcrl2_cleave.reduce.report import ReductionReport, size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.verifying import agree, second_opinion
@@ -32,42 +35,66 @@ def reduce_process(
     *,
     cut: Cut | None = None,
     resources: Resources | None = None,
-    equivalence: Equivalence = "bisim",
+    equivalence: AnyEquivalence = "bisim",
     tau: Sequence[str] = (),
     keep: Sequence[str] | None = None,
     final_minimise: bool = True,
     fallback: bool = True,
     verify: bool = False,
+    format: Format | None = None,
+    lps: StrPath | None = None,
 ) -> ReductionReport:
-    """Compute the minimal state space of a linear process, and write it if `output` is given.
+    """Compute the minimal state space of a process, .lts or .aut; write it if `output` is given.
 
     `tau` names actions to hide first, and `keep` the only ones to leave visible. Without
     `fallback`, the result is composed of at least two components or the job fails. If `verify`
-    finds a difference, nothing is written and the report says so.
+    finds a difference, nothing is written and the report says so. `format` overrules the output's
+    extension, and `lps` has the declarations for making an .lts of an .aut.
     """
     cut = cut or Cut()
-    if equivalence not in EQUIVALENCES:
-        raise unknown("equivalence", equivalence, EQUIVALENCES)
     if cut.whole and not (cut.automatic and fallback):
         raise InputError("the whole process cannot be asked for together with a cut")
-    place = None if output is None else Output(output, files_of(source, cut.invariant))
-    with workbench(resources or Resources()) as bench:
-        run = bench.run
-        process = load_process(source, bench)
+    with workbench(resources or Resources()) as bench, opened(source) as raw:
+        run, modulo = bench.run, modulo_of(equivalence, bench.toolset)
+        stream, kind = identified(raw, name_of(source))
+        place, inputs = None, files_of(source, cut.invariant, lps)
+        if output is not None:
+            default, pulse = "aut" if kind == "aut" else "lts", run.watch.pulse
+            place = Output(output, inputs, default, format, bench.toolset, pulse)
+        if kind != "process":
+            if not (cut.automatic and fallback) or cut.shared or cut.invariant is not None:
+                raise InputError(f"{name_of(source)} is a state space, which has nothing to cut")
+            if place is not None and kind == "aut" and lps is not None:
+                place.take_declarations(Path(lps))
+            given = read_given(stream, kind, place, tau, keep, run)
+            return minimise_given(given, modulo, run, minimise=final_minimise, verify=verify)
+        process = load_process(stream, bench)
         _log.info("engine: %s", run.engine.name)
         observer = hiding([label.name for label in process.action_labels], tau, keep)
         subject = Subject(process, cut, run, bench.registry).observed_by(observer)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
-        goal = Goal(equivalence, final_minimise, fallback, verify, sink, last=True)
-        reduction, verified = reduce_with_invariants(subject, goal), None
-        if verify and reduction.space is not None:
-            verified = agree(reduction.space, second_opinion(reduction, run), equivalence, run)
-        if reduction.space is not None:
-            _warn_of_quantifiers(reduction.space)
-            if place is not None and verified is not False:
-                run.watch.stage("writing the result")
-                place.write(reduction.space, process.data, process.action_labels, run.watch.pulse)
-        return _report(reduction, equivalence, final_minimise, verified, run)
+        goal = Goal(modulo.own, final_minimise, fallback, verify, sink, last=True)
+        return _reduce(subject, goal, modulo, place, verify)
+
+
+def _reduce(
+    subject: Subject, goal: Goal, modulo: Modulo, place: Output | None, verify: bool
+) -> ReductionReport:
+    process, run = subject.original, subject.model.run
+    reduction, verified = reduce_with_invariants(subject, goal), None
+    if (space := reduction.space) is not None:
+        if goal.final_minimise and modulo.tools is not None:
+            run.watch.stage(f"minimising modulo {modulo.name}")
+            space = space._replace(lts=modulo.finished(space.lts, run.watch.pulse))
+            reduction = reduction._replace(space=space, result=size_of(space.lts))
+        if verify:
+            judge = run._replace(verifier=modulo.tools or run.verifier)
+            verified = agree(space, second_opinion(reduction, run), modulo.for_tools, judge)
+        _warn_of_quantifiers(space)
+        if place is not None and verified is not False:
+            run.watch.stage("writing the result")
+            place.write(space, process.data, process.action_labels, run.watch.pulse)
+    return _report(reduction, modulo.name, goal.final_minimise, verified, run)
 
 
 def _warn_of_quantifiers(space: StateSpace) -> None:

@@ -16,6 +16,7 @@ from mcrl2_cleave.formats.aut import AutWriter, write_aut
 from mcrl2_cleave.formats.files import check_outputs, whole_file
 from mcrl2_cleave.formats.lts import LtsWriter, write_lts
 from mcrl2_cleave.formats.text.printer import show_multi_action
+from mcrl2_cleave.jobs.loading import opened
 from mcrl2_cleave.jobs.resources import StrPath
 from mcrl2_cleave.lps.specification import Action, ActionLabel, DataSpecification, MultiAction
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
@@ -41,7 +42,6 @@ class Output:
         target: Target,
         inputs: Sequence[Path | int],
         default: str = "lts",
-        *,
         format: str | None = None,
         toolset: Toolset | None = None,
         pulse: Pulse = no_pulse,
@@ -66,7 +66,8 @@ class Output:
         """Have ltsconvert make an .lts of labels that are only text, by this linear process."""
         if self.format == "lts":
             required(self._toolset, "making an .lts of an .aut", "write .aut")
-            self._declarations = lps
+            with opened(lps):
+                self._declarations = lps
 
     @contextmanager
     def _destination(self) -> Iterator[IO[bytes]]:

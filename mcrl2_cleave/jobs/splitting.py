@@ -13,7 +13,6 @@ from mcrl2_cleave.cleave.decomposition import Decomposition
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.cleave.wiring import free_prefix
-from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.errors import InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.formats.lps import write_lps
@@ -28,7 +27,6 @@ from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split.choosing import best_plan
 from mcrl2_cleave.split.planning import Plan, Planner
-from mcrl2_cleave.split.risks import PLAIN_QLIMIT
 from mcrl2_cleave.split.verifying import verify_split
 
 _log = logging.getLogger(__name__)
@@ -66,17 +64,16 @@ def split_process(
         run = bench.run
         subject = Subject(load_process(source, bench), cut, run, bench.registry)
         _log.info("engine: %s", run.engine.name)
+        subject = subject.for_cutting(proved=True)
         count = _count(subject, components or len(outputs) or None)
         paths, composition_path = _paths(count, out_dir, outputs, format)
         every_path = [*paths, *filter(None, [composition_path])]
         inputs = files_of(source, cut.invariant)
         check_outputs([path for path in every_path if path.parent.is_dir()], inputs)
         warnings = _adopt_invariant(subject, run, learning_time)
-        toolset = None if run.engine.name == "builtin" else bench.toolset
-        plain = None if toolset is None else ToolsetEngine(toolset, qlimit=PLAIN_QLIMIT)
         chosen = free_prefix(subject.process, prefix)
         planner = Planner(
-            subject, run, plain, prefix=chosen, left_summands=left_summands, seconds=learning_time
+            subject, run, prefix=chosen, left_summands=left_summands, seconds=learning_time
         )
         heuristic, plan = _plan(subject, count, planner)
         warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
@@ -86,7 +83,7 @@ def split_process(
         text = write_composition(decomposition) if composition_path or verify else ""
         verified = None
         if verify:
-            verified = verify_split(plan, text, subject.original, run, toolset)
+            verified = verify_split(plan, text, subject.original, run)
         if verified is not False:
             _write(decomposition, paths, format, composition_path, text, inputs)
         return SplitReport(
@@ -101,7 +98,7 @@ def split_process(
             warnings=tuple(warnings),
             verified=verified,
             seconds=round(run.watch.seconds, 3),
-            parameters=tuple(parameter.name for parameter in subject.original.parameters),
+            parameters=tuple(parameter.name for parameter in subject.process.parameters),
             summands=subject.matrix(),
         )
 

@@ -63,7 +63,7 @@ def _flaws(plan: Plan) -> tuple[bool, bool]:
 def _lone_parameters(subject: Subject, count: int, planner: Planner) -> Iterator[Partition]:
     """The last resort for a small process: each parameter by itself."""
     process = subject.process
-    shared = matching(subject.original, subject.cut.shared)
+    shared = matching(process, subject.cut.shared)
     for parameter in process.parameters[:_MOST_ATTEMPTS] if planner.is_small else ():
         rest = tuple(p for p in process.parameters if p is not parameter)
         for partition in resized(process, (rest, (parameter,)), count):

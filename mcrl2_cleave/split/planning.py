@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from mcrl2_cleave.cleave.domains import Proven, proven_domains
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
-from mcrl2_cleave.engines.interface import Engine
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.reduce.run import Run
@@ -46,14 +46,13 @@ class Planner:
         self,
         subject: Subject,
         run: Run,
-        plain: Engine | None,
         *,
         prefix: str,
         left_summands: Collection[int],
         seconds: float,
     ) -> None:
-        """`plain` is lps2lts with its default limits, unless the run does without the toolset."""
-        self._subject, self._run, self._plain, self._prefix = subject, run, plain, prefix
+        self._subject, self._run, self._prefix = subject, run, prefix
+        self._plain = run.tools and replace(run.tools, rewriter=None, qlimit=risks.PLAIN_QLIMIT)
         self._origins = subject.normalised.origins
         self._left = [i for i, origin in enumerate(self._origins) if origin in left_summands]
         self._deadline = run.watch.seconds + seconds

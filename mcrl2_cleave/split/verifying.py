@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.linearisation import linearise
 from mcrl2_cleave.errors import (
     BudgetExceededError,
@@ -26,20 +25,14 @@ from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 _PATIENCE, _SECONDS_OF_PATIENCE = 10, 20
 
 
-def verify_split(
-    plan: Plan,
-    text: str,
-    original: LinearProcess,
-    run: Run,
-    toolset: Toolset | None,
-) -> bool:
+def verify_split(plan: Plan, text: str, original: LinearProcess, run: Run) -> bool:
     """Compose the components, and explore the composition's text too if there is a toolset.
 
     The whole goes first: what fails there is the model's fault, and what fails later is the cut's.
     """
     decomposition, pulse, started = plan.decomposition, run.watch.pulse, run.watch.seconds
     run.watch.stage("exploring the whole process to verify")
-    whole = run.engine.explore(original, Budget(), pulse)
+    whole = run.verifier.explore(original, Budget(), pulse)
     patience = _PATIENCE * (run.watch.seconds - started) + _SECONDS_OF_PATIENCE
     budget = Budget(seconds=patience if any(risk.of_the_cut for risk in plan.risks) else None)
     run.watch.stage("exploring the components to verify")
@@ -51,11 +44,11 @@ def verify_split(
     complete(product := network.product(threads=run.threads), None, pulse)
     if not agree(StateSpace(product.take(), tuple(labels)), whole, "bisim", run):
         return False
-    if toolset is None:
+    if run.tools is None:
         return True
     run.watch.stage("exploring the composition to verify")
     try:
-        linear = read_lps(linearise(toolset, text, "the composition", pulse), "the composition")
+        linear = read_lps(linearise(run.tools.toolset, text, "its text", pulse), "its text")
     except InputError:
         raise NoCutError(
             "cannot verify this cut: the components are right, but mcrl22lps rejects the text "
@@ -67,7 +60,7 @@ def verify_split(
 def _explore(process: LinearProcess, name: str, budget: Budget, run: Run) -> StateSpace:
     """The engine's own message would quote terms that the model does not have."""
     try:
-        return run.engine.explore(process, budget, run.watch.pulse)
+        return run.verifier.explore(process, budget, run.watch.pulse)
     except UndefinedConditionError:
         cause = "meets an undefined term"
     except UnsupportedError:

@@ -19,7 +19,7 @@ ABP = (EXAMPLES / "abp.lps").read_bytes()
         ("cut.lps", ABP[:900], "truncated"),
         ("old.lps", ABP[:4] + b"\x07" + ABP[5:], "regenerate"),
         ("noise.lps", bytes(range(256)), "noise.lps"),
-        ("space.aut", b'des (0,1,2)\n(0,"a",1)\n', "state space"),
+        ("short.aut", b'des (0,2,2)\n(0,"a",1)\n', "short.aut"),
         ("syntax.mcrl2", b"act a;\nproc P = a . ; init P;", "syntax.mcrl2:2:14"),
         ("type.mcrl2", b"act a: Nat; proc P(b: Bool) = a(b) . P(); init P(true);", "Bool"),
         ("timed.mcrl2", b"act a; proc P = a@1 . P; init P;", "timed"),
@@ -33,9 +33,11 @@ def test_a_bad_model(cli, command, name, contents, cause):
     assert files() == before
 
 
-def test_the_wrong_kind_of_binary_file(cli):
+def test_the_wrong_kind_of_file(cli):
+    Path("space.aut").write_bytes(b'des (0,1,2)\n(0,"a",1)\n')
+    assert "is a state space" in cli("split", "space.aut").complaint()
     cli("reduce", *BUILTIN, "abp.lps", "abp.lts")
-    assert "not a linear process" in cli("reduce", "abp.lts").complaint()
+    assert "not a linear process" in cli("split", "abp.lts").complaint()
     assert "not a state space" in cli("combine", "abp.lts", "abp.lps", "both.lts").complaint()
 
 
@@ -53,7 +55,7 @@ def test_the_wrong_kind_of_binary_file(cli):
         ("--components 11 abp.lps", "from 2 to 10"),
         ("-f 1x abp.lps", "prefix"),
         ("-i missing.txt abp.lps", "cannot read missing.txt"),
-        ("reduce abp.lps out.dot", ".lts or .aut"),
+        ("reduce abp.lps out.svg", ".lts or .aut"),
         ("reduce abp.lps nowhere/out.lts", "no folder"),
         ("reduce abp.lps --report nowhere/run.json", "no folder"),
         ("reduce abp.lps --work-dir abp.lps", "--work-dir"),

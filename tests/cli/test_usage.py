@@ -46,7 +46,7 @@ def test_options_may_precede_the_command(cli):
     [
         ("reduec abp.lps", "did you mean reduce?"),
         ("reduce --tua a abp.lps", "--tau"),
-        ("reduce -e weak-bisim abp.lps", "branching-bisim"),
+        ("reduce -e weak abp.lps", "branching-bisim"),
         ("reduce abp.lps a.lts b.lts", "b.lts"),
         ("reduce -j0 abp.lps", "from 1 up"),
         ("reduce --timeout soon abp.lps", "not a time"),
@@ -103,7 +103,7 @@ def test_timings_are_appended_to_a_file(cli):
         ("--parti", ["--partition"]),
         ("--partition co", ["control-flow"]),
         ("reduce --engine b", ["builtin"]),
-        ("reduce -e dp", ["dpbranching-bisim"]),
+        ("reduce -e dp", ["dpbranching-bisim", "dpweak-bisim"]),
     ],
 )
 def test_shell_completion(line, offered):

@@ -12,7 +12,7 @@ import click
 
 from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.messages import printable
-from mcrl2_cleave.cli.options import ENGINE, INFILE, LIMITS, running
+from mcrl2_cleave.cli.options import ENGINE, INFILE, LIMITS, NO_UNFOLD, running
 from mcrl2_cleave.cli.streams import print_data, source_of
 from mcrl2_cleave.cli.table import table, width_of
 from mcrl2_cleave.cli.wording import counted
@@ -31,7 +31,7 @@ def inspect(options: Options) -> int:
 
     source = source_of(options["infile"])
     with running(options) as resources:
-        inspection = inspect_process(source, resources=resources)
+        inspection = inspect_process(source, resources=resources, unfold=not options["no_unfold"])
     if options["json"]:
         print_data(json.dumps(inspection.to_json(), indent=2))
     else:
@@ -91,5 +91,9 @@ command = Command(
     inspect,
     "[INFILE]",
     [INFILE],
-    {"Output": [option("--json", "Print the same as JSON.")], "Resources": [*ENGINE, *LIMITS]},
+    {
+        "Cut": [NO_UNFOLD],
+        "Output": [option("--json", "Print the same as JSON.")],
+        "Resources": [*ENGINE, *LIMITS],
+    },
 )

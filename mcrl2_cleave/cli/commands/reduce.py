@@ -8,6 +8,7 @@ import click
 
 from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import status_of
+from mcrl2_cleave.cli.familiar import EquivalenceName
 from mcrl2_cleave.cli.options import (
     CUT,
     ENGINE,
@@ -23,21 +24,26 @@ from mcrl2_cleave.cli.options import (
 )
 from mcrl2_cleave.cli.streams import print_data, source_of, standard_output
 from mcrl2_cleave.cli.values import FILE, names
-from mcrl2_cleave.lts.equivalence import EQUIVALENCES
+from mcrl2_cleave.engines.toolset.equivalences import FINER
 
 
 def reduce(options: Options) -> int:
-    """Compute the minimal state space of a linear process.
+    """Compute the minimal state space of a linear process, or minimise a state space.
 
-    Reads an .lps or .mcrl2 file, or standard input if INFILE is absent or -. OUTFILE ends in .lts
-    or .aut, or is - for an .lts on standard output. Without OUTFILE, only the size is printed.
+    Reads an .lps, .mcrl2, .lts or .aut file, or standard input if INFILE is absent or -. OUTFILE
+    ends in .lts, .aut, .fsm or .dot, or is - for standard output, which gets an .aut if the input
+    is one and an .lts otherwise. Without OUTFILE, only the size is printed, unless --out is given.
     """
     from mcrl2_cleave.cli.reports import Reports
     from mcrl2_cleave.cli.summary import show_reduction
     from mcrl2_cleave.jobs.reduction import reduce_process
 
     cut, source, outfile = cut_of(options), source_of(options["infile"]), options["outfile"]
-    output = standard_output(binary=True) if outfile == "-" else outfile
+    if outfile is None and options["out"]:
+        outfile = "-"
+    textual = isinstance(source, str) and source.lower().endswith(".aut")
+    binary = options["out"] == "lts" if options["out"] else not textual
+    output = standard_output(binary=binary) if outfile == "-" else outfile
     reports = Reports(options, source, [] if outfile in (None, "-") else [outfile])
     minimised = not options["no_final_minimise"]
     with running(options) as resources:
@@ -52,6 +58,8 @@ def reduce(options: Options) -> int:
             final_minimise=minimised,
             fallback=not options["no_fallback"],
             verify=options["verify"],
+            format=options["out"],
+            lps=options["lps"],
         )
     show_reduction(report, minimised=minimised)
     reports.write(report, minimised=minimised)
@@ -63,9 +71,10 @@ def reduce(options: Options) -> int:
 _RESULT = [
     option(
         "-e --equivalence",
-        "What to minimise modulo: bisim (default), branching-bisim or dpbranching-bisim.",
+        "What to minimise modulo: bisim (default), branching-bisim or dpbranching-bisim; or, "
+        "finished by ltsconvert, weak-bisim, dpweak-bisim, trace or weak-trace.",
         "NAME",
-        type=click.Choice(EQUIVALENCES),
+        type=EquivalenceName(list(FINER)),
         default="bisim",
     ),
     option("--tau", "Hide these actions first.", "A,B", type=names, multiple=True),
@@ -76,6 +85,24 @@ _RESULT = [
     REPORT,
 ]
 
+_TOOLSET = [
+    option(
+        "-o --out",
+        "The output's format, whatever its name: lts, aut, or by ltsconvert fsm or dot.",
+        "FORMAT",
+        type=click.Choice(["lts", "aut", "fsm", "dot"]),
+    ),
+    option("--lps", "The process with the declarations for an .lts of an .aut.", "FILE", type=FILE),
+    option(
+        "--in",
+        "No effect: the contents tell lts from aut.",
+        "FORMAT",
+        type=click.Choice(["lts", "aut"]),
+    ),
+    option("-n --no-state --no-info", "Always on: a result has no state labels."),
+    option("--cached --save-at-end --suppress --no-cluster", "No effect."),
+]
+
 command = Command(
     reduce,
     "[INFILE [OUTFILE]]",
@@ -84,6 +111,7 @@ command = Command(
         "Result": _RESULT,
         "Cut": [*CUT, WHOLE],
         "Resources": [*ENGINE, *LIMITS, *LONG_RUNS],
+        "From lps2lts, ltsconvert and mcrl22lps": _TOOLSET,
         "From lpscleave, without effect on the result": LPSCLEAVE,
     },
 )

@@ -8,8 +8,8 @@ from mcrl2_cleave.errors import unknown
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
 
 if TYPE_CHECKING:
-    from mcrl2_cleave.engines.interface import Engine
     from mcrl2_cleave.engines.toolset.discovery import Toolset
+    from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
     from mcrl2_cleave.lts.pulse import Pulse
     from mcrl2_cleave.lts.system import Lts
 
@@ -33,19 +33,19 @@ class Modulo(NamedTuple):
 
     name: str
     own: Equivalence
-    tools: Engine | None
+    tools: ToolsetEngine | None
     """ltsconvert and ltscompare, unless the two equivalences are the same."""
 
     @property
     def for_tools(self) -> Equivalence:
-        """The toolset's engine passes a name on as it is."""
+        """The name, for an engine that is `tools` unless the two equivalences are the same."""
         return cast(Equivalence, self.name)
 
     def finished(self, lts: Lts, pulse: Pulse) -> Lts:
-        return lts if self.tools is None else self.tools.minimise(lts, self.for_tools, pulse)
+        return lts if self.tools is None else self.tools.minimise(lts, self.name, pulse)
 
 
-def modulo(name: str, toolset: Toolset | None) -> Modulo:
+def modulo_of(name: str, toolset: Toolset | None) -> Modulo:
     """Fails at once if the equivalence needs a toolset that is not there."""
     from mcrl2_cleave.engines.toolset.conversion import required
     from mcrl2_cleave.engines.toolset.engine import ToolsetEngine

@@ -15,8 +15,11 @@ def main():
     parser.add_argument("first", type=int)
     parser.add_argument("end", type=int, help="the first seed that is not run")
     parser.add_argument("--shrink", action="store_true", help="make each specification minimal")
+    parser.add_argument("--refusals", action="store_true", help="show why routes gave no answer")
     options = parser.parse_args()
-    logging.disable(logging.WARNING)
+    if options.refusals:
+        logging.getLogger(__package__).addHandler(logging.StreamHandler(sys.stdout))
+        logging.getLogger(__package__).setLevel(logging.INFO)
     seeds, tally, agreed = range(options.first, options.end), Counter(), 0
     for seed in seeds:
         with tempfile.TemporaryDirectory() as folder:

@@ -4,6 +4,8 @@ import re
 import subprocess
 from pathlib import Path
 
+from mcrl2_cleave.formats.aut import split_label
+
 # What lps2lts does unasked, and we knowingly do not.
 _EXACT = ("--confluence=none", "-Q1000")
 _BOUND_NAME = re.compile(r"(?:lambda |\{ )([\w']+):")
@@ -40,21 +42,30 @@ def size(space):
     return states, transitions
 
 
-def labels(space):
-    return set(re.findall(r'"(.*)"', space.read_text()))
+def _actions(space):
+    return {a for label in re.findall(r'"(.*)"', space.read_text()) for a in split_label(label)}
+
+
+def _anonymous(label):
+    for name in set(_BOUND_NAME.findall(label)):
+        label = re.sub(rf"(?<![\w']){re.escape(name)}(?![\w'])", "_", label)
+    return label
+
+
+def respelt(ours, whole):
+    """An action that lps2lts spells only as the model does, and we do not."""
+    theirs = _actions(whole)
+    for action in sorted(_actions(ours) - theirs):
+        alike = [other for other in theirs if _anonymous(other) == _anonymous(action)]
+        if len(alike) == 1 and set(_BOUND_NAME.findall(alike[0])) <= {"v", "w"}:
+            return f"respelt: {action}, and the toolset has {alike[0]}"
+    return None
 
 
 def without_bound_names(space):
     """A copy in which all bound variables have one name; no label here nests two binders."""
-
-    def anonymous(match):
-        label = match[0]
-        for name in set(_BOUND_NAME.findall(label)):
-            label = re.sub(rf"(?<![\w']){re.escape(name)}(?![\w'])", "_", label)
-        return label
-
     copy = space.with_suffix(".anonymous.aut")
-    copy.write_text(re.sub(r'".*(?:lambda |\{ ).*"', anonymous, space.read_text()))
+    copy.write_text(re.sub(r'".*(?:lambda |\{ ).*"', lambda m: _anonymous(m[0]), space.read_text()))
     return copy
 
 

@@ -8,11 +8,17 @@ from unittest import mock
 
 from mcrl2_cleave import Cut, Resources, combine_components, reduce_process, split_process
 from mcrl2_cleave.formats.lps import read_lps
+from mcrl2_cleave.lps.globals import fix_globals
+from mcrl2_cleave.lts.pulse import no_pulse
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.unfold.unfolding import unfold
 
 from . import oracle
 
-_SECONDS = 120
+_SECONDS = 30
 _MOST_COMPONENT_STATES = 30_000
+
+_CUTS = {"auto": 5, "whole": 1, "given": 5, "leaves": 4, "process": 1, "dependency": 1}
 
 # Under these, a model of a hundred states meets what large ones do: samples that show only a part,
 # guesses that are escaped from, groups, and a toolset that checks only some states.
@@ -24,7 +30,8 @@ _SHRUNK = {
     "ROUNDS": [2, 5],
     "FIRST_PRODUCT_STATES": [2, 16],
     "REDUCES": [0.9, 1.0],
-    "AUTHORITY_SECONDS": [0.0, 1.0],
+    "AUTHORITY_SECONDS": [0.001, 0.001, 1.0],
+    "PROBED_STATES": [20_000],
 }
 
 
@@ -41,12 +48,14 @@ def _cut(how, seed, process, **options):
     """The groups are drawn here, so that a route still fits a model that has been shrunk."""
     if how == "whole":
         return Cut(whole=True, **options)
-    if how != "given":
+    if how not in ("given", "leaves"):
         return Cut(partition=how, **options)
+    if how == "leaves" and (unfolded := unfold(fix_globals(process), no_pulse)):
+        process, options = unfolded.process, {}
     rng = random.Random(seed)
     names = [parameter.name for parameter in process.parameters]
     rng.shuffle(names)
-    count = min(len(names), rng.choice([2, 2, 3, 4]))
+    count = min(len(names), rng.choice([2, 2, 3, 4, 8]))
     return Cut(
         parameters=[names[k::count] for k in range(count - 1)],
         shared=names[count:][:1] if rng.random() < 0.2 else [],
@@ -55,14 +64,8 @@ def _cut(how, seed, process, **options):
     )
 
 
-def _shrunk(budgets):
-    try:
-        import mcrl2_cleave.reduce.budgets
-    except ImportError:
-        return nullcontext()
-    return (
-        mock.patch.multiple("mcrl2_cleave.reduce.budgets", **budgets) if budgets else nullcontext()
-    )
+def _shrunk(values):
+    return mock.patch.multiple(budgets, **values) if values else nullcontext()
 
 
 def _budgets(rng):
@@ -76,6 +79,7 @@ class Reduce(NamedTuple):
     how: str
     seed: int
     fallback: bool
+    unfold: bool
     equivalence: str
     hidden: tuple[str, ...]
     final_minimise: bool
@@ -84,14 +88,15 @@ class Reduce(NamedTuple):
 
     @classmethod
     def draw(cls, rng):
-        how = rng.choice(["auto", "auto", "given", "given", "given", "process", "dependency"])
+        how = rng.choices(list(_CUTS), list(_CUTS.values()))[0]
         equivalence = rng.choice(["bisim", "bisim", "branching-bisim", "dpbranching-bisim"])
         hides = rng.random() < (0.2 if equivalence == "bisim" else 0.8)
         return cls(
             engine=rng.choices(["builtin", "auto", "mcrl2"], [6, 3, 1])[0],
             how=how,
             seed=rng.randrange(1000),
-            fallback=how == "whole" or rng.random() < 0.3,
+            fallback=how == "whole" or rng.random() < (0.6 if how == "auto" else 0.2),
+            unfold=rng.random() < 0.8,
             equivalence=equivalence,
             hidden=tuple(rng.sample(["a", "h", "showB", "showD", "showN"], 3)) if hides else (),
             final_minimise=rng.random() < 0.9,
@@ -108,7 +113,7 @@ class Reduce(NamedTuple):
             report = reduce_process(
                 model.lps,
                 result,
-                cut=_cut(self.how, self.seed, process),
+                cut=_cut(self.how, self.seed, process, unfold=self.unfold),
                 resources=Resources(engine=self.engine, jobs=self.jobs, timeout=_SECONDS),
                 equivalence=self.equivalence,
                 tau=hidden,
@@ -117,7 +122,11 @@ class Reduce(NamedTuple):
             )
         tally[f"reduce: {report.strategy}, --engine {self.engine}"] += 1
         tally["reduce: with groups"] += bool(report.groups)
-        return oracle.difference(result, model.whole, self.equivalence, hidden, self.final_minimise)
+        tally["reduce: unfolded"] += bool(report.unfolded)
+        tally["reduce: spot checked"] += bool(report.checked_states)
+        return oracle.difference(
+            result, model.whole, self.equivalence, hidden, self.final_minimise
+        ) or oracle.respelt(result, model.whole)
 
 
 class Split(NamedTuple):

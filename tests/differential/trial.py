@@ -1,17 +1,21 @@
 """One seed: a specification, a few routes, and whether they agree with the toolset."""
 
+import logging
 import random
 import tempfile
 import traceback
 from collections import Counter
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from mcrl2_cleave.errors import CleaveError, InputError, NoCutError, UnsupportedError
+from mcrl2_cleave.errors import CleaveError, NoCutError, UnsupportedError
 
 from . import oracle
 from .routes import Model, Reduce, Split, draw_routes
 from .specifications import Generator, Specification
+
+_log = logging.getLogger(__name__)
 
 _MOST_STATES = 500
 
@@ -65,15 +69,30 @@ def _model(specification, folder):
 
 def _symptom(route, model, tally):
     try:
-        with tempfile.TemporaryDirectory(dir=model.lps.parent) as folder:
-            return route.check(model, Path(folder), tally)
+        with tempfile.TemporaryDirectory(dir=model.lps.parent) as folder, _warnings() as warnings:
+            symptom = route.check(model, Path(folder), tally)
     except CleaveError as error:
         if refusal := _refusal(route, error):
             tally[f"refused: {refusal}"] += 1
+            _log.info("%s: %s", route.engine, error)
             return None
         return f"{type(error).__name__}: {error}"
     except Exception as error:
         return f"crash with {type(error).__name__}: {traceback.format_exc()}"
+    # The toolset then takes over and the answer is right, but the built-in engine was wrong.
+    doubts = [f"warning: {text}" for text in warnings if "disagree" in text]
+    return symptom or next(iter(doubts), None)
+
+
+@contextmanager
+def _warnings():
+    texts, handler, logger = [], logging.Handler(logging.WARNING), logging.getLogger("mcrl2_cleave")
+    handler.emit = lambda record: texts.append(record.getMessage())
+    logger.addHandler(handler)
+    try:
+        yield texts
+    finally:
+        logger.removeHandler(handler)
 
 
 def _refusal(route, error):

@@ -32,6 +32,8 @@ from mcrl2_cleave.lps.specification import Action, DataSpecification, LinearProc
 from mcrl2_cleave.lps.terms import Term, Variable
 
 _LONGEST_ORIGIN = 70
+_ENDED = " here: its binder ends earlier, so put brackets around all that it should cover"
+_DATA = " by `mu` or `nu` (a condition on data goes inside `val(...)`)"
 
 
 class FormulaFile(NamedTuple):
@@ -82,6 +84,7 @@ class _Reader:
         self._source = vocabulary.source
         self._numbers = count()
         self._recurring: set[int] = set()
+        self._ended: set[str] = set()
 
     def state(self, node: Node, context: _Context) -> Formula:
         positive = context.positive
@@ -131,6 +134,7 @@ class _Reader:
     ) -> tuple[tuple[Variable, ...], Scope]:
         """Named by their place, so that action formulas that differ only in names are equal."""
         renamed = {v.name: Variable(f"@{scope.depth}.{i}", v.sort) for i, v in enumerate(variables)}
+        self._vocabulary.hints.update(dict.fromkeys(renamed, _ENDED))
         return tuple(renamed.values()), self._vocabulary.inner(scope, renamed, node.at)
 
     def _fixed_point(self, node: Node, context: _Context) -> Formula:
@@ -145,6 +149,7 @@ class _Reader:
         binding = _Binding(next(self._numbers), parameters, context.positive)
         inner = _Context(scope, {**context.fixed_points, name.text: binding}, context.positive)
         body = self.state(operand, inner)
+        self._ended.add(name.text)
         if not parameters and binding.number not in self._recurring:
             return body
         greatest = node.text.startswith("nu") == context.positive
@@ -154,7 +159,7 @@ class _Reader:
         name, *arguments = node.parts
         binding, shown = context.fixed_points.get(name.text), quoted(name.text)
         if binding is None:
-            fault = "is not bound by `mu` or `nu` (a condition on data goes inside `val(...)`)"
+            fault = f"is not bound{_ENDED if name.text in self._ended else _DATA}"
         elif len(arguments) != len(binding.parameters):
             fault = f"takes {len(binding.parameters)} argument(s), not {len(arguments)}"
         elif binding.positive != context.positive:

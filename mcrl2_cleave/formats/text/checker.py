@@ -148,7 +148,9 @@ class Checker:
     def _declared(self, node: Node) -> Sequence[Sort]:
         sorts = self._vocabulary.overloads.get(node.text, ())
         if not sorts and node.text not in STANDARD_NAMES:
-            raise self._vocabulary.source.error(node.at, f"{quoted(node.text)} is not declared")
+            hint = self._vocabulary.hints.get(node.text, "")
+            message = f"{quoted(node.text)} is not declared{hint}"
+            raise self._vocabulary.source.error(node.at, message)
         return sorts
 
     def _symbol(self, node: Node, wanted: Sort) -> Term:

@@ -33,7 +33,7 @@ _CLASSES = {
 }
 # What a message says is missing: the first of these that could have come next.
 _WANTED = {"NUMBER": "an expression", "IDLE": "a process", "BASIC": "a sort", "NAME": "a name"}
-_SIGNS = (")", "]", "}", "end", ";", ":", "=", "->", "(", ".", "eqn")
+_SIGNS = (")", "]", "}", "end", ";", ":", "=", "->", ">", "(", ".", "eqn")
 # Until they are ranked, these lack their last operand.
 _OPEN = {"binder", "where", "sum", "condition"}
 _OPEN |= {"negation", "quantifier", "fixed_point", "modality", "repetition"}
@@ -172,8 +172,6 @@ def _unexpected(
     wanted += (f"`{sign}`" for sign in _SIGNS if terminals[sign] in accepted)
     if terminals.get("val") in accepted:
         wanted = ["a formula" if terminals["mu"] in accepted else "an action formula"]
-    elif terminals.get(">") in accepted and "INFIX" not in accepted:
-        wanted = ["an operator, or the end of the modality"]
     if "INIT" in accepted:
         wanted = ["a declaration, or a section such as `act`, `proc` or `init`"]
     if wanted:

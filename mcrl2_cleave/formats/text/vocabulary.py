@@ -127,6 +127,8 @@ class Vocabulary:
         self.sorts.expansions = _expansions(data.aliases)
         self.normalise = signature_of(data).normalise
         self.overloads = overloads_by_name(data)
+        self.hints: dict[str, str] = {}
+        """What to add to the error if one of these names is used where it is not declared."""
 
     def normal_sort(self, node: Node) -> Sort:
         sort = self.sorts.read(node)

@@ -31,7 +31,7 @@ def assemble(process: LinearProcess, candidates: list[Variable], pulse: Pulse) -
 
 def _assemble(process: LinearProcess, invariant: Invariant, steps: list[Step]) -> Parts | None:
     constants = _constants(invariant)
-    shapes = {p: shape for p, shape in invariant.shapes.items()}
+    shapes = {parameter: layout.shape for parameter, layout in invariant.layouts.items()}
     if all(len(shape.leaves.keys() - constants.keys()) < 2 for shape in shapes.values()):
         return None
     scope = Scope(constants)
@@ -44,9 +44,9 @@ def _assemble(process: LinearProcess, invariant: Invariant, steps: list[Step]) -
     summands: dict[tuple[Summand, int], None] = {}
     proved = True
     for summand, origin, risky in steps:
-        if not invariant.touches(process.summands[origin]):
+        if not invariant.layouts_of(origin):
             summands[process.summands[origin], origin] = None
-        elif invariant.ranges.is_possible(summand.condition):
+        elif invariant.closure.is_possible(summand.condition):
             updates = tuple(update for update in summand.updates if update[0] not in constants)
             summand = summand._replace(updates=updates).map_terms(finished)
             if summand.condition is not FALSE:
@@ -67,7 +67,7 @@ def _assemble(process: LinearProcess, invariant: Invariant, steps: list[Step]) -
         summands=tuple(summand for summand, _ in summands),
         deadlocks=tuple(d for d in process.deadlocks if shapes.keys().isdisjoint(d.condition.free)),
     )
-    terms = {parameter: finished(shape.term) for parameter, shape in shapes.items()}
+    terms = {parameter: finished(layout.term()) for parameter, layout in invariant.layouts.items()}
     return unfolded, terms, tuple(origin for _, origin in summands), proved
 
 
@@ -75,7 +75,7 @@ def _constants(invariant: Invariant) -> dict[Variable, Term]:
     """The leaves that never change, such as the walls of a maze."""
     return {
         leaf: value
-        for shape in invariant.shapes.values()
-        for leaf, value in shape.leaves.items()
+        for layout in invariant.layouts.values()
+        for leaf, value in layout.shape.leaves.items()
         if isinstance(values := invariant.ranges.of(leaf), tuple) and len(values) == 1
     }

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
 
 from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.lps.operators import FALSE
 from mcrl2_cleave.lps.specification import Summand
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
-from mcrl2_cleave.lps.traversal import fold, rebuild
+from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.unfold.domains import Domains
 from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
 
@@ -29,8 +30,11 @@ class TooManyCasesError(Exception):
     pass
 
 
-Misfits = Callable[[Case], list[Term]]
-"""The parts of a case's updates that do not have their parameter's shape."""
+Starts = list[tuple[Case, Scope]]
+"""Summands, with the shapes to put in for their parameters."""
+
+Needs = Callable[[Case], list[Term]]
+"""The parts of a case's updates that lack their parameter's shape, or must become constants."""
 
 
 class Splitter:
@@ -44,33 +48,31 @@ class Splitter:
         self._specialised: dict[object, Summand] = {}
         self._impatient: set[int] = set()
 
-    def cases(
-        self, index: int, summand: Summand, shapes: Scope, misfits: Misfits, limit: int
-    ) -> list[Case]:
-        """Together the cases take exactly the summand's steps, in states within the ranges."""
+    def cases(self, index: int, starts: Starts, needs: Needs, limit: int) -> list[Case]:
+        """Together the cases take exactly the steps of the starts, in states within the ranges."""
         if index not in self._impatient:
             try:
-                return self._split(self._patient, summand, shapes, misfits, limit)
+                return self._split(self._patient, starts, needs, limit)
             except TooManyCasesError:
                 self._impatient.add(index)
-        return self._split(self._forced, summand, shapes, misfits, limit)
+        return self._split(self._forced, starts, needs, limit)
 
-    def _split(
-        self, first: Specialiser, summand: Summand, shapes: Scope, misfits: Misfits, limit: int
-    ) -> list[Case]:
+    def _split(self, first: Specialiser, starts: Starts, needs: Needs, limit: int) -> list[Case]:
         done: list[Case] = []
-        pending = [iter([Case(self.specialise(first, summand, shapes))])]
+        pending: list[Iterator[Case]] = [
+            (case._replace(summand=self.specialise(first, case.summand, s)) for case, s in starts)
+        ]
         while pending:
             if (case := next(pending[-1], None)) is None:
                 pending.pop()
                 continue
             if case.summand.condition is FALSE:
                 continue
-            parts = self._by_variable(first, first, case, misfits)
+            parts = self._by_variable(first, first, case, needs)
             if parts is None and first is not self._forced:
                 case = case._replace(summand=self.specialise(self._forced, case.summand, Scope({})))
-                parts = self._by_variable(self._forced, first, case, misfits)
-            if parts := parts or self._by_term(first, case, misfits):
+                parts = self._by_variable(self._forced, first, case, needs)
+            if parts := parts or self._by_term(first, case, needs):
                 pending.append(parts)
             elif case.summand.condition is not FALSE:
                 done.append(case)
@@ -92,11 +94,11 @@ class Splitter:
             self._specialised[key] = result
         return self._specialised[key]
 
-    def _waiting(self, awaited: Mapping[Term, object], case: Case, misfits: Misfits) -> list[Term]:
+    def _waiting(self, awaited: Mapping[Term, object], case: Case, needs: Needs) -> list[Term]:
         """The unfinished terms that stand in the way of a shape, or of reading few leaves."""
         summand, found, seen = case.summand, [], set()
         pending = [(term, False) for term in reversed(summand.terms())]
-        pending += [(term, True) for term in reversed(misfits(case))]
+        pending += [(term, True) for term in reversed(needs(case))]
         while pending:
             term, needed = pending.pop()
             if term.free and term not in seen:
@@ -117,11 +119,12 @@ class Splitter:
         return self._patient.selector(term) in summand.variables
 
     def _by_variable(
-        self, specialiser: Specialiser, then: Specialiser, case: Case, misfits: Misfits
+        self, specialiser: Specialiser, then: Specialiser, case: Case, needs: Needs
     ) -> Iterator[Case] | None:
         awaited, summand = specialiser.residuals.awaited, case.summand
-        wanted: set[Variable] = set()
-        for term in self._waiting(awaited, case, misfits):
+        composite = specialiser.residuals.is_composite
+        wanted = set(free_in(term for term in needs(case) if not composite(term)))
+        for term in self._waiting(awaited, case, needs):
             parameters = awaited[term].difference(summand.variables)
             few = len(parameters & self._leaves) <= _MOST_INDEX_VARIABLES
             wanted |= awaited[term] if few else awaited[term] - parameters
@@ -131,11 +134,11 @@ class Splitter:
                 if values is not None:
                     return self._instances(then, case, variable, values)
         for variable in in_order(wanted.difference(summand.variables)):
-            if (values := self._values(variable)) is not None:
+            if (values := self.values(variable)) is not None:
                 return self._instances(then, case, variable, values)
         return None
 
-    def _values(self, term: Term) -> tuple[Term, ...] | None:
+    def values(self, term: Term) -> tuple[Term, ...] | None:
         values, sort = self._ranges.of(term), self._ground.sort(term)
         if not isinstance(values, tuple):
             return None
@@ -152,12 +155,10 @@ class Splitter:
             else:
                 yield Case(summand, (*case.assumed, (variable, value)), case.risky)
 
-    def _by_term(
-        self, specialiser: Specialiser, case: Case, misfits: Misfits
-    ) -> Iterator[Case] | None:
+    def _by_term(self, specialiser: Specialiser, case: Case, needs: Needs) -> Iterator[Case] | None:
         """The last resort for a shape: a case for each value of an index or a test as a whole."""
         residuals, seen = self._forced.residuals, set()
-        pending = misfits(case)
+        pending = needs(case)
         for term in pending:
             if not isinstance(term, Apply) or term in seen or not residuals.is_composite(term):
                 continue
@@ -170,7 +171,7 @@ class Splitter:
                 deciding = [part for part in term.arguments if not awaited.isdisjoint(part.free)]
             for part in deciding:
                 if not residuals.is_composite(part) and self._ground.signature.is_free(part.sort):
-                    values = self._values(part) or self._ground.signature.elements(part.sort)
+                    values = self.values(part) or self._ground.signature.elements(part.sort)
                     if values:
                         return self._assuming(specialiser, case, part, values)
         return None
@@ -181,18 +182,9 @@ class Splitter:
         residuals = specialiser.residuals
         risky = case.risky or not self._ranges.is_defined(term)
         for value in values:
-            summand = case.summand.map_terms(_replacer(term, value))
+            summand = case.summand.map_terms(partial(residuals.tables.replaced, term, value))
             test = residuals.equal(term, value)
             # The test goes last, since the condition may be what makes the term defined.
             condition = residuals.both(case.summand.condition, test)
             summand = self.specialise(specialiser, summand._replace(condition=condition), Scope({}))
             yield Case(summand, case.assumed, risky)
-
-
-def _replacer(old: Term, new: Term) -> Callable[[Term], Term]:
-    def shortcut(term: Term) -> Term | None:
-        if term is old:
-            return new
-        return term if isinstance(term, Binder) or not old.free <= term.free else None
-
-    return lambda term: fold(term, rebuild, shortcut)

@@ -10,7 +10,9 @@ from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.lts.pulse import Pulse
 
 # A unit of work is about a microsecond.
-_MOST_WORK = 4_000_000
+_LEAST_WORK = 1_000_000
+_WORK_PER_LEAF = 50_000
+_MOST_WORK = 5_000_000
 _MOST_WORK_PER_ATTEMPT = 300_000
 _WORK_BETWEEN_PULSES = 2_000
 
@@ -29,13 +31,18 @@ class Effort:
         self.attempting = False
         self._pulse = pulse
         self._due = 0
+        self._limit = _LEAST_WORK
+
+    def hope_for(self, leaves: int) -> None:
+        """The more leaves there are to gain, the more work they are worth."""
+        self._limit = min(_MOST_WORK, _LEAST_WORK + _WORK_PER_LEAF * leaves)
 
     def spend(self, work: int) -> None:
         self.meter.charge(1000 * work)
         if (done := self.meter.work) >= self._due:
             self._due = done + _WORK_BETWEEN_PULSES
             self._pulse(0, 0)
-            if done > _MOST_WORK:
+            if done > self._limit:
                 raise GaveUpError
 
     @contextmanager

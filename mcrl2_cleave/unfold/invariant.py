@@ -7,24 +7,27 @@ nothing is the inductive proof.
 
 from __future__ import annotations
 
-from collections import deque
+from itertools import product
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.names import all_names, short_names
+from mcrl2_cleave.lps.names import Names, all_names, short_names
 from mcrl2_cleave.lps.operators import conjunction
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.lps.traversal import substitute, subterms
+from mcrl2_cleave.lps.traversal import substitute
 from mcrl2_cleave.unfold.cases import Case, Splitter, TooManyCasesError
+from mcrl2_cleave.unfold.closure import Closure
+from mcrl2_cleave.unfold.controls import Controls
 from mcrl2_cleave.unfold.domains import Domains
 from mcrl2_cleave.unfold.effort import Effort, GaveUpError
 from mcrl2_cleave.unfold.ground import Ground
+from mcrl2_cleave.unfold.layout import Layout, Write
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import Rules
 from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
-from mcrl2_cleave.unfold.ranges import Range, Ranges
-from mcrl2_cleave.unfold.shapes import Piece, Shape
+from mcrl2_cleave.unfold.ranges import Ranges
+from mcrl2_cleave.unfold.shapes import Shape
 from mcrl2_cleave.unfold.tables import Tables
 
 _CASES_PER_LEAF = 32
@@ -46,21 +49,22 @@ class Invariant:
         self.tables = Tables(ground)
         self.ranges = Ranges(ground, self.tables)
         self._domains = Domains(ground, self.tables, self.ranges)
+        self.closure = Closure(ground, self.ranges, self._domains)
         self._rules = Rules(ground)
         self._leaves: set[Variable] = set()
         self._start_afresh()
-        self._process = process
-        self._names = all_names(process)
-        self._summands = [self._unshadowed(summand) for summand in process.summands]
         self._initial = dict(zip(process.parameters, process.initial, strict=True))
+        self._controls = Controls(process, self.specialiser)
+        names = all_names(process)
+        self._summands = [_unshadowed(s, process.parameters, names) for s in process.summands]
+        self._used = [summand.reads() | summand.writes() for summand in self._summands]
         stems = {parameter: name for name, parameter in short_names(process.parameters).items()}
-        residuals = self.specialiser.residuals
-        self.shapes = {
-            p: Shape(residuals, self._names, stems.get(p, p.name), ground.normal(self._initial[p]))
-            for p in candidates
-        }
-        self._pieces: dict[tuple[Term, Term], list[Piece]] = {}
-        self._followed: set[Summand] = set()
+        self.layouts: dict[Variable, Layout] = {}
+        for parameter in candidates:
+            initial, stem = ground.normal(self._initial[parameter]), stems.get(parameter)
+            shape = Shape(self.specialiser.residuals, names, stem or parameter.name, initial)
+            self.layouts[parameter] = Layout(ground, shape, initial)
+            self._controls.guess_start(parameter, self.layouts[parameter])
 
     def _start_afresh(self) -> None:
         """Forget all evaluation, which may have relied on a term being defined."""
@@ -73,37 +77,28 @@ class Invariant:
             for patient in (True, False)
         ]
         self._splitter = Splitter(patient, self.specialiser, self._domains)
-
-    def _unshadowed(self, summand: Summand) -> Summand:
-        taken = {parameter.name for parameter in self._process.parameters}
-        fresh: dict[Variable, Term] = {}
-        variables = []
-        for variable in summand.variables:
-            if variable.name in taken:
-                fresh[variable] = variable = Variable(
-                    self._names.fresh(variable.name), variable.sort
-                )
-            variables.append(variable)
-        renamed = summand.map_terms(lambda term: substitute(term, fresh)) if fresh else summand
-        return renamed._replace(variables=tuple(variables))
+        self._split: dict[int, tuple[object, list[Case]]] = {}
 
     def establish(self) -> list[Step]:
         while True:
             self._declare()
-            cases = self._cases()
-            if cases is None or self._reshape([case for case, _ in cases]):
+            cases = self._all_cases()
+            if cases is None or self._adapt([case for case, _ in cases]):
                 continue
             steps = [Step(self._over_leaves(case), origin, case.risky) for case, origin in cases]
-            if self._widen([step.summand for step in steps]):
-                continue
-            if self.ranges.claims_hold():
-                return steps
-            self._start_afresh()
+            if not self.closure.close([step.summand for step in steps]):
+                if self.ranges.claims_hold():
+                    return steps
+                self._start_afresh()
 
     def _declare(self) -> None:
-        self.shapes = {p: shape for p, shape in self.shapes.items() if not shape.is_whole}
-        if not self.shapes:
+        for layout in self.layouts.values():
+            if layout.control and layout.shape.is_whole:
+                layout.stop_idling()
+        self.layouts = {p: it for p, it in self.layouts.items() if not it.shape.is_whole}
+        if not self.layouts:
             raise GaveUpError
+        self.ground.effort.hope_for(sum(len(it.shape.leaves) for it in self.layouts.values()))
         for parameter, value in self.state().items():
             self.ranges.declare(parameter, value)
 
@@ -111,118 +106,129 @@ class Invariant:
         """The new parameters, with their initial values."""
         state: dict[Variable, Term] = {}
         for parameter, value in self._initial.items():
-            state |= (
-                self.shapes[parameter].leaves if parameter in self.shapes else {parameter: value}
-            )
+            layout = self.layouts.get(parameter)
+            state |= layout.shape.leaves if layout else {parameter: value}
         return state
 
-    def touches(self, summand: Summand) -> bool:
-        return not self.shapes.keys().isdisjoint(summand.reads() | summand.writes())
+    def layouts_of(self, index: int) -> dict[Variable, Layout]:
+        """Those that a summand may read or change."""
+        used, written = self._used[index], self._summands[index].writes()
+        return {p: it for p, it in self.layouts.items() if p in used or it.control in written}
 
-    def _cases(self) -> list[tuple[Case, int]] | None:
+    def _all_cases(self) -> list[tuple[Case, int]] | None:
         """None if a summand has too many, in which case some shapes are given up."""
-        scope = Scope({parameter: shape.term for parameter, shape in self.shapes.items()})
-        leaves = sum(len(shape.leaves) for shape in self.shapes.values())
-        limit = max(_LEAST_CASE_LIMIT, _CASES_PER_LEAF * leaves)
         found: list[tuple[Case, int]] = []
         for index, summand in enumerate(self._summands):
+            self.ground.effort.spend(10 + len(self._used[index]))
+            layouts = self.layouts_of(index)
             try:
-                cases = self._splitter.cases(index, summand, scope, self._misfits, limit)
+                found += [(case, index) for case in self._cases(index, layouts)]
             except TooManyCasesError:
-                if self.touches(summand):
-                    used = summand.writes() & self.shapes.keys() or summand.reads()
-                    self.shapes = {p: shape for p, shape in self.shapes.items() if p not in used}
+                if layouts:
+                    lost = summand.writes() & layouts.keys() or layouts.keys()
+                    self.layouts = {p: it for p, it in self.layouts.items() if p not in lost}
                     return None
-                cases = [Case(summand)]
-            found += [(case, index) for case in cases]
+                found.append((Case(summand), index))
             if len(found) > _MOST_SUMMANDS:
                 raise GaveUpError
         return found
 
-    def _differences(self, parameter: Variable, value: Term) -> list[Piece]:
-        shape = self.shapes[parameter]
-        if (shape.term, value) not in self._pieces:
-            self._pieces[shape.term, value] = list(shape.pieces(value))
-        return self._pieces[shape.term, value]
+    def _cases(self, index: int, layouts: dict[Variable, Layout]) -> list[Case]:
+        summand = self._summands[index]
+        if not layouts and not summand.variables:
+            return [Case(summand)]
+        leaves = [leaf for layout in layouts.values() for leaf in layout.shape.leaves]
+        controls = list(dict.fromkeys(it.control for it in layouts.values() if it.control))
+        assumptions = (
+            [layout.term() for layout in layouts.values()],
+            {
+                v: self.ranges.of(v)
+                for v in (*leaves, *controls, *self._used[index] - layouts.keys())
+            },
+        )
+        if index not in self._split or self._split[index][0] != assumptions:
+            limit = max(_LEAST_CASE_LIMIT, _CASES_PER_LEAF * len(leaves))
+            starts = self._starts(summand, layouts, controls)
+            self._split[index] = (
+                assumptions,
+                self._splitter.cases(index, starts, self._needs, limit),
+            )
+        return self._split[index][1]
 
-    def _updates(self, case: Case) -> list[tuple[Shape, Piece]]:
-        return [
-            (self.shapes[parameter], piece)
-            for parameter, value in case.summand.updates
-            if parameter in self.shapes
-            for piece in self._differences(parameter, value)
-        ]
+    def _starts(
+        self, summand: Summand, layouts: dict[Variable, Layout], controls: list[Variable]
+    ) -> list[tuple[Case, Scope]]:
+        """The summand in each control state, which decides whether a parameter has its shape."""
+        kept = [*controls, *[p for p, layout in layouts.items() if layout.control]]
+        updates = [(p, p) for p in kept if p not in summand.writes()]
+        summand = summand._replace(updates=(*summand.updates, *updates))
+        starts = []
+        for states in product(*[self._splitter.values(control) or () for control in controls]):
+            self.ground.effort.spend(20)
+            assumed: dict[Term, Term] = dict(zip(controls, states, strict=True))
+            values = {parameter: layout.value_at(assumed) for parameter, layout in layouts.items()}
+            scope = Scope({**dict(zip(controls, states, strict=True)), **values})
+            starts.append((Case(summand, tuple(assumed.items())), scope))
+        if not starts:
+            raise TooManyCasesError
+        return starts
 
-    def _misfits(self, case: Case) -> list[Term]:
-        composite = self.specialiser.residuals.is_composite
-        pieces = [piece for _, piece in self._updates(case)]
-        return [
-            value for _, part, value in pieces if type(part) is not Variable and composite(part)
-        ]
+    def _writes(self, case: Case) -> dict[Variable, Write]:
+        updates = dict(case.summand.updates)
+        return {
+            p: Write(value, {c: updates[c] for c in self._controls.of(p) if c in updates})
+            for p, value in updates.items()
+            if p in self.layouts
+        }
 
-    def _reshape(self, cases: list[Case]) -> bool:
-        """Give the shapes the points that the cases write, and keep whole what they reshape."""
-        changed: dict[Shape, None] = {}
+    def _needs(self, case: Case) -> list[Term]:
+        composite, needs = self.specialiser.residuals.is_composite, []
+        for parameter, write in self._writes(case).items():
+            layout = self.layouts[parameter]
+            if layout.control and (target := write.targets[layout.control]).free:
+                needs.append(target)
+            for _, shape, value in layout.pieces(write):
+                if not isinstance(shape, Variable) and composite(shape):
+                    needs.append(value)
+        return needs
+
+    def _adapt(self, cases: list[Case]) -> bool:
+        """Let each layout see the writes of the cases that can happen; whether one has changed."""
+        writes: dict[Variable, list[Write]] = {parameter: [] for parameter in self.layouts}
         for case in cases:
-            pieces = [item for item in self._updates(case) if type(item[1][1]) is not Variable]
-            if not pieces or not self.ranges.is_possible(self._condition(case)):
-                continue
-            for shape, (path, _, value) in pieces:
-                if (depth := shape.missing_point(path)) is not None:
-                    point = path[depth]
-                    assert isinstance(point, Term)
-                    shape.add_point(path[:depth], point)
-                elif self.ground.undefined.isdisjoint(subterms(value)):
-                    shape.keep_whole(path)
-                else:
-                    continue
-                changed[shape] = None
-        for shape in changed:
-            shape.rebuild()
-        return bool(changed)
+            self.ground.effort.spend(10)
+            if (own := self._writes(case)) and self.closure.is_possible(self._condition(case)):
+                for parameter, write in own.items():
+                    writes[parameter].append(write)
+        changed, normal = False, self.ground.normal
+        for parameter, layout in self.layouts.items():
+            targets = {c: normal(self._initial[c]) for c in self._controls.of(parameter)}
+            start = Write(normal(self._initial[parameter]), targets)
+            changed |= layout.adapt(writes[parameter], start)
+        return changed
 
     def _condition(self, case: Case) -> Term:
         tests = [self.specialiser.residuals.equal(*pair) for pair in case.assumed]
         return conjunction([*tests, case.summand.condition])
 
     def _over_leaves(self, case: Case) -> Summand:
-        summand, assumed = case.summand, dict(case.assumed)
-        summand = summand._replace(condition=self._condition(case))
-        updates: list[tuple[Variable, Term]] = []
+        summand, assumed, writes = case.summand, dict(case.assumed), self._writes(case)
+        condition, updates = self._condition(case), []
         for parameter, value in summand.updates:
-            if parameter not in self.shapes:
+            if parameter not in writes:
                 updates.append((parameter, value))
                 continue
-            for _, leaf, part in self._differences(parameter, value):
+            for _, leaf, part in self.layouts[parameter].pieces(writes[parameter]):
                 if not isinstance(leaf, Variable):
-                    return summand._replace(actions=(MISSHAPEN,), updates=())
+                    return Summand(summand.variables, condition, (MISSHAPEN,))
                 updates.append((leaf, part))
-        changes = [(p, value) for p, value in updates if value not in (p, assumed.get(p))]
-        return summand._replace(updates=tuple(changes))
+        self.ground.effort.spend(20 + len(updates))
+        changes = tuple([(p, value) for p, value in updates if value not in (p, assumed.get(p))])
+        return Summand(summand.variables, condition, summand.actions, changes)
 
-    def _widen(self, summands: list[Summand]) -> bool:
-        """Close the ranges under the summands; whether any has grown."""
-        readers: dict[Variable, list[Summand]] = {}
-        queued = dict.fromkeys(summand for summand in summands if summand.updates)
-        for summand in queued:
-            self.ground.effort.spend(5 + len(summand.updates))
-            for variable in summand.reads():
-                readers.setdefault(variable, []).append(summand)
-        queue, grown = deque(queued), False
-        while queue:
-            del queued[summand := queue.popleft()]
-            for parameter in self.ranges.follow(summand, self._sums(summand)):
-                grown = True
-                for reader in readers.get(parameter, ()):
-                    if reader not in queued:
-                        queued[reader] = None
-                        queue.append(reader)
-        return grown
 
-    def _sums(self, summand: Summand) -> dict[Variable, Range]:
-        domains = {v: self._domains.of(v, summand.condition, False) for v in summand.variables}
-        return {
-            variable: tuple(map(self.ground.value, values))
-            for variable, values in domains.items()
-            if values is not None
-        }
+def _unshadowed(summand: Summand, parameters: tuple[Variable, ...], names: Names) -> Summand:
+    taken = {parameter.name for parameter in parameters} if summand.variables else set()
+    fresh = {v: Variable(names.fresh(v.name), v.sort) for v in summand.variables if v.name in taken}
+    renamed = summand.map_terms(lambda term: substitute(term, fresh)) if fresh else summand
+    return renamed._replace(variables=tuple([fresh.get(v, v) for v in summand.variables]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from functools import partial
 from itertools import product
@@ -12,14 +12,14 @@ from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import conjuncts
-from mcrl2_cleave.lps.sorts import BOOL, NAT, REAL
-from mcrl2_cleave.lps.specification import Summand
+from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC, REAL
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import fold
 from mcrl2_cleave.unfold.ground import Ground, Kind
 from mcrl2_cleave.unfold.tables import Tables
 
 MOST_VALUES = 256
+_MOST_STRUCTURES = 48
 _MOST_COMBINATIONS = 1024
 _MOST_VARIABLES = 4
 
@@ -68,7 +68,12 @@ class Ranges:
     def widen(self, parameter: Variable, values: Range) -> bool:
         """Whether this adds to the parameter's range."""
         before = self._ranges.get(parameter, ())
-        after = self._ranges[parameter] = _union(before, values)
+        after = _union(before, values)
+        if isinstance(after, tuple) and len(after) > _MOST_STRUCTURES:
+            sort = self._ground.sort(parameter)
+            if sort not in NUMERIC and not self._ground.signature.elements(sort):
+                after = Wide.DEFINED
+        self._ranges[parameter] = after
         if after != before:
             self._known = {}
         return after != before
@@ -210,22 +215,11 @@ class Ranges:
                 narrow[variable] = tuple(dict.fromkeys(column))
         return narrow
 
-    def is_possible(self, condition: Term) -> bool:
-        return self.narrowed(condition, {}) is not None
-
     def _not_false(
         self, term: Term, variables: tuple[Variable, ...], rows: list[tuple[Value, ...]]
     ) -> list[tuple[Value, ...]]:
         function = self._function(term, variables)
         return [row for row in rows if function(*row) is not False]
-
-    def follow(self, summand: Summand, sums: Mapping[Variable, Range]) -> Iterator[Variable]:
-        """Add what one step of the summand can write; gives the parameters whose range grows."""
-        if (scope := self.narrowed(summand.condition, sums)) is not None:
-            for parameter, value in summand.updates:
-                open_ended = self._ranges[parameter] is not Wide.ANYTHING
-                if open_ended and self.widen(parameter, self.of(value, scope)):
-                    yield parameter
 
 
 def _rows(ranges: Sequence[Range]) -> list[tuple[Value, ...]] | None:

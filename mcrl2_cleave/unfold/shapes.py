@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from mcrl2_cleave.lps.names import Names
 from mcrl2_cleave.lps.sorts import ContainerSort
@@ -17,8 +18,14 @@ Key = int | Term
 """The position of an element or a field, or the point of a function or a set."""
 
 Path = tuple[Key, ...]
-Piece = tuple[Path, Term, Term]
-"""A part of a shape, and what a value has in its place."""
+
+
+class Piece(NamedTuple):
+    """A part of a shape, and what a value has in its place."""
+
+    path: Path
+    shape: Term
+    value: Term
 
 
 class Shape:
@@ -35,7 +42,7 @@ class Shape:
         self._tables = residuals.tables
         self._names = names
         self._stem = stem
-        self._sample = sample
+        self.sample = sample
         self._whole: set[Path] = set()
         self._points: dict[Path, dict[Term, None]] = {}
         self._variables: dict[Path, Variable] = {}
@@ -43,8 +50,11 @@ class Shape:
 
     def rebuild(self) -> None:
         self.leaves = {}
-        self.term = self._build(self._sample, (), self._stem)
-        self._residuals.leaves.update(self.leaves)
+        self._built: set[Path] = set()
+        self._pieces: dict[Term, list[Piece]] = {}
+        self.term = self._build(self.sample, (), self._stem)
+        if not self.is_whole:
+            self._residuals.leaves.update(self.leaves)
 
     @property
     def is_whole(self) -> bool:
@@ -53,11 +63,16 @@ class Shape:
     def keep_whole(self, path: Path) -> None:
         self._whole.add(path)
 
-    def add_point(self, path: Path, point: Term) -> None:
-        self._points.setdefault(path, {})[point] = None
+    def add_points(self, path: Path) -> bool:
+        """Whether the path takes a point that the shape did not have when it was last built."""
+        steps = [(path[:depth], key) for depth, key in enumerate(path) if isinstance(key, Term)]
+        for table, point in steps:
+            self._points.setdefault(table, {})[point] = None
+        return not self._built.issuperset((*table, point) for table, point in steps)
 
     def _build(self, value: Term, path: Path, name: str) -> Term:
         self._ground.effort.spend(10)
+        self._built.add(path)
         before = dict(self.leaves) if not path or is_tabular(value.sort) else None
         if path not in self._whole and len(path) < _DEEPEST:
             if shape := self._composed(value, path, name):
@@ -96,12 +111,17 @@ class Shape:
         fields = enumerate(zip(record.arguments, projections, strict=True))
         return Apply(record.head, tuple([part(i, f, p.name or i + 1) for i, (f, p) in fields]))
 
-    def pieces(self, value: Term) -> Iterator[Piece]:
+    def pieces(self, value: Term) -> list[Piece]:
         """Where a value differs from the shape: at leaves, or else it has another shape there.
 
         A table's point that the shape lacks comes with its default image, which is closed.
         """
-        pending: list[Piece] = [((), self.term, value)]
+        if value not in self._pieces:
+            self._pieces[value] = list(self._compare(value))
+        return self._pieces[value]
+
+    def _compare(self, value: Term) -> Iterator[Piece]:
+        pending = [Piece((), self.term, value)]
         while pending:
             path, shape, part = piece = pending.pop()
             if shape is not part:
@@ -109,7 +129,7 @@ class Shape:
                 if pairs is None:
                     yield piece
                 else:
-                    pending += [((*path, key), *pair) for key, pair in reversed(pairs.items())]
+                    pending += [Piece((*path, key), *pair) for key, pair in reversed(pairs.items())]
 
     def _paired(self, shape: Term, value: Term) -> dict[Key, tuple[Term, Term]] | None:
         residuals, tables = self._residuals, self._tables
@@ -129,18 +149,6 @@ class Shape:
         if rights is None or len(lefts) != len(rights):
             return None
         return dict(enumerate(zip(lefts, rights, strict=True)))
-
-    def missing_point(self, path: Path) -> int | None:
-        """How far a path goes before it takes a point that the shape does not have."""
-        shape = self.term
-        for depth, key in enumerate(path):
-            if isinstance(key, int):
-                shape = (self._residuals.items(shape) or shape.children[1:])[key]
-            elif (table := self._tables.of(shape)) and key in table.points:
-                shape = table.entries[key]
-            else:
-                return depth
-        return None
 
 
 def _word(point: Term) -> str:

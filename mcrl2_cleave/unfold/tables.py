@@ -14,7 +14,7 @@ from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.lps.operators import FALSE, TRUE, negation, operands, operator_of
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
-from mcrl2_cleave.lps.terms import Apply, Symbol, Term
+from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term
 from mcrl2_cleave.lps.traversal import fold, free_in, order_key, subterms
 from mcrl2_cleave.unfold.ground import Ground, is_tabular
 
@@ -174,6 +174,21 @@ class Tables:
         return left.children[:1] != right.children[:1] or all(
             map(self.are_alike, left.children[1:], right.children[1:])
         )
+
+    def replaced(self, old: Term, new: Term, term: Term) -> Term:
+        """`term` with `new` for an open subterm, wherever that is outside binders."""
+
+        def shortcut(part: Term) -> Term | None:
+            if part is old:
+                return new
+            return part if isinstance(part, Binder) or not old.free <= part.free else None
+
+        return fold(term, self.rebuilt, shortcut)
+
+    def rebuilt(self, term: Term, children: tuple[Term, ...]) -> Term:
+        if isinstance(term, Table):
+            return self.make(term.sort, term.base, dict(zip(term.points, children, strict=True)))
+        return term.with_children(children)
 
     def plain(self, term: Term) -> Term:
         """The same value without tables."""

@@ -66,12 +66,15 @@ class Calls:
         return self._results[call]
 
     def _runs_away(self, outer: Apply, call: Apply) -> frozenset[Variable] | None:
-        """The variables that alone can end a recursion in which only unknown scalars change."""
-        pairs = zip(outer.arguments, call.arguments, strict=True)
-        changed = [new for old, new in pairs if old is not new]
-        if all(new.free and not self._residuals.is_structure(new) for new in changed):
-            return free_in(changed)
-        return None
+        """The variables that steer a recursion, if it should not go on without their values."""
+        residuals = self._residuals
+        pairs = [p for p in zip(outer.arguments, call.arguments, strict=True) if p[0] is not p[1]]
+        if all(new.free and not residuals.is_structure(new) for _, new in pairs):
+            return free_in(new for _, new in pairs)
+        if any(new in self._ground.undefined and residuals.is_composite(new) for _, new in pairs):
+            return frozenset()
+        counters = [new for old, new in pairs if old.free == new.free and new.sort in NUMERIC]
+        return (residuals.patient and free_in(counters)) or None
 
     def _bounded(self, call: Apply, body: Steps) -> Steps:
         effort = self._ground.effort
@@ -87,7 +90,7 @@ class Calls:
                     return result
         except TooHardError:
             pass
-        if not unknown:
+        if not unknown and not self._residuals.is_composite(call):
             self._too_hard.add(call.head)
         raise UndecidedError(unknown)
 

@@ -85,9 +85,7 @@ class Specialiser:
                 inner = scope.extended(dict(zip(term.variables, parts, strict=True)))
                 result = yield self._steps(term.body, inner)
             else:
-                assert isinstance(term, Table)
-                entries = dict(zip(term.points, parts, strict=True))
-                result = self.residuals.tables.make(term.sort, term.base, entries)
+                result = self.residuals.tables.rebuilt(term, tuple(parts))
         scope.results[term] = result
         self._unscoped.results.setdefault(result, result)
         return result
@@ -169,7 +167,7 @@ class Specialiser:
             if (expanded := (yield self._expand(binder, scope))) is not binder:
                 return expanded
             if scope.in_equation:
-                # lps2lts solves the equalities in a process's quantifiers, but not in an equation's.
+                # lps2lts solves equalities in a process's quantifiers, but not in an equation's.
                 raise UndecidedError(whole.free - residuals.leaves)
             return residuals.waiting(whole, whole.free - residuals.leaves)
         return whole if whole.free else self._ground.normal(whole)

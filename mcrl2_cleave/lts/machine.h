@@ -1,16 +1,14 @@
 // What the kernels need from the compiler and the system, and Cython cannot say portably.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <vector>
+#include <thread>
 
 #if defined(_MSC_VER)
 #include <intrin.h>
-#endif
-#if defined(__linux__)
-#include <sys/mman.h>
 #endif
 
 namespace machine {
@@ -38,21 +36,24 @@ inline double seconds() {
     return std::chrono::duration<double>(now).count();
 }
 
-// With small pages, a random access to a large array also misses the address cache.
-inline void prefer_huge_pages(const void *address, std::size_t bytes) {
-#if defined(MADV_HUGEPAGE)
-    const std::uintptr_t page = std::uintptr_t(1) << 21;
-    const std::uintptr_t start = reinterpret_cast<std::uintptr_t>(address);
-    const std::uintptr_t first = (start + page - 1) & ~(page - 1);
-    const std::uintptr_t last = (start + bytes) & ~(page - 1);
-    if (first < last) madvise(reinterpret_cast<void *>(first), last - first, MADV_HUGEPAGE);
-#endif
+inline void yield_core() { std::this_thread::yield(); }
+
+// For plain integers that threads share during one phase only. These order nothing else.
+template <class T>
+std::atomic<T> *as_atomic(T *place) {
+    static_assert(std::atomic<T>::is_always_lock_free && sizeof(std::atomic<T>) == sizeof(T));
+    return reinterpret_cast<std::atomic<T> *>(place);
 }
 
 template <class T>
-void reserve_large(std::vector<T> &items, std::size_t count) {
-    items.reserve(count);
-    prefer_huge_pages(items.data(), count * sizeof(T));
+T fetch_add(T *place, T amount) {
+    return as_atomic(place)->fetch_add(amount, std::memory_order_relaxed);
+}
+
+// Sets a single bit, and says whether this call was the one to do so.
+inline bool claim(std::uint64_t *word, std::uint64_t bit) {
+    return !(as_atomic(word)->load(std::memory_order_relaxed) & bit) &&
+           !(as_atomic(word)->fetch_or(bit, std::memory_order_relaxed) & bit);
 }
 
 }  // namespace machine

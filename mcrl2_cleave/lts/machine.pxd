@@ -1,10 +1,10 @@
 from libc.stdint cimport uint64_t
-from libcpp.vector cimport vector
 
 
 cdef extern from "machine.h" namespace "machine" nogil:
     void prefetch(const void* address)
     int lowest_bit(uint64_t nonzero)
     double seconds()
-    void prefer_huge_pages(const void* address, size_t size)
-    void reserve_large[T](vector[T]& items, size_t count) except +
+    void yield_core()
+    T fetch_add[T](T* place, T amount)
+    bint claim(uint64_t* word, uint64_t bit)

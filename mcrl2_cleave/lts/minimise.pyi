@@ -1,3 +1,5 @@
+from collections.abc import Collection
+
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
@@ -8,13 +10,28 @@ def minimise(
     pulse: Pulse = ...,
     threads: int = 1,
     *,
+    strong: Collection[int] = (),
     hash_bits: int = 32,
+    patience: float = ...,
 ) -> Lts:
     """The reachable part of the quotient, with the same label numbers; `lts` if that is it.
 
+    A branching equivalence becomes sharp bisimilarity if there are `strong` labels: their steps
+    must be matched at once, with no tau steps before. Tau cannot be one of them.
+
     The pulse gets the number of classes found so far, and the transitions of `lts`. The result
-    depends neither on `threads` nor on `hash_bits`, which tests lower to force collisions.
+    does not depend on `threads`. Nor does it on `hash_bits`, which tests lower to force
+    collisions, or on `patience`, which they lower to have the splitters take over.
     """
 
-def equivalent(left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse = ...) -> bool:
+def equivalent(
+    left: Lts,
+    right: Lts,
+    equivalence: Equivalence,
+    pulse: Pulse = ...,
+    threads: int = 1,
+    *,
+    strong: Collection[int] = (),
+    patience: float = ...,
+) -> bool:
     """Whether the initial states are equivalent. Both systems must number their labels alike."""

@@ -8,7 +8,8 @@ numbering and every stopping point are those of a plain sequential search.
 """
 
 cimport cython
-from libc.stdint cimport UINT64_MAX, uint32_t, uint64_t
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.stdint cimport UINT32_MAX, UINT64_MAX, uint32_t, uint64_t
 from libcpp.unordered_set cimport unordered_set
 from libcpp.vector cimport vector
 
@@ -16,8 +17,10 @@ from mcrl2_cleave.lts.batch cimport BATCH_TRANSITIONS, Batch
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
 from mcrl2_cleave.lts.machine cimport prefetch
 from mcrl2_cleave.lts.mutex cimport Mutex
-from mcrl2_cleave.lts.row_log cimport RowLog
 from mcrl2_cleave.lts.state_table cimport StateTable
+from mcrl2_cleave.lts.system cimport (
+    Lts, Step, Transition, append_rows, blank, label_of, state_count, target_of, tidy
+)
 from mcrl2_cleave.lts.vector_trie cimport VectorTrie
 
 from functools import partial
@@ -34,7 +37,8 @@ cdef enum:
 @cython.final
 cdef class Product:
     cdef StateTable table  # None once taken
-    cdef RowLog log  # None if transitions are only counted
+    cdef Lts log  # the rows from state `drained` on; None if transitions are only counted
+    cdef uint64_t drained
     cdef size_t threads
     cdef list batches
     # The same batches, for use without the GIL. Those from `oldest` up to `newest`, counted
@@ -63,7 +67,7 @@ cdef class Product:
         except OverflowError:
             raise ValueError("a vector holds a number that is negative or too large") from None
         self.table = StateTable((<VectorTrie>trie).width)
-        self.log = RowLog() if keep else None
+        self.log = blank() if keep else None
         self.threads = threads
         self.batches = [Batch(trie) for _ in range(BATCHES_PER_THREAD * threads)]
         for batch in self.batches:
@@ -97,19 +101,22 @@ cdef class Product:
 
     def drain(self):
         self.check_kept()
-        return self.log.drain()
+        data = triples_of(self.log, self.drained)
+        self.log, self.drained = blank(), self.expanded
+        return data
 
     def take(self):
         self.check_kept()
         if self.expanded < self.found:
             raise ValueError("the product is not complete")
-        if self.log.first:
+        if self.drained:
             raise ValueError("part of the product has been drained")
-        cdef RowLog log = self.log
+        cdef Lts log = self.log
         self.table = self.log = None
         self.ring.clear()
         self.batches = []
-        return log.take()
+        tidy(log, self.threads)
+        return log
 
     cdef int check_idle(self) except -1:
         if self.busy:
@@ -208,7 +215,7 @@ cdef class Product:
         """Accept the batch's rows, up to the one after which the search must halt."""
         cdef size_t rows = 0, missing = 0, escape = 0, start = 0, end
         if self.log is not None:
-            self.log.reserve(batch.ends.size(), batch.count)
+            self.reserve_log(batch)
         while rows < batch.ends.size() and not self.halted:
             end = batch.ends[rows]
             if self.found + (end - start) > self.table.capacity:
@@ -226,10 +233,22 @@ cdef class Product:
             self.halted = self.must_stop()
             rows, start = rows + 1, end
         if self.log is not None:
-            self.log.append(batch.ends.data(), rows, batch.steps.data())
+            append_rows(self.log, batch.ends.data(), rows, batch.steps.data())
         if self.expanded < batch.stop:
             self.claimed = self.expanded
         self.degree = batch.count // batch.ends.size() + 1
+        return 0
+
+    cdef int reserve_log(self, Batch batch) except -1 nogil:
+        """After this, appending the batch cannot fail."""
+        cdef size_t at, steps = self.log.steps.size() + batch.count
+        cdef uint64_t bits = min(self.found + batch.missing_count, <uint64_t>UINT32_MAX)
+        for at in range(batch.count):
+            bits |= batch.steps[at]
+        self.log.steps.admit(bits)
+        self.log.steps.reserve(steps)
+        self.log.offsets.admit(steps | UINT32_MAX)
+        self.log.offsets.reserve(self.log.offsets.size() + batch.ends.size())
         return 0
 
     cdef inline void number_target(self, Batch batch, size_t missing) noexcept nogil:
@@ -241,6 +260,19 @@ cdef class Product:
         batch.steps[at] += self.table.add(
             batch.targets.data() + at * self.table.index.width, batch.codes[at]
         )
+
+
+cdef bytes triples_of(Lts rows, uint64_t first):
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, rows.steps.size() * sizeof(Transition))
+    cdef Transition* out = <Transition*>PyBytes_AS_STRING(data)
+    cdef size_t row, at
+    cdef Step step
+    with nogil:
+        for row in range(state_count(rows)):
+            for at in range(rows.offsets[row], rows.offsets[row + 1]):
+                step = rows.steps[at]
+                out[at] = Transition(first + row, label_of(step), target_of(step))
+    return data
 
 
 cdef uint64_t bound(limit) except? 0:

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.atomic cimport atomic
 
+from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
 
 ctypedef atomic[uint32_t] Slot
@@ -19,6 +20,8 @@ cdef struct Index:
 @cython.final
 cdef class StateTable:
     cdef Index index
+    cdef Array[uint32_t] slots
+    cdef Array[uint64_t] words
     cdef uint64_t count
     cdef uint64_t capacity
     cdef uint64_t indexed

@@ -9,12 +9,11 @@ from seed 0.
 
 cimport cython
 from libc.stdint cimport UINT32_MAX
-from libc.stdlib cimport calloc, free, realloc
 from libcpp.atomic cimport memory_order_acquire, memory_order_relaxed, memory_order_release
 
 from mcrl2_cleave.lts.hashing cimport hash_words, same_words
 from mcrl2_cleave.lts.heartbeat cimport spend
-from mcrl2_cleave.lts.machine cimport prefer_huge_pages, prefetch
+from mcrl2_cleave.lts.machine cimport prefetch
 
 from mcrl2_cleave.errors import LimitError
 
@@ -28,16 +27,9 @@ cdef class StateTable:
     """Starts with the state whose words are all zero."""
 
     def __cinit__(self, size_t width):
-        cdef size_t word
         self.index.width = width
         self.enlarge(1)
-        for word in range(width):
-            self.index.words[word] = 0
         self.count = 1
-
-    def __dealloc__(self):
-        free(self.index.slots)
-        free(self.index.words)
 
     cdef int make_room(self, uint64_t extra, Heartbeat heart) except -1 nogil:
         """Must return before the table is used; after an exception, call it again."""
@@ -65,16 +57,11 @@ cdef class StateTable:
                 raise LimitError(f"the product has more than {UINT32_MAX:,} states")
         while capacity_of(slots) < wanted:
             slots *= 4 if slots < SMALL else 2
-        cdef size_t size = capacity_of(slots) * self.index.width * sizeof(uint64_t)
-        cdef void* empty = calloc(slots, sizeof(Slot))
-        cdef void* words = realloc(self.index.words, size) if empty else NULL
-        if not words:
-            free(empty)
-            raise MemoryError
-        free(self.index.slots)
-        prefer_huge_pages(empty, slots * sizeof(Slot))
-        prefer_huge_pages(words, size)
-        self.index.slots, self.index.words = <Slot*>empty, <uint64_t*>words
+        cdef Array[uint32_t] empty
+        empty.resize(slots)
+        self.words.resize(capacity_of(slots) * self.index.width)
+        self.slots.swap(empty)
+        self.index.slots, self.index.words = <Slot*>self.slots.data(), self.words.data()
         self.index.slot_mask, self.index.number_mask = slots - 1, <uint32_t>(slots - 1)
         self.capacity, self.indexed = capacity_of(slots), 0
         return 0

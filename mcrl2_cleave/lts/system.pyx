@@ -5,18 +5,23 @@
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.stdint cimport UINT32_MAX, int64_t
-from libc.string cimport memcpy, memmove
+from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
+from libcpp.vector cimport vector
 
+from mcrl2_cleave.lts.arrays cimport Array, View
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
-from mcrl2_cleave.lts.machine cimport reserve_large
+from mcrl2_cleave.lts.sharing cimport share
 
 from mcrl2_cleave.errors import LimitError
 
 # Opens the serialised form. Being a native word, it also tells another byte order apart.
 cdef uint64_t MAGIC = 0x3153544C5641454CULL
+
+cdef enum:
+    STATES_AT_ONCE = 1 << 14
 
 ctypedef unordered_map[uint32_t, uint64_t] Counts
 
@@ -35,7 +40,7 @@ cdef class Lts:
 
     def __init__(self, states, transitions):
         cdef vector[Transition] triples
-        if self.offsets.size() > 2 or not self.steps.empty():
+        if self.offsets.size() > 2 or self.steps.size():
             raise TypeError("a transition system cannot be changed")
         try:
             for source, label, target in transitions:
@@ -43,9 +48,7 @@ cdef class Lts:
         except OverflowError:
             raise ValueError("states and labels are numbered from 0 to 2^32 - 2") from None
         check_states(states)
-        cdef Lts built = from_triples(states, 0, triples.data(), triples.size())
-        self.offsets.swap(built.offsets)
-        self.steps.swap(built.steps)
+        place_triples(self, states, 0, triples.data(), triples.size())
 
     @staticmethod
     def from_triples(states, const unsigned char[::1] data not None, uint32_t initial=0):
@@ -137,9 +140,8 @@ cdef class Lts:
         data = PyBytes_FromStringAndSize(NULL, sizeof(Header) + rows + steps)
         cdef char* out = PyBytes_AS_STRING(data)
         memcpy(out, &header, sizeof(Header))
-        memcpy(out + sizeof(Header), self.offsets.data(), rows)
-        if steps:
-            memcpy(out + sizeof(Header) + rows, self.steps.data(), steps)
+        write_words(self.offsets, out + sizeof(Header))
+        write_words(self.steps, out + sizeof(Header) + rows)
         return data
 
     @staticmethod
@@ -159,11 +161,8 @@ cdef class Lts:
         ):
             raise ValueError("the serialised transition system has the wrong length")
         cdef Lts lts = Lts.__new__(Lts)
-        lts.offsets.resize(header.states + 1)
-        lts.steps.resize(header.transitions)
-        memcpy(lts.offsets.data(), &data[sizeof(Header)], rows)
-        if steps:
-            memcpy(lts.steps.data(), &data[sizeof(Header) + rows], steps)
+        read_words(lts.offsets, &data[0] + sizeof(Header), header.states + 1)
+        read_words(lts.steps, &data[0] + sizeof(Header) + rows, header.transitions)
         if not well_formed(lts):
             raise ValueError("the serialised transition system is damaged")
         return lts
@@ -174,6 +173,25 @@ cdef class Lts:
 
 def unpickle(data):
     return Lts.from_bytes(data)
+
+
+cdef void write_words(Packed& words, char* out) noexcept nogil:
+    cdef uint64_t word
+    cdef size_t at
+    for at in range(words.size()):
+        word = words[at]
+        memcpy(out + at * sizeof(word), &word, sizeof(word))
+
+
+cdef int read_words(Packed& words, const unsigned char* data, size_t count) except -1 nogil:
+    cdef uint64_t[256] some
+    cdef size_t more
+    words.resize(0)
+    while words.size() < count:
+        more = min(count - words.size(), <size_t>256)
+        memcpy(some, data + words.size() * sizeof(uint64_t), more * sizeof(uint64_t))
+        words.append(some, more)
+    return 0
 
 
 cdef inline int64_t tally(Counts& counts, uint32_t label) except -1 nogil:
@@ -211,34 +229,38 @@ cdef bint well_formed(Lts lts) noexcept nogil:
 
 cdef Lts relabelled(Lts lts, vector[size_t]& starts, vector[uint32_t]& labels):
     """Label l becomes labels[starts[l]:starts[l + 1]]; states are renumbered breadth first."""
-    cdef vector[uint64_t] offsets
-    cdef vector[Step] steps
-    cdef vector[uint32_t] order, numbers
+    cdef Lts result = blank()
+    cdef Array[Step] row
+    cdef Array[uint32_t] order, numbers  # a number plus one, once it is given
     cdef Heartbeat heart = Heartbeat()
-    cdef size_t done = 0, at, image, label
+    cdef size_t done = 0, at, image, label, count
     cdef uint32_t target
     with nogil:
-        numbers.resize(state_count(lts), UINT32_MAX)
-        order.reserve(state_count(lts))
-        offsets.reserve(lts.offsets.size())
-        reserve_large(steps, lts.steps.size())
-        numbers[0] = 0
+        numbers.resize(state_count(lts))
+        numbers[0] = 1
         order.push_back(0)
-        offsets.push_back(0)
         while done < order.size():
-            for at in range(lts.offsets[order[done]], lts.offsets[order[done] + 1]):
+            row.clear()
+            for at in range(lts.offsets[order[done]], lts.offsets[<size_t>order[done] + 1]):
                 label, target = label_of(lts.steps[at]), target_of(lts.steps[at])
                 if label + 1 >= starts.size():
                     raise ValueError(f"label {label} has no images")
-                if starts[label] < starts[label + 1] and numbers[target] == UINT32_MAX:
-                    numbers[target] = <uint32_t>order.size()
+                if starts[label] < starts[label + 1] and numbers[target] == 0:
                     order.push_back(target)
+                    numbers[target] = <uint32_t>order.size()
                 for image in range(starts[label], starts[label + 1]):
-                    steps.push_back(step_of(labels[image], numbers[target]))
-            spend(heart, 1 + steps.size() - offsets.back())
-            offsets.push_back(steps.size())
+                    row.push_back(step_of(check_label(labels[image]), numbers[target] - 1))
+            count = sort_distinct(row.data(), row.size())
+            append_rows(result, &count, 1, row.data())
+            spend(heart, 1 + row.size())
             done += 1
-    return from_rows(offsets, steps)
+    return result
+
+
+cdef inline uint32_t check_label(uint32_t label) except 0xFFFFFFFF nogil:
+    if label == UINT32_MAX:
+        raise ValueError(f"label {label} is reserved")
+    return label
 
 
 cdef inline uint32_t swapped(uint32_t state, uint32_t initial) noexcept nogil:
@@ -246,67 +268,120 @@ cdef inline uint32_t swapped(uint32_t state, uint32_t initial) noexcept nogil:
 
 
 cdef Lts from_triples(uint64_t states, uint32_t initial, const Transition* triples, size_t count):
-    cdef vector[uint64_t] offsets
-    cdef vector[Step] steps
-    cdef Heartbeat heart = Heartbeat()
-    cdef size_t at, row
+    cdef Lts lts = Lts.__new__(Lts)
     check_states(states)
     if initial >= states:
         raise ValueError(f"the initial state {initial} is not among the {states} states")
+    place_triples(lts, states, initial, triples, count)
+    return lts
+
+
+cdef int place_triples(
+    Lts lts, uint64_t states, uint32_t initial, const Transition* triples, size_t count
+) except -1:
+    cdef Array[uint64_t] cursors
+    cdef Heartbeat heart = Heartbeat()
+    cdef size_t at, row
+    cdef uint32_t last, labels = 0
+    cdef Step step
     with nogil:
-        # Counts go two places up: summed they are one place up, and filling moves them home.
-        offsets.resize(states + 2)
+        cursors.resize(states + 1)
         for at in range(count):
-            if triples[at].source >= states:
-                raise ValueError(f"state {triples[at].source} is not among the {states} states")
-            offsets[<size_t>swapped(triples[at].source, initial) + 2] += 1
+            last = max(triples[at].source, triples[at].target)
+            if last >= states:
+                raise ValueError(f"state {last} is not among the {states} states")
+            labels |= check_label(triples[at].label)
+            cursors[<size_t>swapped(triples[at].source, initial) + 1] += 1
             spend(heart, 1)
         for row in range(states):
-            offsets[row + 2] += offsets[row + 1]
-        reserve_large(steps, count)
-        steps.resize(count)
+            cursors[row + 1] += cursors[row]
+        lts.offsets.resize(0)
+        lts.offsets.append(cursors.data(), states + 1)
+        lts.steps.admit(step_of(labels, <uint32_t>(states - 1)))
+        lts.steps.resize(count)
         for at in range(count):
-            row = <size_t>swapped(triples[at].source, initial) + 1
-            steps[offsets[row]] = step_of(triples[at].label, swapped(triples[at].target, initial))
-            offsets[row] += 1
+            row = swapped(triples[at].source, initial)
+            step = step_of(triples[at].label, swapped(triples[at].target, initial))
+            lts.steps.set(cursors[row], step)
+            cursors[row] += 1
             spend(heart, 1)
-        offsets.pop_back()
-    return from_rows(offsets, steps)
+    return tidy(lts, 1)
 
 
-cdef Lts from_rows(vector[uint64_t]& offsets, vector[Step]& steps):
+cdef Lts blank():
     cdef Lts lts = Lts.__new__(Lts)
-    cdef Heartbeat heart = Heartbeat()
-    cdef size_t state, at, count, start = 0, kept = 0
-    check_states(<Py_ssize_t>offsets.size() - 1)
-    cdef size_t states = offsets.size() - 1
-    if offsets[0] != 0 or offsets[states] != steps.size():
-        raise ValueError("the offsets do not span the steps")
-    with nogil:
-        for state in range(states):
-            if not start <= offsets[state + 1] <= steps.size():
-                raise ValueError("the offsets do not ascend")
-            count = sort_distinct(steps.data() + start, offsets[state + 1] - start)
-            if kept != start:
-                memmove(steps.data() + kept, steps.data() + start, count * sizeof(Step))
-            for at in range(kept, kept + count):
-                if target_of(steps[at]) >= states:
-                    raise ValueError(
-                        f"state {target_of(steps[at])} is not among the {states} states"
-                    )
-            if count and label_of(steps[kept + count - 1]) == UINT32_MAX:
-                raise ValueError(f"label {UINT32_MAX} is reserved")
-            kept += count
-            start = offsets[state + 1]
-            offsets[state + 1] = kept
-            spend(heart, 1 + count)
-        steps.resize(kept)
-        if 2 * kept < start:
-            steps.shrink_to_fit()
-    lts.offsets.swap(offsets)
-    lts.steps.swap(steps)
-    offsets.clear()
+    lts.offsets.resize(1)
     return lts
+
+
+cdef int append_rows(Lts lts, const size_t* ends, size_t rows, const Step* steps) except -1 nogil:
+    cdef size_t row, first = lts.offsets.size(), start = lts.steps.size()
+    cdef size_t count = ends[rows - 1] if rows else 0
+    lts.offsets.admit((start + count) | UINT32_MAX)
+    lts.offsets.reserve(first + rows)
+    lts.steps.append(steps, count)
+    lts.offsets.resize(first + rows)
+    cdef View offsets = lts.offsets.view()
+    for row in range(rows):
+        offsets.set(first + row, start + ends[row])
+    return 0
+
+
+cdef struct Tidying:
+    void* lts
+    char* repeats  # for each run of states: whether some row has any
+
+
+cdef int tidy(Lts lts, size_t threads) except -1:
+    cdef Heartbeat heart = Heartbeat()
+    cdef Array[char] repeats
+    cdef size_t run
+    repeats.resize(state_count(lts) // STATES_AT_ONCE + 1)
+    cdef Tidying tidying = Tidying(<void*>lts, repeats.data())
+    with nogil:
+        share(sort_rows, &tidying, repeats.size(), threads, heart)
+        for run in range(repeats.size()):
+            if repeats[run]:
+                drop_repeats(lts, run * STATES_AT_ONCE)
+                break
+    return 0
+
+
+cdef int sort_rows(void* work, size_t run, size_t thread, Heartbeat heart) except -1 nogil:
+    """A row with repeats is filled up with copies of its last step."""
+    cdef Tidying* tidying = <Tidying*>work
+    cdef View offsets = (<Lts>tidying.lts).offsets.view(), steps = (<Lts>tidying.lts).steps.view()
+    cdef size_t state, at, start, count, kept, first = run * STATES_AT_ONCE
+    cdef Array[Step] row
+    for state in range(first, min(first + STATES_AT_ONCE, state_count(<Lts>tidying.lts))):
+        start, count = offsets[state], offsets[state + 1] - offsets[state]
+        row.resize(count)
+        for at in range(count):
+            row[at] = steps[start + at]
+        kept = sort_distinct(row.data(), count)
+        for at in range(count):
+            steps.set(start + at, row[min(at, kept - 1)])
+        if kept < count:
+            tidying.repeats[run] = True
+        spend(heart, 1 + count)
+    return 0
+
+
+cdef int drop_repeats(Lts lts, size_t first) except -1 nogil:
+    cdef View offsets = lts.offsets.view(), steps = lts.steps.view()
+    cdef size_t state, at, end, start = offsets[first], kept = start
+    cdef Step step, last
+    for state in range(first, state_count(lts)):
+        end, last = offsets[state + 1], ~<Step>0
+        for at in range(start, end):
+            step = steps[at]
+            if step != last:
+                steps.set(kept, step)
+                kept, last = kept + 1, step
+        offsets.set(state + 1, kept)
+        start = end
+    lts.steps.resize(kept)
+    return 0
 
 
 cdef size_t sort_distinct(uint64_t* words, size_t count) noexcept nogil:

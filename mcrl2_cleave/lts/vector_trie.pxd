@@ -32,6 +32,7 @@ cdef struct Component:
     uint32_t word
     uint32_t shift
     uint64_t mask
+    # Its rows, unpacked; NULL if it leads all its vectors.
     const uint64_t* offsets
     const Step* steps
     # The same rows with only the steps that lead a vector, and trie nodes for labels.
@@ -45,13 +46,15 @@ cdef struct Component:
 
 @cython.final
 cdef class VectorTrie:
-    cdef tuple systems  # keeps the components' arrays alive
+    cdef tuple systems
     cdef size_t width
     cdef vector[Component] components
     cdef vector[Node] nodes
     cdef vector[Fork] forks
     cdef vector[Edge] edges
     cdef vector[Result] results
+    cdef vector[vector[uint64_t]] offsets
+    cdef vector[vector[uint64_t]] steps
     cdef vector[vector[uint64_t]] lead_offsets
     cdef vector[vector[Step]] leads
     cdef vector[vector[uint32_t]] starts

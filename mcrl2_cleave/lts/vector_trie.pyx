@@ -13,6 +13,7 @@ from libcpp.algorithm cimport sort
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 
+from mcrl2_cleave.lts.arrays cimport Packed
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
 from mcrl2_cleave.lts.system cimport Lts, label_of, sort_distinct, state_count, step_of, target_of
 from mcrl2_cleave.lts.vector_order cimport OrderedVectors, Part, pair_of
@@ -44,11 +45,28 @@ cdef class VectorTrie:
             self.nodes.resize(1 + grow(ordered, uses, links, endings, heart))
             add_forks(self, ordered, uses, links)
         add_results(self, endings, escapes)
+        self.offsets.resize(len(systems))
+        self.steps.resize(len(systems))
         self.lead_offsets.resize(len(systems))
         self.leads.resize(len(systems))
         self.starts.resize(len(systems))
         for component in range(len(systems)):
             index_rows(self, component, systems[component], ordered, uses, heart)
+            if self.components[component].columns:
+                self.components[component].offsets = unpack(
+                    (<Lts>systems[component]).offsets, self.offsets[component]
+                )
+                self.components[component].steps = unpack(
+                    (<Lts>systems[component]).steps, self.steps[component]
+                )
+
+
+cdef const uint64_t* unpack(Packed& packed, vector[uint64_t]& words) except? NULL:
+    cdef size_t at
+    words.resize(packed.size())
+    for at in range(packed.size()):
+        words[at] = packed[at]
+    return words.data()
 
 
 cdef int pack(VectorTrie trie) except -1:
@@ -65,8 +83,7 @@ cdef int pack(VectorTrie trie) except -1:
             trie.width += 1
             used = 0
         component = Component(
-            trie.width - 1, used if bits else 0, (1ULL << bits) - 1,
-            lts.offsets.data(), lts.steps.data(), NULL, NULL, NULL, 0,
+            trie.width - 1, used if bits else 0, (1ULL << bits) - 1, NULL, NULL, NULL, NULL, NULL, 0
         )
         trie.components.push_back(component)
         used += bits

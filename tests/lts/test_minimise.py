@@ -11,6 +11,10 @@ from mcrl2_cleave.lts.product import Product
 from mcrl2_cleave.lts.system import Lts
 
 every_equivalence = pytest.mark.parametrize("equivalence", EQUIVALENCES)
+every_relation = pytest.mark.parametrize(
+    ("equivalence", "strong"),
+    [(e, ()) for e in EQUIVALENCES] + [(e, s) for e in EQUIVALENCES[1:] for s in [(1,), (2, 3)]],
+)
 
 
 def size(lts):
@@ -50,19 +54,56 @@ def interleaving(*components):
     return product.take()
 
 
-@every_equivalence
+@every_relation
 @pytest.mark.parametrize("seed", range(4))
-def test_quotients_match_the_naive_twin(equivalence, seed):
+def test_quotients_match_the_naive_twin(equivalence, strong, seed):
     rng = random.Random(seed)
     for _ in range(100):
         lts = random_system(rng, 30)
-        quotient = minimise(lts, equivalence)
-        assert size(quotient) == size(naive_lts.minimise(lts, equivalence))
-        assert naive_lts.equivalent(quotient, lts, equivalence)
+        quotient = minimise(lts, equivalence, strong=strong)
+        assert size(quotient) == size(naive_lts.minimise(lts, equivalence, strong))
+        assert naive_lts.equivalent(quotient, lts, equivalence, strong)
 
 
-@every_equivalence
-def test_comparisons_match_the_naive_twin(equivalence):
+@every_relation
+def test_splitters_find_what_rounds_find(equivalence, strong):
+    rng = random.Random(4)
+    for _ in range(300):
+        lts = interleaving(random_system(rng, 100), random_system(rng, 6))
+        found = {
+            minimise(lts, equivalence, strong=strong, patience=patience).to_bytes()
+            for patience in (0, 0.2, 1000)
+        }
+        assert len(found) == 1
+
+
+@pytest.mark.parametrize("equivalence", EQUIVALENCES[1:])
+def test_tau_cycles_that_strong_labels_cut_match_the_naive_twin(equivalence):
+    rng = random.Random(5)
+    for _ in range(400):
+        plain = random_system(rng, 25)
+        states = range(plain.states)
+        back = [(t, 0, s) for s, label, t in plain if label == 0 and rng.random() < 0.5]
+        everywhere = [(s, 4, rng.choice([s, s, 0, rng.choice(states)])) for s in states]
+        lts = Lts(plain.states, [*plain, *back, *everywhere])
+        quotient = minimise(lts, equivalence, strong=[4])
+        assert size(quotient) == size(naive_lts.minimise(lts, equivalence, [4]))
+        assert naive_lts.equivalent(quotient, lts, equivalence, [4])
+
+
+def test_a_strong_label_must_be_matched_at_once():
+    lts = Lts(3, [(0, 0, 1), (1, 0, 0), (1, 1, 2)])
+    collapsed = Lts(2, [(0, 1, 1)])
+    assert equivalent(lts, collapsed, "branching-bisim", strong=[2])
+    assert not equivalent(lts, collapsed, "branching-bisim", strong=[1])
+    assert minimise(lts, "branching-bisim", strong=[1]) is lts
+    with pytest.raises(ValueError, match="not that of tau"):
+        minimise(lts, "branching-bisim", strong=[0])
+
+
+@every_relation
+@pytest.mark.parametrize("patience", [0, 3])
+def test_comparisons_match_the_naive_twin(equivalence, strong, patience):
     rng = random.Random(1)
     answers = []
     for _ in range(300):
@@ -71,8 +112,8 @@ def test_comparisons_match_the_naive_twin(equivalence):
         right = Lts(
             2 * left.states, [*kept, (rng.randrange(2), 0, rng.randrange(2))][rng.randrange(2) :]
         )
-        answers.append(equivalent(left, right, equivalence))
-        assert answers[-1] == naive_lts.equivalent(left, right, equivalence)
+        answers.append(equivalent(left, right, equivalence, strong=strong, patience=patience))
+        assert answers[-1] == naive_lts.equivalent(left, right, equivalence, strong)
     assert set(answers) == {False, True}
 
 
@@ -192,4 +233,4 @@ def test_a_raising_pulse_stops_the_refinement(threads):
     # A counter that steps down visibly or silently takes a round per state, over all the states.
     lts = Lts(50_001, [(s, label, s + 1) for s in range(50_000) for label in (0, 1)])
     with pytest.raises(TimeoutError, match="100000"):
-        minimise(lts, "branching-bisim", pulse, threads)
+        minimise(lts, "branching-bisim", pulse, threads, patience=10**6)

@@ -57,8 +57,11 @@ def reachable(start, successors):
     return seen
 
 
-def signatures(table, blocks, equivalence):
-    """What each state can do after inert steps. Divergence is a tau step to the own block."""
+def signatures(table, blocks, equivalence, strong=()):
+    """What each state can do after inert steps. Divergence is a tau step to the own block.
+
+    A step with a strong label counts only for the state that has it.
+    """
     if equivalence == "bisim":
         return [frozenset((label, blocks[target]) for label, target in row) for row in table]
     inert = [
@@ -68,7 +71,12 @@ def signatures(table, blocks, equivalence):
     closures = [reachable(state, inert.__getitem__) for state in range(len(table))]
     result = []
     for state, closure in enumerate(closures):
-        steps = {(label, blocks[target]) for via in closure for label, target in table[via]}
+        steps = {
+            (label, blocks[target])
+            for via in closure
+            for label, target in table[via]
+            if via == state or label not in strong
+        }
         diverges = any(via in closures[target] for via in closure for target in inert[via])
         if not (diverges and equivalence == "dpbranching-bisim"):
             steps.discard((TAU, blocks[state]))
@@ -76,27 +84,27 @@ def signatures(table, blocks, equivalence):
     return result
 
 
-def classes(lts, equivalence):
+def classes(lts, equivalence, strong=()):
     """A number for each state, equal exactly for equivalent states."""
     table, blocks = rows(lts), [0] * lts.states
     while True:
         numbers = {}
-        keys = zip(blocks, signatures(table, blocks, equivalence), strict=True)
+        keys = zip(blocks, signatures(table, blocks, equivalence, strong), strict=True)
         refined = [numbers.setdefault(key, len(numbers)) for key in keys]
         if refined == blocks:
             return blocks
         blocks = refined
 
 
-def minimise(lts, equivalence):
-    blocks = classes(lts, equivalence)
-    steps = dict(zip(blocks, signatures(rows(lts), blocks, equivalence), strict=True))
+def minimise(lts, equivalence, strong=()):
+    blocks = classes(lts, equivalence, strong)
+    steps = dict(zip(blocks, signatures(rows(lts), blocks, equivalence, strong), strict=True))
     kept = sorted(reachable(0, lambda block: (target for _, target in steps[block])))
     numbers = {block: number for number, block in enumerate(kept)}
     return Lts(len(kept), [(numbers[b], a, numbers[t]) for b in kept for a, t in steps[b]])
 
 
-def equivalent(left, right, equivalence):
+def equivalent(left, right, equivalence, strong=()):
     shifted = [(s + left.states, label, t + left.states) for s, label, t in right]
-    blocks = classes(Lts(left.states + right.states, [*left, *shifted]), equivalence)
+    blocks = classes(Lts(left.states + right.states, [*left, *shifted]), equivalence, strong)
     return blocks[0] == blocks[left.states]

@@ -70,24 +70,16 @@ class BuiltinEngine:
         return exploration.sample()
 
     def minimise(
-        self,
-        lts: Lts,
-        equivalence: Equivalence,
-        pulse: Pulse,
-        *,
-        strong: Collection[int] = (),
-        consume: bool = False,
+        self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
     ) -> Lts:
         from mcrl2_cleave.lts.minimise import minimise
 
-        if strong and equivalence != "bisim":
-            raise NotImplementedError("sharp bisimilarity")
-        return minimise(lts, equivalence, pulse, self.threads)
+        return minimise(lts, equivalence, pulse, self.threads, strong=strong)
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
         from mcrl2_cleave.lts.minimise import equivalent
 
-        return equivalent(left, right, equivalence, pulse)
+        return equivalent(left, right, equivalence, pulse, self.threads)
 
     @contextmanager
     def _turn(self, pulse: Pulse) -> Iterator[None]:

@@ -171,19 +171,15 @@ class Exploration:
         """The label number and the target of each step; None if the state is not yet expanded."""
         return self._search.steps_of(state)
 
-    def trace_to(self, state: int) -> list[MultiAction]:
-        """A shortest trace among the steps found so far."""
-        return self._trace(self._search.path(state, False))
-
-    def trace_to_label(self, label: MultiAction) -> list[MultiAction] | None:
-        """As `trace_to`, ending in a step with this label; None if none has been found."""
-        path = self._search.path(self._labels[label], True) if label in self._labels else None
-        return None if path is None else self._trace(path)
-
-    def _trace(self, path: list[int] | None) -> list[MultiAction]:
+    def path_to(self, state: int) -> list[tuple[int, int]]:
+        """The steps of a shortest path among those found so far, as `steps` gives them."""
+        path = self._search.path(state, False)
         assert path is not None, "every state is found by a step"
-        labels = self.labels
-        return [labels[label] for label in path]
+        return path
+
+    def path_to_label(self, label: MultiAction) -> list[tuple[int, int]] | None:
+        """As `path_to`, ending in a step with this label; None if none has been found."""
+        return self._search.path(self._labels[label], True) if label in self._labels else None
 
     def _make_index(self) -> Index:
         tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self._registers}

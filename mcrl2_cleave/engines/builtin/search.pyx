@@ -15,7 +15,9 @@ from mcrl2_cleave.data.meter cimport Meter, spend
 from mcrl2_cleave.engines.builtin.states cimport Index, States
 from mcrl2_cleave.data.values cimport mix
 from mcrl2_cleave.lts.machine cimport lowest_bit
-from mcrl2_cleave.lts.system cimport Lts, Step, from_rows, label_of, step_of, target_of
+from mcrl2_cleave.lts.system cimport (
+    Lts, Step, append_rows, blank, label_of, step_of, target_of, tidy
+)
 
 from array import array
 
@@ -142,7 +144,10 @@ cdef class Search:
                 self.offsets.push_back(self.steps.size())
             vector[Step]().swap(self.early_steps)
             vector[uint32_t]().swap(self.states.table)
-            self.taken = from_rows(self.offsets, self.steps)
+            lts = blank()
+            append_rows(lts, <size_t*>&self.offsets[1], self.states.count, self.steps.data())
+            tidy(lts, 1)
+            self.taken = lts
         return self.taken
 
     def steps_of(self, size_t state):
@@ -192,7 +197,7 @@ cdef class Search:
                 for i in range(count):
                     target = target_of(row[i])
                     if is_label and label_of(row[i]) == goal:
-                        return [*backtrack(arrivals, state), goal]
+                        return [*backtrack(arrivals, state), (goal, target)]
                     if target_of(arrivals[target]) == MISSING:
                         arrivals[target] = step_of(label_of(row[i]), state)
                         queue.push_back(target)
@@ -207,9 +212,7 @@ cdef class Search:
     cdef const Step* row(self, size_t state, size_t* count) noexcept:
         cdef const uint64_t* bounds
         cdef const Step* steps
-        if self.taken is not None:
-            bounds, steps = &self.taken.offsets[state], self.taken.steps.data()
-        elif state + 1 < self.offsets.size():
+        if state + 1 < self.offsets.size():
             bounds, steps = &self.offsets[state], self.steps.data()
         else:
             bounds, steps = &self.early_offsets[self.early_rows[state]], self.early_steps.data()
@@ -342,11 +345,11 @@ cdef class Search:
 
 
 cdef list backtrack(vector[Step]& arrivals, uint32_t state):
-    labels = []
+    steps = []
     while state:
-        labels.append(label_of(arrivals[state]))
+        steps.append((label_of(arrivals[state]), state))
         state = target_of(arrivals[state])
-    return labels[::-1]
+    return steps[::-1]
 
 
 @cython.final

@@ -8,7 +8,7 @@ from libc.string cimport memcpy
 
 from mcrl2_cleave.engines.builtin.cells cimport MISSING, Register
 from mcrl2_cleave.data.values cimport mix
-from mcrl2_cleave.lts.machine cimport prefer_huge_pages, prefetch
+from mcrl2_cleave.lts.machine cimport prefetch
 
 from mcrl2_cleave.errors import LimitError
 
@@ -126,7 +126,6 @@ cdef class States:
         cdef size_t state, at
         vector[uint32_t]().swap(self.table)
         self.table.reserve(size)
-        prefer_huge_pages(self.table.data(), 4 * size)
         self.table.resize(size, MISSING)
         for state in range(self.count):
             if state + 8 < self.count:

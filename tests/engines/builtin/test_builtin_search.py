@@ -208,10 +208,13 @@ def test_traces_lead_to_deadlocks_and_labels(roam):
     exploration = begun(GRID, roam=roam)
     assert [value.value for value in exploration.valuation(exploration.deadlock)] == [99, 299]
     assert exploration.steps(exploration.deadlock) == []
-    names = [action.label.name for (action,) in exploration.trace_to(exploration.deadlock)]
+    path = exploration.path_to(exploration.deadlock)
+    names = [exploration.labels[label][0].label.name for label, _ in path]
     assert (names.count("right"), names.count("up")) == (99, 299)
-    assert exploration.trace_to_label(exploration.labels[2]) == [exploration.labels[2]]
-    assert exploration.trace_to_label(()) is None
+    sources = [0, *(target for _, target in path)]
+    assert all(step in exploration.steps(state) for state, step in zip(sources, path, strict=False))
+    assert exploration.path_to_label(exploration.labels[2]) == [exploration.steps(0)[1]]
+    assert exploration.path_to_label(()) is None
 
 
 def test_threads_share_an_engine():

@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
-from libcpp.vector cimport vector
 
+from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.rules cimport Rules
 from mcrl2_cleave.lts.system cimport Lts
 
 cdef enum:
@@ -13,7 +14,7 @@ cdef struct Group:
     uint64_t start  # of its signature in `words`; the next group's start ends it
     uint32_t block
     uint32_t size
-    uint32_t work  # transitions read, capped
+    uint32_t strong  # entries of its signature, if only some labels are strong
     uint32_t destination  # for the partition to fill in
 
 cdef struct Pending:
@@ -22,24 +23,31 @@ cdef struct Pending:
     size_t length
     uint64_t code
 
+# The dirty states of some blocks, ascending, and a place for an answer about each.
+cdef struct Shard:
+    const uint32_t* states
+    uint32_t* answers
+    size_t count
+
 
 @cython.final
 cdef class Classifier:
     cdef Lts lts
-    cdef bint branching
+    cdef Rules rules
     cdef uint64_t hash_mask
     cdef const uint32_t* block_of
-    # The question, ascending, and the answer: states[i] is in groups[assigned[i]].
-    cdef vector[uint32_t] states
-    cdef vector[uint32_t] assigned
-    cdef vector[Group] groups
+    cdef uint32_t* group_of  # by state; only for branching, and all 0 between calls
+    cdef Shard shard
+    cdef Array[Group] groups
+    cdef uint64_t work  # states and steps read, in all calls
 
-    cdef vector[uint32_t] group_of  # by state; only for branching, and all 0 between calls
-    cdef vector[uint64_t] words
-    cdef vector[uint64_t] slots  # half a hash and a group
-    cdef vector[uint64_t] scratch
+    cdef Array[uint64_t] words
+    cdef Array[uint64_t] slots  # half a hash and a group
+    cdef Array[uint64_t] spare_slots
+    cdef Array[uint64_t] scratch
     cdef Pending[PENDING] pending
     cdef size_t waiting
     cdef size_t used
 
-    cdef int classify(self, Heartbeat heart) except -1 nogil
+    # Answers with each state's group.
+    cdef int classify(self, Shard shard, Heartbeat heart) except -1 nogil

@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+from mcrl2_cleave.lts.arrays cimport Array
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.rounds.blocks cimport Blocks
+from mcrl2_cleave.lts.rounds.predecessors cimport Predecessors
+
+
+@cython.final
+cdef class Sweep:
+    cdef Blocks blocks
+    cdef Predecessors predecessors
+    cdef size_t threads
+    cdef vector[void*] classifiers  # one for each thread
+    cdef Array[uint64_t] marked  # a bit for each state that is dirty or alone
+    cdef Array[uint64_t] moved  # a bit for each state, after `examine`
+    cdef size_t count  # of the states that the last phase moved or marked
+    cdef size_t work  # of marking, in all rounds
+
+    # The dirty states, by shard and then ascending. Those of shard s in chunk c end at
+    # ends[c * shards + s].
+    cdef size_t shards
+    cdef size_t chunks
+    cdef Array[size_t] ends
+    cdef Array[size_t] starts  # by shard
+    cdef Array[uint64_t] by_size  # the shards, each in the low byte under its size
+    cdef Array[uint32_t] states
+    cdef Array[uint32_t] answers
+
+    # One round on the marked states, of which there are about `dirty`. It unmarks them.
+    cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil
+    cdef int mark_predecessors(self, Heartbeat heart) except -1 nogil
+    cdef int list_moved(self, size_t first, size_t end, Array[uint32_t]& out) except -1 nogil

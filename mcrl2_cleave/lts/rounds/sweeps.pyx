@@ -1,0 +1,188 @@
+# distutils: language = c++
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""A round with many dirty states, on all threads.
+
+Blocks are independent within a round, so they are dealt into *shards* that are classified one by
+one, each with a small table. The other phases go through the states in *chunks*.
+"""
+
+cimport cython
+from libc.string cimport memcpy, memset
+from libcpp.algorithm cimport sort
+
+from mcrl2_cleave.lts.bitset cimport set_bit
+from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.machine cimport fetch_add, lowest_bit
+from mcrl2_cleave.lts.rounds.blocks cimport has_record
+from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Shard
+from mcrl2_cleave.lts.sharing cimport share
+
+cdef enum:
+    CHUNK_WORDS = 512  # of a bit set
+    MOST_SHARDS = 256
+    SHARD_STATES = 1 << 18  # dirty ones, if there are blocks enough to make their tables large
+    FEW_BLOCKS = 1 << 10
+
+
+@cython.final
+cdef class Sweep:
+    def __cinit__(self, Blocks blocks, Predecessors predecessors):
+        self.blocks, self.predecessors = blocks, predecessors
+        self.marked.resize(blocks.alone.size())
+        self.moved.resize(blocks.alone.size())
+        self.chunks = (blocks.alone.size() + CHUNK_WORDS - 1) // CHUNK_WORDS
+
+    cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil:
+        self.shards, self.count = 1, 0
+        while self.shards < min(self.blocks.recorded, MOST_SHARDS) and (
+            self.shards < 4 * (self.threads - 1)
+            or (self.blocks.recorded > FEW_BLOCKS and self.shards * SHARD_STATES < dirty)
+        ):
+            self.shards *= 2
+        self.ends.resize(self.chunks * self.shards)
+        share(count_chunk, <void*>self, self.chunks, self.threads, heart)
+        lay_out(self)
+        share(deal_chunk, <void*>self, self.chunks, self.threads, heart)
+        share(split_shard, <void*>self, self.shards, self.threads, heart)
+        return share(move_chunk, <void*>self, self.chunks, self.threads, heart)
+
+    cdef int mark_predecessors(self, Heartbeat heart) except -1 nogil:
+        self.count = 0
+        return share(mark_chunk, <void*>self, self.chunks, self.threads, heart)
+
+    cdef int list_moved(self, size_t first, size_t end, Array[uint32_t]& out) except -1 nogil:
+        """Those in a range of the words of `moved`."""
+        cdef size_t word
+        cdef uint64_t bits
+        out.clear()
+        for word in range(first, end):
+            bits = self.moved[word]
+            while bits:
+                out.push_back(<uint32_t>(64 * word + lowest_bit(bits)))
+                bits &= bits - 1
+        return 0
+
+
+cdef inline size_t end_of(Sweep self, size_t chunk) noexcept nogil:
+    return min((chunk + 1) * CHUNK_WORDS, self.marked.size())
+
+
+cdef inline void deal(Sweep self, size_t chunk, bint counting) noexcept nogil:
+    cdef const uint32_t* block_of = self.blocks.block_of
+    cdef uint32_t* states = self.states.data()
+    cdef size_t[MOST_SHARDS] cursors
+    cdef size_t word, state, shard, mask = self.shards - 1
+    cdef uint64_t bits
+    for shard in range(self.shards):
+        cursors[shard] = 0 if counting else self.ends[chunk * self.shards + shard]
+    for word in range(chunk * CHUNK_WORDS, end_of(self, chunk)):
+        bits = self.marked[word] & ~self.blocks.alone[word]
+        while bits:
+            state = 64 * word + lowest_bit(bits)
+            shard = block_of[state] & mask
+            if not counting:
+                states[cursors[shard]] = <uint32_t>state
+            cursors[shard] += 1
+            bits &= bits - 1
+    memcpy(&self.ends[chunk * self.shards], cursors, self.shards * sizeof(size_t))
+
+
+cdef int count_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    deal(<Sweep>work, chunk, True)
+    return spend(heart, 16 * CHUNK_WORDS)
+
+
+cdef int deal_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    deal(<Sweep>work, chunk, False)
+    return spend(heart, 16 * CHUNK_WORDS)
+
+
+cdef int lay_out(Sweep self) except -1 nogil:
+    """Turn the counts in `ends` into starts, which dealing turns into ends."""
+    cdef size_t shard, chunk, total = 0
+    cdef size_t* entry
+    self.starts.clear()
+    self.by_size.clear()
+    for shard in range(self.shards):
+        self.starts.push_back(total)
+        for chunk in range(self.chunks):
+            entry = &self.ends[chunk * self.shards + shard]
+            entry[0], total = total, total + entry[0]
+        self.by_size.push_back((total - self.starts.back()) * MOST_SHARDS + shard)
+    sort(self.by_size.begin(), self.by_size.end())
+    self.states.resize(total)
+    self.answers.resize(total)
+    return 0
+
+
+cdef int split_shard(void* work, size_t item, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef uint64_t entry = (<Sweep>work).by_size[(<Sweep>work).shards - 1 - item]
+    cdef size_t start = (<Sweep>work).starts[entry % MOST_SHARDS]
+    cdef void* classifier = (<Sweep>work).classifiers[thread]
+    cdef Shard shard = Shard(
+        (<Sweep>work).states.data() + start,
+        (<Sweep>work).answers.data() + start,
+        entry // MOST_SHARDS,
+    )
+    (<Classifier>classifier).classify(shard, heart)
+    return (<Sweep>work).blocks.split(<Classifier>classifier, heart)
+
+
+cdef int move_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef size_t first = chunk * CHUNK_WORDS, size = 8 * (end_of(<Sweep>work, chunk) - first)
+    memset(&(<Sweep>work).moved[first], 0, size)
+    cdef size_t count = move_dirty(<Sweep>work, chunk)
+    if (<Sweep>work).blocks.clean_may_move:
+        count += move_clean(<Sweep>work, chunk)
+    memcpy(&(<Sweep>work).marked[first], &(<Sweep>work).blocks.alone[first], size)
+    fetch_add(&(<Sweep>work).count, count)
+    return spend(heart, 64 * CHUNK_WORDS)
+
+
+cdef size_t move_dirty(Sweep self, size_t chunk) noexcept nogil:
+    cdef uint32_t* block_of = self.blocks.block_of
+    cdef uint64_t* moved = self.moved.data()
+    cdef size_t shard, place, start, count = 0
+    cdef uint32_t state
+    cdef uint64_t moves
+    for shard in range(self.shards):
+        start = self.ends[(chunk - 1) * self.shards + shard] if chunk else self.starts[shard]
+        for place in range(start, self.ends[chunk * self.shards + shard]):
+            state = self.states[place]
+            moves = block_of[state] != self.answers[place]
+            block_of[state] = self.answers[place]
+            moved[state >> 6] |= moves << (state & 63)
+            count += moves
+    return count
+
+
+cdef size_t move_clean(Sweep self, size_t chunk) noexcept nogil:
+    cdef size_t word, count = 0, lonely = 0
+    cdef uint32_t state, heir
+    cdef uint64_t bits
+    for word in range(chunk * CHUNK_WORDS, end_of(self, chunk)):
+        bits = ~self.marked[word]
+        while bits:
+            state = <uint32_t>(64 * word + lowest_bit(bits))
+            bits &= bits - 1
+            heir = self.blocks.records[self.blocks.block_of[state]].heir
+            if heir:
+                self.blocks.block_of[state] = heir
+                set_bit(self.moved.data(), state)
+                count += 1
+                if not has_record(self.blocks, heir):
+                    set_bit(self.blocks.alone.data(), state)
+                    lonely += 1
+    fetch_add(&self.blocks.lonely, lonely)
+    return count
+
+
+cdef int mark_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef Array[uint32_t] moved, dirty
+    (<Sweep>work).list_moved(chunk * CHUNK_WORDS, end_of(<Sweep>work, chunk), moved)
+    cdef size_t spent = (<Sweep>work).predecessors.mark(
+        moved.data(), moved.size(), (<Sweep>work).marked.data(), dirty, heart
+    )
+    fetch_add(&(<Sweep>work).work, spent)
+    fetch_add(&(<Sweep>work).count, dirty.size())
+    return 0

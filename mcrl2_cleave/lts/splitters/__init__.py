@@ -1,0 +1,1 @@
+"""Partition refinement by splitters, in time m log n on every shape."""

@@ -11,7 +11,7 @@ from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.exploration import Exploration, shallow
 from mcrl2_cleave.engines.builtin.planner import Planner
-from mcrl2_cleave.engines.interface import Budget, Sample
+from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
 from mcrl2_cleave.lts.equivalence import Equivalence
@@ -63,11 +63,6 @@ class BuiltinEngine:
         with shallow():
             planner = Planner(Evaluator(process.data, meter))
             return Exploration(planner, process, tolerant=self.tolerant, lenient=True)
-
-    def sample(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> Sample:
-        exploration = BuiltinEngine().begin(process, pulse)
-        exploration.advance(budget, pulse, roam=True)
-        return exploration.sample()
 
     def minimise(
         self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()

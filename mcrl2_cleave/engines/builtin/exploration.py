@@ -62,7 +62,7 @@ class Exploration:
     def __init__(
         self, planner: Planner, process: LinearProcess, *, tolerant: bool, lenient: bool
     ) -> None:
-        self.process = process
+        self.process = self._current = process
         self.trouble: CleaveError | None = None
         self.troubled_state: int | None = None
         self._tolerant, self._lenient = tolerant, lenient
@@ -72,7 +72,8 @@ class Exploration:
         self._registers = tuple(map(planner.register, process.parameters))
         self._labels: dict[MultiAction, int] = {(): 0}
         self._patience = 1
-        index = self._make_index()
+        index = self._make_index(process)
+        self._indices = [(process, index)]
         states = States(self._registers, [self._evaluator.value(t) for t in process.initial])
         self._search = Search(self._evaluator.meter, states, index, self)
 
@@ -128,6 +129,16 @@ class Exploration:
         self._patience = 1 if self.expanded > before else 2 * patience
         return self.complete
 
+    def switch(self, process: LinearProcess) -> None:
+        """Go on with other summands that mean the same. Switching back again is free."""
+        index = next((index for known, index in self._indices if known is process), None)
+        if index is None:
+            with shallow():
+                index = self._make_index(process)
+            self._indices.append((process, index))
+        self._search.switch(index)
+        self._current = process
+
     def finish(self, states: int | None) -> StateSpace:
         """The whole state space, under the budget that the meter was started with."""
         self._search.sweep(_ALL_STATES if states is None else states)
@@ -181,13 +192,13 @@ class Exploration:
         """As `path_to`, ending in a step with this label; None if none has been found."""
         return self._search.path(self._labels[label], True) if label in self._labels else None
 
-    def _make_index(self) -> Index:
+    def _make_index(self, process: LinearProcess) -> Index:
         tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self._registers}
-        summands = self.process.summands
+        summands = process.summands
         for position, summand in enumerate(summands):
             for register, number, equal in self._planner.outline(summand).tests:
                 if register not in tests:
-                    self._require_declared(position)
+                    self._require_declared(process, position)
                 tests[register].append((position, number, equal))
         self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
         return Index(len(summands), {register: rows for register, rows in tests.items() if rows})
@@ -196,15 +207,15 @@ class Exploration:
         sort = self._evaluator.signature.normalise(parameter.sort)
         return self._evaluator.speller.term(self._planner.register(parameter).values[number], sort)
 
-    def _require_declared(self, position: int) -> None:
-        summand = self.process.summands[position]
+    def _require_declared(self, process: LinearProcess, position: int) -> None:
+        summand = process.summands[position]
         if strangers := (summand.reads() | summand.writes()) - self._parameters:
             name = min(variable.name for variable in strangers)
             raise InputError(f"summand {position + 1} uses {name}, which is not declared")
 
     def program(self, position: int, indexed: bool) -> Program:
-        self._require_declared(position)
-        return self._planner.program(self.process.summands[position], indexed)
+        self._require_declared(self._current, position)
+        return self._planner.program(self._current.summands[position], indexed)
 
     def label(self, number: int, undefined: bool) -> int:
         try:
@@ -233,7 +244,7 @@ class Exploration:
         return self._parameters.union(*map(bound_in, self.process.summands))
 
     def _complaint(self, position: int, unsure: bool) -> CleaveError:
-        summand = self.process.summands[position]
+        summand = self._current.summands[position]
         bound = bound_in(summand)
         values = [
             self._show(parameter)

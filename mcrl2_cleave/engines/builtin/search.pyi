@@ -45,6 +45,8 @@ class Search:
     @property
     def witnesses(self) -> list[int]:
         """For each summand that has fired, the first state in which it did."""
+    def switch(self, index: Index) -> None:
+        """From now on, summands are numbered as in this index."""
     def sweep(self, most: int) -> None:
         """Breadth first, which is fastest."""
     def roam(self, most: int) -> None:

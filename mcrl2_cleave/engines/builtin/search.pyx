@@ -57,6 +57,7 @@ cdef class Search:
     cdef Index index
     cdef object client
     cdef list programs  # two for each summand: with its indexed tests, and without
+    cdef dict forms  # for each index: its programs and firings
     cdef Roamer roamer
     cdef Lts taken
 
@@ -79,15 +80,14 @@ cdef class Search:
     cdef readonly size_t expanded
     cdef readonly size_t transitions
     cdef readonly object deadlock
-    cdef vector[uint32_t] firings  # for each summand: the first state in which it fired
+    cdef uint32_t[::1] firings  # for each summand: the first state in which it fired
 
     def __init__(self, Meter meter not None, States states not None, Index index not None, client):
         self.meter = meter
         self.states = states
-        self.index = index
         self.client = client
-        self.programs = [None] * (128 * index.everything.size())
-        self.firings.resize(64 * index.everything.size(), MISSING)
+        self.forms = {}
+        self.switch(index)
         self.roamer = Roamer(len(states.parameters))
         self.offsets.push_back(0)
         self.early_offsets.push_back(0)
@@ -98,7 +98,14 @@ cdef class Search:
 
     @property
     def witnesses(self):
-        return [state for state in self.firings if state != MISSING]
+        return [state for _, firings in self.forms.values() for state in firings if state != MISSING]
+
+    def switch(self, Index index not None):
+        summands = 64 * index.everything.size()
+        if index not in self.forms:
+            self.forms[index] = [None] * (2 * summands), array("I", [MISSING]) * summands
+        self.index = index
+        self.programs, self.firings = self.forms[index]
 
     def sweep(self, size_t most):
         cdef size_t first, end, at

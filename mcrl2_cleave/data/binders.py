@@ -10,7 +10,8 @@ from functools import partial, reduce
 
 from mcrl2_cleave.data.elements import Elements
 from mcrl2_cleave.data.interpreter import Interpreter
-from mcrl2_cleave.data.solver import Solver, UnboundedError
+from mcrl2_cleave.data.quantifiers import Quantifier
+from mcrl2_cleave.data.solver import UnboundedError
 from mcrl2_cleave.data.unknowns import Unknowns, first_unused, unknowns_in, variable_of
 from mcrl2_cleave.data.values import INEXACT, IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value
@@ -32,10 +33,11 @@ class Binders:
         """The value of a binder as a function of its free variables."""
         if (binder, hoisted) not in self._codes:
             evaluator = self._evaluator
-            body = evaluator.deferred(binder.body, (*free, *binder.variables), hoisted)
             if binder.kind in ("forall", "exists"):
-                code = partial(self._quantify, binder, body, self._unevaluated(binder, free))
+                quantifier = Quantifier(self.elements, binder, free, hoisted)
+                code = partial(self._quantify, quantifier, self._unevaluated(binder, free))
             else:
+                body = evaluator.deferred(binder.body, (*free, *binder.variables), hoisted)
                 code = partial(self._abstract, binder, body)
             self._codes[binder, hoisted] = evaluator.memoised(f"a {binder.kind}", code, 3000)
         return self._codes[binder, hoisted]
@@ -77,13 +79,11 @@ class Binders:
         domain = tuple(self._evaluator.signature.normalise(variable.sort) for variable in free)
         return Operator("@quantifier", domain, BOOL, spell, IRREGULAR | UNSURE)
 
-    def _quantify(self, binder: Binder, body: Code, give_up: Operator, *captured: Value) -> Value:
-        decisive = binder.kind == "exists"
-        sorts = [self._evaluator.signature.normalise(v.sort) for v in binder.variables]
-        solver = Solver(self.elements, body, captured, decisive)
+    def _quantify(self, quantifier: Quantifier, give_up: Operator, *captured: Value) -> Value:
+        decisive = quantifier.decisive
         undefined: dict[Node, None] = {}
         try:
-            for verdict in solver.verdicts(sorts):
+            for verdict in quantifier.verdicts(captured):
                 if verdict is decisive:
                     return decisive
                 undefined[verdict] = None

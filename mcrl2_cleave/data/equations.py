@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.meter import Memoised
-from mcrl2_cleave.data.rules import Rule, Rules
-from mcrl2_cleave.data.source import Compiler
+from mcrl2_cleave.data.rules import Rule, rewriting
 from mcrl2_cleave.data.vocabulary import Code, Compiled, Value
 from mcrl2_cleave.lps.simplify import picks_of
 from mcrl2_cleave.lps.sorts import FunctionSort
@@ -14,9 +14,8 @@ from mcrl2_cleave.lps.traversal import subterms
 
 
 class Equations:
-    def __init__(self, compiler: Compiler, data: DataSpecification) -> None:
-        self._compiler = compiler
-        self._evaluator = compiler.evaluator
+    def __init__(self, evaluator: Interpreter, data: DataSpecification) -> None:
+        self._evaluator = evaluator
         self._by_name: dict[str, list[tuple[Symbol, Equation]]] = {}
         self._curried: list[Equation] = []
         for equation in data.equations:
@@ -86,7 +85,7 @@ class Equations:
             return otherwise
 
         def recipe() -> Compiled:
-            return Rules(self._compiler, name, rules, otherwise).apply, 200
+            return rewriting(self._evaluator, name, rules, otherwise), 0
 
         return Memoised(self._evaluator.calls, name, recipe)
 

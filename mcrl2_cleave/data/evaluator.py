@@ -7,11 +7,11 @@ from functools import partial
 
 from mcrl2_cleave.data import library
 from mcrl2_cleave.data.binders import Binders
+from mcrl2_cleave.data.compiler import Compiler
 from mcrl2_cleave.data.equations import Equations
 from mcrl2_cleave.data.library import structures
 from mcrl2_cleave.data.meter import Calls, Memoised, Meter
 from mcrl2_cleave.data.redefined import checked, redefines_on_values, refuse_unfollowable
-from mcrl2_cleave.data.source import Compiler, in_order
 from mcrl2_cleave.data.spelling import Speller
 from mcrl2_cleave.data.values import IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value, refusal
@@ -20,6 +20,7 @@ from mcrl2_cleave.lps.signature import argument_sorts, signature_of
 from mcrl2_cleave.lps.sorts import BOOL, FunctionSort, Sort, operation_sort
 from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import in_order
 
 # Values built from these alone are equal only if they are identical.
 _REGULAR = frozenset(
@@ -39,7 +40,7 @@ class Evaluator:
         self.calls = Calls(meter)
         self.speller = Speller()
         self.compiler = Compiler(self)
-        self.equations = Equations(self.compiler, data)
+        self.equations = Equations(self, data)
         self.binders = Binders(self)
         self._declared: dict[str, list[Symbol]] = {}
         for symbol in (*data.mappings, *data.constructors):

@@ -25,14 +25,18 @@ def without_one_point(binder: Binder) -> Term:
     return binder
 
 
-def _equalities(binder: Binder) -> list[tuple[Term, ...]]:
-    """The operands of each equality without which the body cannot decide the quantifier."""
+def needed_conjuncts(binder: Binder) -> list[Term]:
+    """The conditions without which the body cannot decide the quantifier."""
     if binder.kind == "exists":
-        needed = conjuncts(binder.body)
-    else:
-        needed = []
-        for part in disjuncts(binder.body):
-            implication = operands(part, "=>")
-            needed += conjuncts(implication[0] if implication else negation(part))
+        return conjuncts(binder.body)
+    needed = []
+    for part in disjuncts(binder.body):
+        implication = operands(part, "=>")
+        needed += conjuncts(implication[0] if implication else negation(part))
+    return needed
+
+
+def _equalities(binder: Binder) -> list[tuple[Term, ...]]:
+    needed = needed_conjuncts(binder)
     pairs = [operands(term, "==") or operands(negation(term), "!=") for term in needed]
     return [pair for pair in pairs if pair]

@@ -8,8 +8,7 @@ unknown is split by its constructors, as mCRL2's enumerator does.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
-from math import inf, prod
+from math import inf
 from typing import NamedTuple
 
 from mcrl2_cleave.data.bounds import Bounds, Intervals
@@ -70,10 +69,6 @@ class Solver:
 
     def verdicts(self, sorts: Sequence[Sort]) -> Iterator[Value]:
         """For a quantifier, which one witness may decide even if it is unbounded."""
-        if 0 < prod(self._elements.count(sort) or 0 for sort in sorts) <= _FEW:
-            rows = product(*map(self._elements.values, sorts))
-            verdicts = (self._test(*self._captured, *row) for row in rows)
-            return (verdict for verdict in verdicts if verdict is not (not self._wanted))
         self._guessing = True
         return (verdict for _, verdict in self.solutions(sorts, [False] * len(sorts)))
 

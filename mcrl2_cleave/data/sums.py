@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcrl2_cleave.data.evaluator import Evaluator
+from mcrl2_cleave.data.limits import limits_of, span
 from mcrl2_cleave.data.solver import Solver, UnboundedError
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
@@ -15,10 +16,7 @@ from mcrl2_cleave.lps.operators import (
     conjuncts,
     disjunction,
     disjuncts,
-    operands,
-    operator_of,
 )
-from mcrl2_cleave.lps.sorts import NAT, POS
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
 
 # Trying every value is cached conjunct by conjunct, but the solver may need to try far fewer.
@@ -48,16 +46,11 @@ def _few_values(
     evaluator: Evaluator, variable: Variable, terms: list[Term]
 ) -> Sequence[Value] | None:
     sort, elements = evaluator.signature.normalise(variable.sort), evaluator.binders.elements
-    if sort not in (POS, NAT):
-        count = elements.count(sort)
-        return elements.values(sort) if count and count <= _MOST_VALUES else None
-    for term in terms:
-        small, large = operands(term, "<") or operands(term, "<=") or (None, None)
-        if small is variable and large and type(limit := evaluator.literal(large)) is int:
-            end = limit + (operator_of(term) == "<=")
-            if end <= _MOST_VALUES:
-                return range(int(sort is POS), end)
-    return None
+    if count := elements.count(sort):
+        return elements.values(sort) if count <= _MOST_VALUES else None
+    closed = [limit for limit in limits_of(variable, terms, ()) if not limit.term.free]
+    values = span(sort, closed, evaluator.value)
+    return None if values is None or values[_MOST_VALUES:] else values
 
 
 def consequence(

@@ -99,6 +99,14 @@ def free_in(terms: Iterable[Term]) -> frozenset[Variable]:
     return frozenset[Variable]().union(*[term.free for term in terms])
 
 
+def in_order(variables: Iterable[Variable]) -> tuple[Variable, ...]:
+    """The same order in every run."""
+    listed = sorted(variables, key=lambda variable: variable.name)
+    if len({variable.name for variable in listed}) < len(listed):
+        listed.sort(key=lambda variable: (variable.name, repr(variable.sort)))
+    return tuple(listed)
+
+
 def order_key(*terms: Term) -> tuple[tuple[str, int], ...]:
     """A key that orders terms the same way in every run."""
     key: list[tuple[str, int]] = []

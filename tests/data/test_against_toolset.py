@@ -49,6 +49,16 @@ def test_random_expressions_get_the_same_normal_forms(seed, undefined, tmp_path)
     assert refused < 20
 
 
+@pytest.mark.toolset
+def test_a_comprehension_plus_finite_bags_gets_the_counts_of_lps2lts(tmp_path):
+    text = """act a: Nat # Nat;
+        proc P(b: Bag(Bool)) =
+          sum n: Nat. (n < 3) -> a(n, count(true, b + {true: n} + {false: 1})) . P();
+        init P({ x: Bool | Pos2Nat(1) });"""
+    linear = typed_by_mcrl2(text, tmp_path)
+    assert set(explore(linear).labels) == toolset_labels(linear)
+
+
 def random_condition(generator, depth):
     def number():
         return generator.choice(

@@ -88,9 +88,9 @@ def _exceptions(site: Site, f: Node, g: Node, left: Node, right: Node) -> Value:
         usual = [pointwise.at(site, h, NAT, item) for h in (f, g)]
         if Node in map(type, (*usual, *listed)):
             return site.unsure(f, g, left, right)
-        if name == "+" and not usual[1] and not listed[1] and usual[0] not in (0, listed[0]):
-            return site.unsure(f, g, left, right)  # mCRL2's rule does not add the counts here
         count = swap_zero(combine(*usual), combine(*map(swap_zero, usual, listed)))
+        if name == "+" and usual[0] and not usual[1] and not listed[1]:
+            count = usual[0]  # as in mCRL2's rule, which loses the listed count
         result = insert(item, count, result)
     return result
 

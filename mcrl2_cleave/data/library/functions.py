@@ -21,6 +21,11 @@ from mcrl2_cleave.lps.traversal import subterms
 _UPDATE, _STABLE = "@func_update", "@func_update_stable"
 
 
+def stable_update(sort: FunctionSort) -> Symbol:
+    """The symbol of the updates in a normal form."""
+    return Symbol(_STABLE, FunctionSort((sort, *sort.domain, sort.codomain), sort))
+
+
 def application(evaluator: Interpreter, sort: FunctionSort) -> Code:
     """The code that applies a function of this sort, its first argument, to the others."""
     site = Site(evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain)))

@@ -9,11 +9,17 @@ from mcrl2_cleave.lps.sorts import NAT
 
 _COST_TO_READ = 20
 _COST_TO_BUILD = 200
+_LONG = 32
 
 
 def lookup(container: Value | None, member: Code) -> Code | None:
-    """`member(_, container)` as a lookup in a set, if the container is a literal list."""
-    if container is None or container.flags or container.op.name != "|>":
+    """`member(_, container)` as a lookup in a set, if the container is a long literal list."""
+    if (
+        container is None
+        or container.flags
+        or container.op.name != "|>"
+        or container.length < _LONG
+    ):
         return None
     items = frozenset(unchain(container.op, container)[0])
     return lambda item: member(item, container) if flags_of(item) else item in items

@@ -8,40 +8,42 @@ from functools import partial
 from mcrl2_cleave.data.library.site import Factory, Site
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.signature import Signature
-from mcrl2_cleave.lps.sorts import BOOL, FunctionSort
+from mcrl2_cleave.lps.sorts import BOOL, FunctionSort, Projection
 from mcrl2_cleave.lps.terms import Symbol
+
+
+def positions(signature: Signature, symbol: Symbol) -> list[int | None]:
+    """For each constructor, the argument that a projection takes or a recogniser's verdict.
+
+    There are none if the sort of the symbol's only argument does not declare it.
+    """
+    assert isinstance(symbol.sort, FunctionSort)
+    alternatives, wanted = signature.alternatives(symbol.sort.domain[0]), symbol.sort.codomain
+    field = Projection(symbol.name, wanted)
+    found = [a.projections.index(field) if field in a.projections else None for a in alternatives]
+    if any(position is not None for position in found):
+        return found
+    verdicts: list[int | None] = [a.recogniser == symbol.name for a in alternatives]
+    return verdicts if any(verdicts) and wanted is BOOL else []
 
 
 def factory(signature: Signature, symbol: Symbol) -> Factory | None:
     """For a symbol with one argument: its factory, if the argument's sort declares it."""
-    assert isinstance(symbol.sort, FunctionSort)
-    alternatives = signature.alternatives(symbol.sort.domain[0])
-    positions = {
-        rank: position
-        for rank, alternative in enumerate(alternatives)
-        for position, projection in enumerate(alternative.projections)
-        if projection == (symbol.name, symbol.sort.codomain)
-    }
-    if positions:
-        return partial(_projection, positions)
-    ranks = {rank for rank, a in enumerate(alternatives) if a.recogniser == symbol.name}
-    if ranks and symbol.sort.codomain is BOOL:
-        return partial(_recogniser, ranks)
+    if found := positions(signature, symbol):
+        return partial(_projection, found)
     if symbol.name == "@to_pos":
         return lambda site: lambda node: node.op.rank + 1 or site.stuck(node)
     return None
 
 
-def _projection(positions: dict[int, int], site: Site) -> Code:
+def _projection(found: list[int | None], site: Site) -> Code:
     def project(node: Value) -> Value:
-        position = positions.get(node.op.rank)
-        return site.stuck(node) if position is None else node.args[position]
+        position = found[node.op.rank] if node.op.rank >= 0 else None
+        if position is None:
+            return site.stuck(node)
+        return position if type(position) is bool else node.args[position]
 
     return project
-
-
-def _recogniser(ranks: set[int], site: Site) -> Code:
-    return lambda node: node.op.rank in ranks if node.op.rank >= 0 else site.stuck(node)
 
 
 def _is_constructed(site: Site, left: Value, right: Value) -> bool:

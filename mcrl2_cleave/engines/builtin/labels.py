@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcrl2_cleave.data.evaluator import Evaluator
-from mcrl2_cleave.data.source import Unit
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.values import INEXACT, UNSURE, flags_of
 from mcrl2_cleave.data.vocabulary import Compiled, Value, refusal
@@ -30,11 +29,8 @@ class Labels:
     def compile(self, actions: MultiAction, variables: tuple[Variable, ...]) -> Compiled:
         normalise = self._evaluator.signature.normalise
         shape = tuple((a.label, tuple(normalise(t.sort) for t in a.arguments)) for a in actions)
-        unit = Unit(self._evaluator, True)
-        scope = {variable: f"v{i}" for i, variable in enumerate(variables)}
-        parts = [unit.constant(self._shapes.number(shape))]
-        parts += [unit.expression(term, scope) for action in actions for term in action.arguments]
-        return self._evaluator.compiler.link(unit, len(variables), f"({','.join(parts)},)")
+        arguments = [term for action in actions for term in action.arguments]
+        return self._evaluator.compiler.row(self._shapes.number(shape), arguments, variables)
 
     def bare(self, actions: MultiAction) -> int:
         """The number of the label that has these actions without their arguments."""

@@ -1,0 +1,2 @@
+cdef class Expression:
+    cdef object value(self, tuple frame)

@@ -1,0 +1,67 @@
+"""Looking for a value that decides a quantifier."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import product
+from math import prod
+
+from mcrl2_cleave.data.elements import Elements
+from mcrl2_cleave.data.limits import Limit, limits_of, span
+from mcrl2_cleave.data.one_point import needed_conjuncts
+from mcrl2_cleave.data.solver import Solver
+from mcrl2_cleave.data.vocabulary import Value
+from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import subterms
+
+# Up to this many combinations are all tried; the solver may need fewer, but each costs far more.
+_FEW = 256
+
+
+class Quantifier:
+    def __init__(
+        self, elements: Elements, binder: Binder, free: tuple[Variable, ...], hoisted: bool
+    ) -> None:
+        self._elements, self._evaluator = elements, elements.evaluator
+        self._binder, self._free, self._hoisted = binder, free, hoisted
+        self._body = self._evaluator.deferred(binder.body, (*free, *binder.variables), hoisted)
+        self._sorts = [self._evaluator.signature.normalise(v.sort) for v in binder.variables]
+        self.decisive = binder.kind == "exists"
+
+    def verdicts(self, captured: tuple[Value, ...]) -> Iterator[Value]:
+        """The values of the body that are `decisive` or undefined."""
+        if (choices := self._choices(captured)) is None:
+            solver = Solver(self._elements, self._body, captured, self.decisive)
+            return solver.verdicts(self._sorts)
+        body, neutral = self._body, not self.decisive
+        return (v for row in product(*choices) if (v := body(*captured, *row)) is not neutral)
+
+    def _choices(self, captured: tuple[Value, ...]) -> list[Sequence[Value]] | None:
+        def value(term: Term) -> Value:
+            return self._evaluator.deferred(term, self._free, self._hoisted)(*captured)
+
+        choices: list[Sequence[Value]] = []
+        for sort, limits in zip(self._sorts, self._limits, strict=True):
+            few = 0 < (self._elements.count(sort) or 0) <= _FEW
+            values = self._elements.values(sort) if few else span(sort, limits, value)
+            if values is None or values[_FEW : _FEW + 1]:
+                return None
+            choices.append(values)
+        return choices if prod(map(len, choices)) <= _FEW else None
+
+    @cached_property
+    def _limits(self) -> list[list[Limit]]:
+        needed, variables = needed_conjuncts(self._binder), self._binder.variables
+        return [
+            [limit for limit in limits_of(variable, needed, variables) if self._ends(limit.term)]
+            for variable in variables
+        ]
+
+    def _ends(self, term: Term) -> bool:
+        """Whether a limit is safe to evaluate alone: a recursion may need the other conjuncts."""
+        return all(
+            isinstance(part.head, Symbol) and self._evaluator.operator(part.head).name
+            for part in subterms(term)
+            if isinstance(part, Apply) and part.free
+        )

@@ -36,7 +36,7 @@ class Formulas:
         self._count = 0
 
     def formula(self):
-        return self._state(self._chance.choice([2, 3, 3, 4]), {}, {})
+        return self._state(self._chance.choice([1, 2, 2, 2, 3]), {}, {})
 
     def _pick(self, *choices):
         return self._chance.choice(choices)

@@ -15,6 +15,9 @@ from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.unfold.ground import Ground
 from mcrl2_cleave.unfold.shapes import Piece, Shape
 
+# A table that gets new points this often is taken to grow without end.
+_MOST_EXTENSIONS = 64
+
 
 class Write(NamedTuple):
     """What a step makes of a parameter, and the terms for the control parameters after it."""
@@ -32,6 +35,7 @@ class Layout:
         self._idle: dict[Term, Term] = {}
         """The parameter's value, for each value of the control at which it has no shape."""
         self._may_idle = True
+        self._extensions = 0
 
     def value_at(self, assumed: Mapping[Term, Term]) -> Term:
         """`assumed` has a value for the control."""
@@ -78,12 +82,15 @@ class Layout:
         # A step to an undefined value stays, as one that must not be reachable.
         undefined = self._ground.undefined
         misfits = [misfit for misfit in misfits if undefined.isdisjoint(subterms(misfit[1].value))]
-        if not any(new):
-            if not misfits:
-                return False
-            if not self._add_idle([write for write, _ in misfits]):
-                for _, piece in misfits:
-                    self.shape.keep_whole(piece.path)
+        if any(new):
+            self._extensions += 1
+            if self._extensions > _MOST_EXTENSIONS:
+                self.shape.keep_whole(())
+        elif not misfits:
+            return False
+        elif not self._add_idle([write for write, _ in misfits]):
+            for _, piece in misfits:
+                self.shape.keep_whole(piece.path)
         self.shape.rebuild()
         return True
 

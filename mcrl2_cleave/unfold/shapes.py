@@ -96,7 +96,7 @@ class Shape:
             if len(points) > _MOST_PARTS:
                 return None
             images = {
-                p: part(p, known.get(p) or tables.default(table, p), _word(p)) for p in points
+                p: part(p, known.get(p) or tables.default(table.base, p), _word(p)) for p in points
             }
             return residuals.table(table, images)
         if (items := residuals.items(value)) is not None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import reduce
+from itertools import pairwise
 from typing import Any, final
 
 from mcrl2_cleave.data.values import flags_of
@@ -18,16 +19,15 @@ from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term
 from mcrl2_cleave.lps.traversal import fold, free_in, order_key, subterms
 from mcrl2_cleave.unfold.ground import Ground, is_tabular
 
-UPDATES = ("@func_update", "@func_update_stable")
-CONSTANT_FUNCTIONS = {"@false_": FALSE, "@true_": TRUE}
+UPDATE, STABLE_UPDATE = "@func_update", "@func_update_stable"
 
 
 @final
 class Table(Term):
     """The function `base`, but for its `images` at the `points`.
 
-    For a set, `base` is true or false, and the images say which points are in it; they are never
-    undefined. Tables exist only while unfolding, and those inside other terms are never closed.
+    A set is the function that says what is in it, and at its points that is never undefined.
+    Tables exist only while unfolding, and those inside other terms are never closed.
     """
 
     __slots__ = ("base", "images", "points")
@@ -63,6 +63,7 @@ class Tables:
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
         self._read: dict[Term, Table | None] = {}
+        self._defaults: dict[tuple[Term, Term], Term] = {}
         self._plain: dict[Term, Term] = {}
         self._keys: dict[Term, tuple[tuple[str, int], ...]] = {}
         heads = [equation.left for equation in ground.signature.redefinitions]
@@ -103,25 +104,38 @@ class Tables:
         return self._read[term]
 
     def _function(self, term: Term, sort: Sort) -> Table | None:
-        entries = {}
-        while update := operands(term, "@func_update_stable"):
-            term, point, entries[point] = update[0], update[1], update[2]
-        if any(operator_of(part) in UPDATES for part in subterms(term)):
+        updates = []
+        while update := operands(term, STABLE_UPDATE):
+            term = update[0]
+            updates.append((update[1], update[2]))
+        if any(operator_of(part) in (UPDATE, STABLE_UPDATE) for part in subterms(term)):
             return None
-        return self._sorted(sort, term, entries) if all(map(self.is_point, entries)) else None
+        points = [point for point, _ in updates]
+        if not all(map(self.is_point, points)):
+            return None
+        # mcrl22lps rewrites `f[x -> y]` to a stable update, which stays even if it changes nothing.
+        if any(self._holds("==", self.default(term, point), image) for point, image in updates):
+            return None
+        ordered = all(self._holds("<", *pair) for pair in pairwise(points))
+        return self._sorted(sort, term, dict(updates)) if ordered else None
+
+    def _holds(self, comparison: str, left: Term, right: Term) -> bool:
+        return self._ground.apply(self._ground.call(comparison, BOOL, left, right)) is TRUE
 
     def _set(self, term: Term, sort: Sort) -> Table | None:
-        base: Term | None = FALSE
+        assert isinstance(sort, ContainerSort)
+        base: Term = Symbol("@false_", FunctionSort((sort.element,), BOOL))
         if parts := operands(term, "@set"):
-            base, term = constant_function(parts[0]), parts[1]
+            base, term = parts
         points = []
         while link := operands(term, "@fset_cons"):
             points.append(link[0])
             term = link[1]
-        if not base or not isinstance(term, Symbol) or term.name != "{}":
+        if not isinstance(term, Symbol) or term.name != "{}":
             return None
-        entries = dict.fromkeys(points, negation(base))
-        return self._sorted(sort, base, entries) if all(map(self.is_point, points)) else None
+        if not all(self.is_point(point) and self.decides(base, point) for point in points):
+            return None
+        return self._sorted(sort, base, {p: negation(self.default(base, p)) for p in points})
 
     def _sorted(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> Table:
         self._ground.effort.spend(5 + len(entries))
@@ -138,21 +152,30 @@ class Tables:
 
     def make(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> Term:
         if not isinstance(sort, FunctionSort):
-            entries = {point: image for point, image in entries.items() if image is not base}
+            entries = {
+                p: image for p, image in entries.items() if image is not self.default(base, p)
+            }
         table = self._sorted(sort, base, entries)
         return table if table.free else self._ground.normal(self._written(table, table.images))
 
-    def default(self, table: Table, point: Term) -> Term:
-        if isinstance(table.sort, FunctionSort):
-            return self._ground.apply(Apply(table.base, (point,)))
-        return table.base
+    def default(self, base: Term, point: Term) -> Term:
+        if (base, point) not in self._defaults:
+            self._defaults[base, point] = self._ground.apply(Apply(base, (point,)))
+        return self._defaults[base, point]
+
+    def decides(self, base: Term, point: Term) -> bool:
+        """Whether the base of a set is defined at a point."""
+        return self.default(base, point) in (TRUE, FALSE)
 
     def aligned(self, left: Table, right: Table) -> dict[Term, tuple[Term, Term]]:
         """Both images at each point of either table."""
         lefts, rights = left.entries, right.entries
         self._ground.effort.spend(len(lefts) + len(rights))
         return {
-            p: (lefts.get(p) or self.default(left, p), rights.get(p) or self.default(right, p))
+            p: (
+                lefts.get(p) or self.default(left.base, p),
+                rights.get(p) or self.default(right.base, p),
+            )
             for p in {**lefts, **rights}
         }
 
@@ -207,25 +230,17 @@ class Tables:
         if isinstance(sort, FunctionSort):
             # Inserting the least point last spares the rewriter a walk along the others.
             updates = reversed(list(entries))
-            return reduce(lambda f, entry: call(UPDATES[0], sort, f, *entry), updates, table.base)
+            return reduce(lambda f, entry: call(UPDATE, sort, f, *entry), updates, table.base)
         assert isinstance(sort, ContainerSort)
         finite = ContainerSort("FSet", sort.element)
         listed: Term = Symbol("{}", finite)
         empty = listed
         for point, image in reversed(list(entries)):
             single = call("@fset_insert", finite, point, empty)
-            test = image if table.base is FALSE else negation(image)
+            test = image if self.default(table.base, point) is FALSE else negation(image)
             part = single if test is TRUE else call("if", finite, test, single, empty)
             listed = part if listed is empty else call("+", finite, part, listed)
-        if sort is finite:
-            return listed
-        name = "@false_" if table.base is FALSE else "@true_"
-        return call("@set", sort, Symbol(name, FunctionSort((sort.element,), BOOL)), listed)
-
-
-def constant_function(term: Term) -> Term | None:
-    """The image of the function inside a set, if it has only one."""
-    return CONSTANT_FUNCTIONS.get(term.name) if isinstance(term, Symbol) else None
+        return listed if sort is finite else call("@set", sort, table.base, listed)
 
 
 def _if_closed(term: Term) -> Term | None:

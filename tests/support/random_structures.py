@@ -106,7 +106,7 @@ class Model:
             return f"base{t.name}" + self.pick("", f"[{point} -> {self.constant(t.parts[0])}]")
         finite = self.pick(f"{{{point}}}", f"({{{point}}} - {{{point}}})")
         everything = f"{{x: {t.index} | x == {point}}}"
-        return finite if t.kind == "FSet" or not self.chance(0.05) else everything
+        return finite if t.kind == "FSet" or not self.chance(0.2) else everything
 
     def index(self, t, depth):
         sort = SCALARS[t.index]

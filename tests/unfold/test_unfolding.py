@@ -29,7 +29,7 @@ FLAGS = {
     "function": ("Nat -> Bool", "lambda n: Nat. false", "s(i)", "s[i -> %s]"),
     "set": ("Set(Nat)", "{}", "i in s", "if(%s, s + {i}, s - {i})"),
     "finite set": ("FSet(Nat)", "{}", "i in s", "if(%s, s + {i}, s - {i})"),
-    "complement": ("Set(Nat)", "{n: Nat | true} * !{}", "!(i in s)", "if(%s, s - {i}, s + {i})"),
+    "comprehension": ("Set(Nat)", "{n: Nat | n < 3}", "!(i in s)", "if(%s, s - {i}, s + {i})"),
     "record": ("R", "r([false, false, false])", "all(s) . i", "r(put(all(s), i, %s))"),
 }
 
@@ -100,9 +100,9 @@ def test_a_queue_stays_whole_while_the_rest_unfolds():
     [
         "proc P(l: List(Bool), i: Nat) = flag(l . i) . P(put(l, i, !(l . i)), i)"
         " + (i < 2) -> a . P(l, i + 1); init P([true, false, true], 0);",
-        "sort R = struct r(l: List(Bool), i: Nat);"
-        " proc P(s: R) = flag(l(s) . i(s)) . P(r(put(l(s), i(s), !(l(s) . i(s))), i(s)))"
-        " + a . P(r(l(s), (i(s) + 1) mod 3)); init P(r([true, false, true], 0));",
+        "sort R = struct r(u: List(Bool), k: Nat);"
+        " proc P(s: R) = flag(u(s) . k(s)) . P(r(put(u(s), k(s), !(u(s) . k(s))), k(s)))"
+        " + a . P(r(u(s), (k(s) + 1) mod 3)); init P(r([true, false, true], 0));",
         "proc P(f: Nat -> Bool, i: Nat) = flag(f(i)) . P(f[i -> !f(i)], (i + 1) mod 3);"
         " init P(lambda n: Nat. n == 1, 0);",
     ],
@@ -229,7 +229,7 @@ def test_curried_and_higher_order_mappings_are_evaluated():
 def test_a_sum_variable_may_shadow_a_parameter():
     exact("""
         proc P(l: List(Bool), i: Nat) = sum i: Nat. (i < 2) -> a . P(put(l, i, true), i)
-                                      + sum l: Bool. number(i) | flag(l) . P(i = 0);
+                                      + sum l: Bool. number(i) | flag(l) . P([l, l], 0);
         init P([false, false], 1);""")
 
 
@@ -314,7 +314,8 @@ def test_the_pulse_can_stop_it(beats):
 
 def test_a_state_folds_back_to_a_normal_form():
     original = parse(f"""{LISTS}
-        proc P(s: FSet(Nat), n: Nat) = sum i: Nat. (i < 3) -> a . P(s + {{i}}, i); init P({{}}, 0);""")
+        proc P(s: FSet(Nat), n: Nat) = sum i: Nat. (i < 3) -> a . P(s + {{i}}, i);
+        init P({{}}, 0);""")
     unfolding = unfold(original, no_pulse)
     leaf, *_, n = unfolding.process.parameters
     true, false = (Symbol(name, leaf.sort) for name in ("true", "false"))
@@ -335,3 +336,16 @@ def test_what_mcrl22lps_makes_of_a_game_with_a_start_and_an_end(options, tmp_pat
     unfolding = exact(fix_globals(parsed(text, tmp_path, "mcrl22lps", *options)))
     assert names(unfolding)[1:] == ["l_1", "l_2", "l_3", "s_d0", "s_d2"]
     assert max(reads(unfolding)) == 2
+
+
+@pytest.mark.toolset
+def test_an_update_that_mcrl22lps_has_made_stable_is_not_taken_for_a_normal_form(tmp_path):
+    text = f"""{LISTS}
+        map blank: Nat -> Bool; var n: Nat; eqn blank(n) = false;
+        proc P(f: Nat -> Bool) = function(f) . P(f[1 -> true])
+                               + sum b: Bool. %s -> a . P(blank[0 -> b]);
+        init P(blank);"""
+    exact(parsed(text % "(b && b)", tmp_path, "mcrl22lps"))
+    careless = parsed(text % "true", tmp_path, "mcrl22lps")
+    assert "[0 -> false]" in "".join(map(show_multi_action, explore(careless).labels))
+    assert unfold(careless, no_pulse) is None

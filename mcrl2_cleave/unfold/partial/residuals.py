@@ -146,7 +146,7 @@ class Residuals:
             old = model.entries
             for point, image in entries.items():
                 fresh = image is not old.get(point) or not model.free
-                if fresh and not tables.are_alike(tables.default(model, point), image):
+                if fresh and not tables.are_alike(tables.default(model.base, point), image):
                     return None
         return tables.make(sort, model.base, entries)
 

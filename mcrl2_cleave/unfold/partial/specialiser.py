@@ -140,7 +140,7 @@ class Specialiser:
     def _look_up(self, table: Table, term: Apply) -> Steps:
         residuals, (index,) = self.residuals, term.arguments
         if residuals.tables.is_point(index):
-            return table.entries.get(index) or residuals.tables.default(table, index)
+            return table.entries.get(index) or residuals.tables.default(table.base, index)
         if not residuals.patient:
             otherwise = yield self._apply(table.base, term.arguments)
             if chain := residuals.cases(index, table.entries, otherwise):

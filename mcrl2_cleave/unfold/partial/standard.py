@@ -10,7 +10,7 @@ from mcrl2_cleave.lps.sorts import BOOL, NAT, ContainerSort, FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term
 from mcrl2_cleave.unfold.ground import is_tabular
 from mcrl2_cleave.unfold.partial.residuals import Residuals
-from mcrl2_cleave.unfold.tables import UPDATES, Table, constant_function
+from mcrl2_cleave.unfold.tables import STABLE_UPDATE, UPDATE, Table
 
 
 def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
@@ -23,8 +23,10 @@ def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
         equality = residuals.equal(*arguments)
         undecided = equality.children[1:] == arguments and ground.standard_name(equality) == "=="
         return equality if name == "==" else term if undecided else negation(equality)
-    if name in UPDATES:
+    if name == UPDATE:
         return _update(residuals, term) or term
+    if name == STABLE_UPDATE:
+        return residuals.waiting(term, term.free)
     subject = ground.sort(arguments[-1] if name == "in" else arguments[0])
     if name in _LIST_OPERATIONS and isinstance(subject, ContainerSort) and subject.kind == "List":
         items = residuals.items(arguments[name == "in"])
@@ -92,7 +94,7 @@ def _written(residuals: Residuals, table: Table, index: Term, image: Term) -> Te
         return None
     points = residuals.ground.signature.elements(index.sort)
     for point in points or ():
-        old = entries.get(point) or tables.default(table, point)
+        old = entries.get(point) or tables.default(table.base, point)
         entries[point] = residuals.choose(residuals.equal(index, point), image, old)
     return residuals.table(table, entries) if points else None
 
@@ -105,14 +107,14 @@ def _update(residuals: Residuals, term: Apply) -> Term | None:
 
 
 def _contains(residuals: Residuals, term: Apply) -> Term | None:
-    index, members = term.arguments
+    tables, (index, members) = residuals.tables, term.arguments
     if not isinstance(members, Table):
         return None
-    if residuals.tables.is_point(index):
-        return members.entries.get(index, members.base)
-    return residuals.cases(index, members.entries, members.base) or residuals.waiting(
-        term, index.free
-    )
+    if tables.is_point(index):
+        return members.entries.get(index) or tables.default(members.base, index)
+    listed = isinstance(members.base, Symbol) and members.base.name == "@false_"
+    chain = residuals.cases(index, members.entries, FALSE if listed else term)
+    return chain or residuals.waiting(term, index.free)
 
 
 def _insert(residuals: Residuals, term: Apply) -> Term | None:
@@ -122,50 +124,69 @@ def _insert(residuals: Residuals, term: Apply) -> Term | None:
     return _written(residuals, table, index, TRUE) or residuals.waiting(term, index.free)
 
 
-def _relative(residuals: Residuals, base: Term | None, listed: Term) -> Table | None:
-    """The set whose members differ from `base` at the listed points."""
-    table = residuals.tables.of(listed)
-    if not base or not table:
+def _toggled(residuals: Residuals, base: Term, table: Table) -> dict[Term, Term] | None:
+    """Turns where a set differs from its base into what is in it, and back."""
+    tables = residuals.tables
+    if base.free or not all(tables.decides(base, point) for point in table.points):
         return None
-    images = table.images if base is FALSE else tuple(map(negation, table.images))
-    return Table(table.sort, base, table.points, images)
+    return {
+        point: negation(image) if tables.default(base, point) is TRUE else image
+        for point, image in table.entries.items()
+    }
+
+
+def _with_exceptions(residuals: Residuals, base: Term, listed: Term) -> Table | None:
+    table = residuals.tables.of(listed)
+    if not table or (entries := _toggled(residuals, base, table)) is None:
+        return None
+    return Table(table.sort, base, table.points, tuple(entries.values()))
 
 
 def _widen(residuals: Residuals, term: Apply) -> Term | None:
     *function, listed = term.arguments
-    table = _relative(residuals, constant_function(function[0]) if function else FALSE, listed)
-    return table and residuals.tables.make(term.sort, table.base, table.entries)
+    tables = residuals.tables
+    table = _with_exceptions(residuals, function[0], listed) if function else tables.of(listed)
+    return table and tables.make(term.sort, table.base, table.entries)
+
+
+def _pointwise(residuals: Residuals, name: str, *bases: Term) -> Term:
+    return residuals.call(name, residuals.ground.sort(bases[0]), *bases)
 
 
 def _complement(residuals: Residuals, term: Apply) -> Term | None:
     if not (table := residuals.tables.of(term.arguments[0])):
         return None
     entries = {point: negation(image) for point, image in table.entries.items()}
-    return residuals.tables.make(term.sort, negation(table.base), entries)
+    return residuals.tables.make(term.sort, _pointwise(residuals, "@not_", table.base), entries)
 
 
 def _combine(residuals: Residuals, term: Apply) -> Term | None:
-    name, arguments = residuals.ground.standard_name(term), term.arguments
+    tables, name, arguments = residuals.tables, residuals.ground.standard_name(term), term.arguments
     if inner := len(arguments) == 4:
         # What mcrl22lps leaves of an operation on sets: two functions, and their exceptions.
-        one, other = [
-            _relative(residuals, constant_function(arguments[i]), arguments[i + 2]) for i in (0, 1)
-        ]
+        one, other = [_with_exceptions(residuals, arguments[i], arguments[i + 2]) for i in (0, 1)]
     else:
-        one, other = map(residuals.tables.of, arguments)
+        one, other = map(tables.of, arguments)
     if not one or not other:
         return None
-
-    def join(left: Term, right: Term) -> Term:
-        if name in ("+", "@fset_union"):
-            return residuals.either(left, right)
-        return residuals.both(left, negation(right) if name == "-" else right)
-
-    base = join(one.base, other.base)
-    entries = {p: join(*pair) for p, pair in residuals.tables.aligned(one, other).items()}
-    if inner and base is TRUE:
-        base, entries = FALSE, {point: negation(image) for point, image in entries.items()}
-    return residuals.tables.make(term.sort, base, entries)
+    pairs, union = tables.aligned(one, other), name in ("+", "@fset_union")
+    if not all(tables.decides(table.base, point) for point in pairs for table in (one, other)):
+        return None
+    second = _pointwise(residuals, "@not_", other.base) if name == "-" else other.base
+    base = _pointwise(residuals, "@or_" if union else "@and_", one.base, second)
+    join = residuals.either if union else residuals.both
+    images = [
+        join(left, negation(right) if name == "-" else right) for left, right in pairs.values()
+    ]
+    table = Table(term.sort, base, tuple(pairs), tuple(images))
+    if not inner:
+        return tables.make(term.sort, base, table.entries)
+    exceptions = _toggled(residuals, base, table)
+    return (
+        None
+        if exceptions is None
+        else tables.make(term.sort, Symbol("@false_", base.sort), exceptions)
+    )
 
 
 def _size(residuals: Residuals, term: Apply) -> Term | None:

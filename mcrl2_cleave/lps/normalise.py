@@ -24,8 +24,8 @@ from mcrl2_cleave.lps.redefinitions import require_standard_logic
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.simplify import Simplifier
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
-from mcrl2_cleave.lps.terms import Binder, Term, Variable, Where
-from mcrl2_cleave.lps.traversal import fold, free_in, substitute, subterms
+from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable, Where
+from mcrl2_cleave.lps.traversal import fold, free_in, rebuild, substitute, subterms
 
 # Clusters stay as they are once undoing them has made this many cases, and some for each summand.
 _MOST_CASES = 8192
@@ -91,6 +91,7 @@ def _split_condition(condition: Term) -> list[Term]:
 class _Normaliser:
     def __init__(self, process: LinearProcess, pulse: Callable[[int, int], None]) -> None:
         self._pulse = pulse
+        self._picks: dict[tuple[Term, Term], int | None] = {}
         self._spare_cases = _MOST_CASES + _CASES_PER_SUMMAND * len(process.summands)
         self._signature = signature_of(process.data)
         self._simplify = Simplifier(self._signature)
@@ -111,8 +112,38 @@ class _Normaliser:
                 yield case
             else:
                 values = self._signature.elements(selector.sort) or ()
-                pending += [_assign(case, selector, value) for value in reversed(values)]
+                pending += [self._select(case, selector, value) for value in reversed(values)]
                 self._spare_cases -= len(values)
+
+    def _select(self, summand: Summand, selector: Variable, value: Term) -> Summand:
+        """As `_assign`, without a visit to the cases that the value does not pick."""
+        done: dict[Term, Term] = {}
+        assigned = {selector: value}
+
+        def shortcut(term: Term) -> Term | None:
+            if selector not in term.free:
+                return term
+            if not isinstance(term, Apply):
+                return substitute(term, assigned)
+            position = self._picked(term, value) if term.arguments[0] is selector else None
+            # A case that tests the selector again is left to the simplifier: nesting has no bound.
+            return None if position is None else substitute(term.arguments[position], assigned)
+
+        def select(term: Term) -> Term:
+            return shortcut(term) or fold(term, rebuild, shortcut, done)
+
+        remaining = tuple(other for other in summand.variables if other is not selector)
+        return summand.map_terms(select)._replace(variables=remaining)
+
+    def _picked(self, term: Apply, value: Term) -> int | None:
+        """The position of the argument that results when the first has this value."""
+        key = term.head, value
+        if key not in self._picks:
+            stand_ins = [Variable(f"@{i}", a.sort) for i, a in enumerate(term.arguments)]
+            selects = self._simplify.selector_of(term) is not None
+            result = self._simplify(Apply(term.head, (value, *stand_ins[1:]))) if selects else None
+            self._picks[key] = stand_ins.index(result) if result in stand_ins else None
+        return self._picks[key]
 
     def _selector(self, summand: Summand) -> Variable | None:
         signature = self._signature

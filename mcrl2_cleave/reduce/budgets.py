@@ -29,6 +29,9 @@ PRODUCT_ADVANTAGE = 2
 """A product is smaller than the whole and leaves less to minimise, so its rate counts so often."""
 CROWDED_MEMORY = 0.7
 """From this share of the memory limit on, only the leader goes on."""
+WARM_UP_SECONDS = 0.1
+WARM_UP_PER_SUMMAND = 0.0001
+"""How long other summands for the whole run before their rate counts: they start without caches."""
 OUTRUN = 4
 """A slower route rests once the leader has come this many times as far."""
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from mcrl2_cleave.lps.normalise import Normalised
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.run import Run
@@ -20,10 +22,13 @@ _MANY_VALUES = 64
 _STATES_PER_VALUE = 32
 
 
-class Form(NamedTuple):
+@dataclass(eq=False)
+class Form:
     process: LinearProcess
     sampler: Sampler
     unfolding: Unfolding | None = None
+    normalised: Normalised | None = None
+    """With nothing hidden, once someone has needed it."""
 
 
 class Known(NamedTuple):

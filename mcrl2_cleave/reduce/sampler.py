@@ -24,7 +24,9 @@ class Sampler:
         self.process = process
         self.refusal: UnsupportedError | None = None
         """Why the built-in engine cannot go on."""
-        self.pace = Pace()
+        self.summands = process
+        """The process whose summands are explored now: any with the same states and steps."""
+        self._paces: dict[int, Pace] = {}
         self.exploration: Exploration | None = None
         self._run = run
         self._taken: list[Census] = []
@@ -49,6 +51,11 @@ class Sampler:
     def whole(self) -> StateSpace | None:
         """The state space, if a sample that was taken covers it."""
         return self._taken[-1].sample.whole if self._taken else None
+
+    def pace(self, summands: LinearProcess) -> Pace:
+        pace = self._paces.setdefault(id(summands), Pace())
+        pace.done = self.exploration.transitions if self.exploration else 0
+        return pace
 
     def begin(self) -> None:
         """Take the first sample if the built-in engine can, and otherwise note its refusal."""
@@ -96,7 +103,8 @@ class Sampler:
             if self.exploration is None:
                 self.exploration = self._run.builtin.begin(self.process, pulse)
             exploration = self.exploration
-            with self.pace.measuring(lambda: exploration.transitions):
+            with self.pace(self.summands).measuring(lambda: exploration.transitions):
+                exploration.switch(self.summands)
                 exploration.advance(budget, pulse, roam=roam)
         except UnsupportedError as error:
             _log.debug("%s", error)
@@ -106,7 +114,7 @@ class Sampler:
         """Free the states. No census that was given out may be asked anything new afterwards."""
         if self.exploration is not None:
             self.exploration.close()
-        self.exploration, self._taken, self.pace = None, [], Pace()
+        self.exploration, self._taken, self._paces = None, [], {}
 
     def _record(self, sample: Sample) -> None:
         _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")
@@ -116,8 +124,16 @@ class Sampler:
         states = budgets.SAMPLE_STATES * scale
         # Breadth first, the whole may have come far without showing many values.
         ahead = self.exploration.states if self.exploration and self._taken else 0
-        budget = Budget(max(states, ahead + states // 2), budgets.SAMPLE_WORK * scale)
-        self.advance(budget, roam=True)
+        budget = Budget(max(states, ahead + states // 2), budgets.SAMPLE_WORK)
+        for _ in range(scale):
+            self.advance(budget, roam=True)
+            exploration = self.exploration
+            if not self.is_builtin or not exploration or exploration.complete:
+                break
+            if exploration.states > (budget.states or 0):
+                break
+            if scale > 1:
+                self._run.watch.pulse(exploration.states, exploration.transitions)
 
     def _take(self, scale: int) -> Sample:
         if self.is_builtin:

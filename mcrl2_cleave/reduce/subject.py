@@ -16,6 +16,7 @@ from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.normalise import Normalised, normalise
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.candidates import Candidate, Proposer
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.groups import matching, named_partition, resized, share
@@ -95,23 +96,36 @@ class Subject:
         """The first sample of the whole process."""
         return self.sampler.first()
 
+    def normalise(self) -> LinearProcess:
+        """The form's normalised process with nothing hidden, which all observers share."""
+        form, watch = self.form, self.model.run.watch
+        if form.normalised is None:
+            watch.stage("normalising")
+            made = normalise(form.process, watch.pulse, split_disjunctions=self.cut.split_summands)
+            if form.unfolding is not None:
+                made = made._replace(origins=tuple(form.unfolding.origins[i] for i in made.origins))
+            form.normalised = made
+        return form.normalised.process
+
     @property
     def normalised(self) -> Normalised:
         """Without what the observer never sees. Its origins are summands of the original."""
         if self._normalised is None:
-            watch, process, unfolding = self.model.run.watch, self.form.process, self.form.unfolding
-            watch.stage("normalising")
-            visible = process._replace(summands=tuple(map(self._visible, process.summands)))
-            made = normalise(visible, watch.pulse, split_disjunctions=self.cut.split_summands)
-            if unfolding is not None:
-                made = made._replace(origins=tuple(unfolding.origins[i] for i in made.origins))
-            self._normalised = made
+            process, origins = self.normalise(), dict[Summand, int]()
+            assert self.form.normalised is not None
+            for summand, origin in zip(process.summands, self.form.normalised.origins, strict=True):
+                origins.setdefault(self._visible(summand), origin)
+            visible = process._replace(summands=tuple(origins))
+            self._normalised = Normalised(visible, tuple(origins.values()))
         return self._normalised
 
     def _visible(self, summand: Summand) -> Summand:
-        if summand.actions == (MISSHAPEN,):
+        actions = self.observer.of_summand(summand.actions)
+        if summand.actions in (actions, (MISSHAPEN,)):
             return summand
-        return summand._replace(actions=self.observer.of_summand(summand.actions))
+        visible = summand._replace(actions=actions)
+        used = free_in(visible.terms())
+        return visible._replace(variables=tuple(v for v in summand.variables if v in used))
 
     @property
     def process(self) -> LinearProcess:

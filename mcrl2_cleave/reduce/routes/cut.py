@@ -51,6 +51,9 @@ class CutAttempt:
         subject, goal, run = self._subject, self._goal, self._subject.model.run
         by = f" by {self._heuristic}" if self._heuristic else ""
         run.watch.stage(f"cutting{by} into {len(self._partition)} components")
+        if not goal.fallback or not subject.cut.automatic:
+            # Nothing measures the summands as written against these, which are usually faster.
+            subject.sampler.summands = subject.normalise()
         made = cleave(subject.process, self._partition, pulse=run.watch.pulse)
         learner = Learner(
             made, subject.invariant, subject.sampler, run, Leeway(Facts(made.process))

@@ -33,6 +33,11 @@ class Route(Generic[T]):
         """Whether it can finish without further effort."""
         return False
 
+    @property
+    def account(self) -> object:
+        """Routes that advance the same work have one account of what they allow trials."""
+        return self
+
     def allows_trials(self, led: float) -> float:
         """The seconds that trials may take, given for how long this route has led."""
         return budgets.SIDE_SHARE * led
@@ -47,7 +52,7 @@ class Route(Generic[T]):
     def close(self) -> None:
         """Stop, since it has lost."""
 
-    def shed(self) -> None:
+    def shed(self, leader: Route[T]) -> None:
         """Stop, and free even what other routes might have used."""
         self.close()
 

@@ -34,10 +34,10 @@ class Scheduler(Generic[T]):
         self.failures: dict[Route[T], CleaveError] = {}
         """The routes that ended without an answer, in order."""
         self._watch = watch
-        self._led: defaultdict[Route[T], float] = defaultdict(float)
+        self._led: defaultdict[object, float] = defaultdict(float)
         self._owed: defaultdict[Route[T], float] = defaultdict(float)
-        self._tried: defaultdict[Route[T], float] = defaultdict(float)
-        """For each route, the seconds that trials have had while it led."""
+        self._tried: defaultdict[object, float] = defaultdict(float)
+        """For each account, the seconds that trials have had while it led."""
 
     def run(self) -> T | None:
         """The first answer; None if every route fails. All routes but the winner are closed."""
@@ -62,14 +62,15 @@ class Scheduler(Generic[T]):
             if route.ready:
                 return route
         trials = [route for route in self.routes if route.pace is None]
-        if trials and (
-            leader is None or self._tried[leader] < leader.allows_trials(self._led[leader])
-        ):
+        if trials and (leader is None or self._has_room(leader)):
             return min(
                 trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
             )
         owed = [route for route in self.routes if self._owed[route] > 0 and route.pace is not None]
         return owed[0] if owed else leader or min(self.routes, key=lambda route: route.spent)
+
+    def _has_room(self, leader: Route[T]) -> bool:
+        return self._tried[leader.account] < leader.allows_trials(self._led[leader.account])
 
     def _turn(self, route: Route[T], leader: Route[T] | None) -> T | None:
         started, was_trial = monotonic(), route.pace is None
@@ -95,16 +96,16 @@ class Scheduler(Generic[T]):
         route.spent += seconds
         if was_trial:
             if leader is not None:
-                self._tried[leader] += seconds
+                self._tried[leader.account] += seconds
         elif route is not leader:
             self._owed[route] -= seconds
         elif (ahead := route.pace) is None:
             # It is a trial again, so all that it did as the leader was in vain.
             wasted = seconds + self._led.pop(route, 0.0)
-            for other in self.routes:
-                self._tried[other] += wasted * (other is not route)
+            for account in {other.account for other in self.routes} - {route}:
+                self._tried[account] += wasted
         else:
-            self._led[route] += seconds
+            self._led[route.account] += seconds
             for other in self.routes:
                 pace = other.pace
                 if other is not route and pace and budgets.OUTRUN * pace.done > ahead.done:
@@ -118,5 +119,5 @@ class Scheduler(Generic[T]):
             losing = max(others, key=lambda route: (route.pace is None, route.spent))
             _log.debug("memory is short, so this is dropped: %s", losing.name)
             self.routes.remove(losing)
-            losing.shed()
+            losing.shed(leader)
             scales.load(afresh=True)

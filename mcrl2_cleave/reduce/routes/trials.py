@@ -1,4 +1,4 @@
-"""The trials: unfolding, ranking partitions, and the candidate cuts that these lead to."""
+"""The trials: unfolding, normalising, ranking partitions, and the candidate cuts."""
 
 from __future__ import annotations
 
@@ -29,9 +29,7 @@ def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
     if unfolds:
         work = partial(_unfold, subject, goal, cuts)
         routes.append(_Trial("unfolding", work, watch, 0 if lumped else _LATER))
-    if cuts:
-        routes.append(_ranking(subject, goal, _LATER if lumped else 0))
-    return routes
+    return [*routes, _normalising(subject, goal, cuts, _LATER if lumped else 0)]
 
 
 def _unfold(subject: Subject, goal: Goal, cuts: bool) -> Ending[Answer]:
@@ -42,15 +40,29 @@ def _unfold(subject: Subject, goal: Goal, cuts: bool) -> Ending[Answer]:
     pays = subject.pays(form)
     if goal.fallback and form.sampler.is_builtin:
         routes.append(BuiltinWhole(model, form, goal.lookout))
-    if cuts and subject.may_cut_unfolded and not subject.cut.shared:
-        routes.append(_ranking(subject.in_form(form), goal, 0 if pays else _LATER))
+    cuts = cuts and subject.may_cut_unfolded and not subject.cut.shared
+    routes.append(_normalising(subject.in_form(form), goal, cuts, 0 if pays else _LATER))
     return Ending(routes=routes)
+
+
+def _normalising(subject: Subject, goal: Goal, cuts: bool, rank: int) -> Route[Answer]:
+    def work() -> Ending[Answer]:
+        routes = [_ranking(subject, goal, rank)] if cuts else []
+        if cuts or form.sampler.is_builtin:
+            process = subject.normalise()
+            # The unfolding has simplified its summands already.
+            differs = form.unfolding is None and process.summands != form.process.summands
+            if goal.fallback and form.sampler.is_builtin and differs:
+                routes.append(BuiltinWhole(subject.model, form, goal.lookout, process))
+        return Ending(routes=routes)
+
+    form = subject.form
+    return _Trial("normalising", work, subject.model.run.watch, rank)
 
 
 def _ranking(subject: Subject, goal: Goal, rank: int) -> Route[Answer]:
     def work() -> Ending[Answer]:
         subject.require_parameters()
-        subject.normalised  # noqa: B018 - it is a stage of its own
         watch.stage("ranking partitions")
         if not (candidates := subject.candidates()):
             raise NoCutError("no heuristic sees a cut")

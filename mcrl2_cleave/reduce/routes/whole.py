@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import confirm_undefined
@@ -30,19 +31,38 @@ Answer = Explored | Composition
 
 
 class BuiltinWhole(Route[Answer]):
-    """It advances the form's sampler, so what was sampled for a cut counts here too."""
+    """It advances the form's one exploration, which is the sample too.
+
+    The summands as written and as normalised are two routes that share it, since either can be
+    many times as fast as the other.
+    """
 
     def __init__(
-        self, model: Model, form: Form, lookout: Callable[[Exploration], None] | None
+        self,
+        model: Model,
+        form: Form,
+        lookout: Callable[[Exploration], None] | None,
+        normalised: LinearProcess | None = None,
     ) -> None:
         self.name = f"exploring the whole process{', unfolded' * (form.unfolding is not None)}"
         self._model, self._form, self._lookout = model, form, lookout
         self._sampler, self._watch = form.sampler, model.run.watch
+        self._summands = normalised or form.process
         self._backlog = 1.0
 
     @property
     def pace(self) -> Pace:
-        return self._sampler.pace
+        """While its summands are being compiled, it is taken to be the fastest."""
+        pace = self._sampler.pace(self._summands)
+        warming = budgets.WARM_UP_SECONDS + budgets.WARM_UP_PER_SUMMAND * len(
+            self._summands.summands
+        )
+        as_written = self._summands is self._model.folded.process
+        return pace if as_written or pace.seconds > warming else Pace(pace.done)
+
+    @property
+    def account(self) -> object:
+        return self._sampler
 
     @property
     def ready(self) -> bool:
@@ -56,7 +76,10 @@ class BuiltinWhole(Route[Answer]):
     def advance(self, seconds: float) -> Ending[Answer] | None:
         (self._watch.resume if self.spent else self._watch.stage)(self.name)
         if not self.ready:
+            usual, self._sampler.summands = self._sampler.summands, self._summands
             self._sampler.advance(Budget(seconds=seconds))
+            if self._sampler.pace(usual).rate > self.pace.rate:
+                self._sampler.summands = usual
         exploration = self._sampler.exploration
         if exploration is None or self._sampler.trouble is not None:
             raise self._failure()
@@ -71,8 +94,9 @@ class BuiltinWhole(Route[Answer]):
             return None
         return Ending(Explored(exploration.space(), self._form, "builtin"))
 
-    def shed(self) -> None:
-        self._sampler.forget()
+    def shed(self, leader: Route[Answer]) -> None:
+        if leader.account is not self.account:
+            self._sampler.forget()
 
     def _failure(self) -> Exception:
         trouble, run = self._sampler.trouble, self._model.run

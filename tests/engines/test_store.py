@@ -26,7 +26,7 @@ class CountingEngine:
         self.calls += 1
         return self.space
 
-    def minimise(self, lts, equivalence, pulse):
+    def minimise(self, lts, equivalence, pulse, strong=()):
         self.calls += 1
         return Lts(1, [(0, self.calls, 0)])
 

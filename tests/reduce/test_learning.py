@@ -7,7 +7,10 @@ from models import ENGINES, as_lps, reduced
 
 from mcrl2_cleave import CleaveError, Cut, InputError, Resources, Size, reduce_process
 from mcrl2_cleave.errors import UndefinedConditionError
-from mcrl2_cleave.reduce import sampling
+from mcrl2_cleave.jobs import invariants
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.bound import learning, remedies
+from mcrl2_cleave.reduce.close.interfaces import Interfaces
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)
 
@@ -21,7 +24,7 @@ QUEUE = """act put, get: Nat; tick;
 
 @pytest.fixture
 def tiny_samples(monkeypatch):
-    monkeypatch.setattr(sampling, "_STATES", 1)
+    monkeypatch.setattr(budgets, "SAMPLE_STATES", 1)
 
 
 def test_two_sides_that_wait_for_each_other(engine):
@@ -87,6 +90,63 @@ def test_a_wrong_guess_is_noticed_and_mended(engine, caplog):
     assert "left the guessed ranges" in caplog.text
 
 
+@pytest.mark.usefixtures("tiny_samples")
+def test_an_escape_explores_only_the_component_that_it_touches(engine, monkeypatch):
+    text = """act up, down: Nat; tick;
+        proc P(n, room: Nat, c: Bool) = (room > 0) -> up(n) . P(n + 1, Int2Nat(room - 1), c)
+            + (room == 0) -> down(n) . P(0, 40, c) + tick . P(c = !c);
+        init P(0, 40, true);"""
+    outdated, widen = [], Interfaces.widen
+
+    def spy(self, *arguments):
+        widen(self, *arguments)
+        outdated.append({p.name for k in self.outdated() for p in self.cleave.partition[k]})
+
+    monkeypatch.setattr(Interfaces, "widen", spy)
+    monkeypatch.setattr(learning, "REMEDIES", (remedies.confine_values,))
+    assert reduced(text, "n", "room", engine=engine).result == Size(41, 82)
+    assert outdated
+    assert all(names == {"n"} for names in outdated)
+
+
+def test_a_store_of_settings_is_split_and_not_guessed_at(engine, caplog):
+    names = [f"s{i}" for i in range(8)]
+    setters = " + ".join(f"sum v: Nat. (v < 6 && on) -> set . P({name} = v)" for name in names)
+    text = f"""act set, flip, high; proc P(on: Bool, {", ".join(names)}: Nat) = {setters}
+          + flip . P(on = !on) + (s0 > 3 && s1 > 3) -> high . P();
+        init P(false{", 0" * 8});"""
+    with caplog.at_level(logging.DEBUG):
+        report = reduce_process(
+            as_lps(text),
+            cut=Cut(parameters=[["on"]]),
+            resources=Resources(engine=engine),
+            fallback=False,
+        )
+    assert (report.result, len(report.components)) == (Size(6, 15), 9)
+    assert "confining" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "summand",
+    [
+        "sum n: Nat. (armed && (cap == 0 || n < cap)) -> take(n)",
+        "sum n: Nat. (armed && n < steps(cap)) -> take(n)",
+    ],
+)
+def test_what_is_endless_only_in_a_component_is_merged_away(engine, summand):
+    text = f"""map steps: Nat -> Nat; var k: Nat;
+        eqn k == 2 -> steps(k) = 2; k != 2 -> steps(k) = steps(k + 3);
+        act arm, tick; take: Nat;
+        proc P(armed: Bool, cap: Nat, c: Bool) = !armed -> arm . P(true, 2, c)
+          + {summand} . P(false, 0, c) + tick . P(c = !c);
+        init P(false, 0, false);"""
+    if engine == "mcrl2":
+        pytest.skip("only time tells lps2lts's endless runs from its long ones")
+    report = reduced(text, "cap", "armed", engine=engine)
+    assert report.result == Size(2, 5)
+    assert [component.parameters for component in report.components] == [("armed", "cap"), ("c",)]
+
+
 def test_a_function_of_numbers_is_confined_by_spelling(engine):
     text = """act a: Nat; map zero: Nat -> Nat; var k: Nat; eqn zero(k) = 0;
         proc P(f: Nat -> Nat, n: Nat) = (n < 3) -> a(f(0)) . P(f[0 -> f(0) + 1], n + 1);
@@ -105,8 +165,8 @@ def test_equal_functions_may_be_different_terms(engine):
 @pytest.mark.parametrize("sampled", [True, False])
 def test_a_false_invariant_is_an_error(engine, next_state, sampled, tmp_path, monkeypatch):
     if not sampled:
-        monkeypatch.setattr(sampling, "_STATES", 1)
-        monkeypatch.setattr(sampling, "GROWTH", 1)
+        monkeypatch.setattr(budgets, "SAMPLE_STATES", 1)
+        monkeypatch.setattr(invariants, "_INVARIANT_SAMPLES", 1)
     (tmp_path / "invariant").write_text("n < 3 && c < 2")
     cut = Cut(parameters=[["q", "n"]], invariant=tmp_path / "invariant", use_next_state=next_state)
     with pytest.raises(InputError, match=r"does not hold .* n = 3"):

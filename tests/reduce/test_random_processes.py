@@ -9,9 +9,9 @@ from mcrl2_cleave import Resources, split_process
 from mcrl2_cleave.lps.specification import Action
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose import context
-from mcrl2_cleave.reduce.compose import order as composing
-from mcrl2_cleave.reduce.whole import hidden
+from mcrl2_cleave.reduce.observer import Hiding, observed
 
 BATCH = 20
 
@@ -29,7 +29,7 @@ def check_reduction(seed, folder, engine):
     text, cut = case(seed, folder, 5)
     equivalence, tau = EQUIVALENCES[seed // 3 % 3], [[], ["h"], ["h", "b", "d"]][seed // 9 % 3]
     report = reduced(text, engine=engine, cut=cut, equivalence=equivalence, tau=tau)
-    least = minimise(hidden(explore(parse(text)), tau).lts, equivalence)
+    least = minimise(observed(explore(parse(text)), Hiding(frozenset(tau))).lts, equivalence)
     assert report.strategy == "cleave", seed
     assert (report.result.states, report.result.transitions) == (least.states, least.transitions), (
         seed
@@ -44,7 +44,7 @@ def test_reduce_is_equivalent_to_the_whole(start, tmp_path):
 
 @pytest.mark.parametrize("start", range(1000, 1200, BATCH))
 def test_composing_groups_first_keeps_the_equivalence(start, tmp_path, monkeypatch):
-    monkeypatch.setattr(composing, "_FIRST_STATES", 2)
+    monkeypatch.setattr(budgets, "FIRST_PRODUCT_STATES", 2)
     for seed in range(start, start + BATCH):
         check_reduction(seed, tmp_path, "builtin")
 

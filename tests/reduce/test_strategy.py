@@ -4,11 +4,15 @@ import dataclasses
 import subprocess
 
 import pytest
-from models import BUILTIN, ENGINES, EXAMPLES, as_lps, reduced
+from models import BUILTIN, ENGINES, EXAMPLES, as_lps, load, parse, reduced
 
-from mcrl2_cleave import Cut, Resources, Size, reduce_process
-from mcrl2_cleave.reduce.bound import learning
-from mcrl2_cleave.reduce.compose import order as composing
+from mcrl2_cleave import Cut, InputError, Resources, Size, reduce_process
+from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
+from mcrl2_cleave.engines.interface import Sample
+from mcrl2_cleave.lts.pulse import no_pulse
+from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.partition.cost import CostModel
+from mcrl2_cleave.reduce import budgets
 
 
 def test_a_small_process_is_explored_whole():
@@ -32,13 +36,84 @@ def test_the_chat_room_composes_straight_to_its_result(engine):
     assert {c.engine for c in report.components} == {"builtin" if engine == "builtin" else "mcrl2"}
 
 
-def test_the_choice_is_repeatable():
+def test_a_given_cut_is_repeatable():
     def report():
-        return dataclasses.replace(
-            reduce_process(EXAMPLES / "register.lps", resources=BUILTIN), seconds=0
+        made = reduce_process(
+            EXAMPLES / "register.lps", cut=Cut(partition="process"), resources=BUILTIN
         )
+        return dataclasses.replace(made, seconds=0)
 
     assert report() == report()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_whole_on_request(engine):
+    model, resources = EXAMPLES / "abp.lps", Resources(engine=engine)
+    report = reduce_process(model, cut=Cut(whole=True), resources=resources, verify=True)
+    assert (report.strategy, report.result, report.verified) == ("monolithic", Size(24, 28), True)
+    assert report.explorer == ("builtin" if engine == "builtin" else "mcrl2")
+
+
+def test_the_whole_excludes_a_cut():
+    with pytest.raises(InputError, match="together with a cut"):
+        reduce_process(EXAMPLES / "abp.lps", cut=Cut(whole=True, partition="process"))
+
+
+def test_the_sample_goes_on_to_become_the_whole(monkeypatch):
+    monkeypatch.setattr(budgets, "SAMPLE_STATES", 50)
+    begun, begin = [], BuiltinEngine.begin
+    monkeypatch.setattr(
+        BuiltinEngine, "begin", lambda *arguments: begun.append(1) or begin(*arguments)
+    )
+    text = "act a: Bool; proc P(n: Nat) = a(n == 0) . P((n + 1) mod 3000); init P(0);"
+    assert reduce_process(as_lps(text), resources=BUILTIN).result == Size(3000, 3000)
+    assert len(begun) == 1
+
+
+def switches(count):
+    names = [f"x{i}" for i in range(count)]
+    steps = " + ".join(f"{x} -> off . P({x} = false) + !{x} -> on . P({x} = true)" for x in names)
+    initial = ", ".join(["false"] * count)
+    return f"act on, off; proc P({', '.join(names)}: Bool) = {steps}; init P({initial});"
+
+
+def test_components_that_never_synchronise_are_grouped():
+    report = reduce_process(
+        as_lps(switches(40)), resources=Resources(engine="builtin", timeout=120)
+    )
+    assert report.result == Size(41, 80)
+    assert report.peak_states < 2**18
+
+
+def test_flags_in_one_function_are_unfolded_and_grouped():
+    text = """act on, off; proc P(f: Nat -> Bool) =
+          sum i: Nat. (i < 30 && f(i)) -> off . P(f[i -> false])
+        + sum i: Nat. (i < 30 && !f(i)) -> on . P(f[i -> true]);
+        init P(lambda i: Nat. false);"""
+    report = reduce_process(as_lps(text), resources=Resources(timeout=120))
+    assert (report.result, report.unfolded) == (Size(31, 60), ("f",))
+
+
+def test_keep_is_the_complement_of_tau():
+    model, options = EXAMPLES / "scheduler.lps", {"equivalence": "branching-bisim"}
+    first, *others = dict.fromkeys(label.name for label in load(model).action_labels)
+    kept = reduce_process(model, keep=[first], resources=BUILTIN, **options)
+    assert kept.result == reduce_process(model, tau=others, resources=BUILTIN, **options).result
+    assert kept.result != reduce_process(model, resources=BUILTIN, **options).result
+    assert reduce_process(model, keep=[], resources=BUILTIN, **options).result == Size(1, 0)
+
+
+def test_costs_past_the_range_of_a_float_are_merely_hopeless():
+    names = [f"x{i}" for i in range(150)]
+    total = " + ".join(names)
+    updates = ", ".join(f"({total} + {i} * {x} + 1) mod 1009" for i, x in enumerate(names))
+    text = f"""act a; proc P({", ".join(names)}: Nat) = a . P({updates});
+        init P({", ".join(["0"] * 150)});"""
+    process = parse(text)
+    values = tuple(range(1009))
+    census = Census(process.parameters, Sample(1009, lambda p, stride: (values, values), None))
+    singles = tuple((parameter,) for parameter in process.parameters)
+    assert CostModel(process, census).estimate(singles, no_pulse) == 10**18
 
 
 @pytest.mark.parametrize("equivalence", ["bisim", "dpbranching-bisim"])
@@ -48,9 +123,9 @@ def test_groups_shrink_the_product_and_never_outgrow_it(monkeypatch, equivalence
         model = EXAMPLES / "connect_four.mcrl2"
         return reduce_process(model, cut=cut, resources=BUILTIN, equivalence=equivalence)
 
-    monkeypatch.setattr(composing, "_FIRST_STATES", 10**9)
+    monkeypatch.setattr(budgets, "FIRST_PRODUCT_STATES", 10**9)
     flat = report()
-    monkeypatch.setattr(composing, "_FIRST_STATES", 256)
+    monkeypatch.setattr(budgets, "FIRST_PRODUCT_STATES", 256)
     grouped = report()
     assert (bool(flat.groups), bool(grouped.groups)) == (False, True)
     assert grouped.result == flat.result
@@ -97,7 +172,7 @@ def test_an_empty_list_that_txt2lps_leaves_untyped(tmp_path):
 
 
 def test_values_that_go_round_the_components_one_at_a_time(monkeypatch):
-    monkeypatch.setattr(learning, "_ROUNDS", 1)
+    monkeypatch.setattr(budgets, "ROUNDS", 1)
     text = "act a: Bool; proc P(m, n: Nat) = a(m == 0) . P(n, (m + 1) mod 20); init P(0, 0);"
     assert reduced(text, "m").result == Size(40, 40)
 

@@ -1,0 +1,63 @@
+"""The default limit on memory, and what a run says when it gets there."""
+
+from types import SimpleNamespace
+
+import psutil
+import pytest
+from models import as_lps
+
+from mcrl2_cleave import LimitError, Resources, reduce_process
+from mcrl2_cleave.reduce import memory
+
+GIB = 2**30
+
+
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    """One with 16 GiB free and no other limit."""
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=16 * GIB))
+    monkeypatch.setattr(memory, "_room_under_rlimits", list)
+    monkeypatch.setattr(memory, "_CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(memory, "_OWN_CGROUPS", tmp_path / "own")
+    for name in ("SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"):
+        monkeypatch.delenv(name, raising=False)
+    return tmp_path
+
+
+def group(folder, **files):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (folder / f"memory.{name}").write_text(f"{text}\n")
+
+
+@pytest.mark.usefixtures("machine")
+def test_what_is_free_and_what_we_hold():
+    assert memory.available_memory(GIB) == 17 * GIB
+
+
+def test_the_tightest_control_group_above_us_counts_without_its_cache(machine):
+    (machine / "own").write_text("0::/batch/job\n")
+    group(machine / "batch/job", max="max", current=GIB, stat="inactive_file 0")
+    group(machine / "batch", max=4 * GIB, current=3 * GIB, stat=f"anon 5\ninactive_file {GIB}")
+    assert memory.available_memory(GIB) == 3 * GIB
+
+
+def test_a_container_of_the_older_kind_sees_its_group_as_the_root(machine):
+    (machine / "own").write_text("5:cpu:/\n4:memory:/docker/abc\n")
+    files = {"limit_in_bytes": 2 * GIB, "usage_in_bytes": GIB, "stat": "total_inactive_file 0"}
+    group(machine / "memory", **files)
+    assert memory.available_memory(GIB) == 2 * GIB
+
+
+@pytest.mark.usefixtures("machine")
+def test_a_job_limit(monkeypatch):
+    monkeypatch.setenv("SLURM_MEM_PER_CPU", "1024")
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "3")
+    assert memory.available_memory(GIB) == 3 * GIB
+
+
+def test_an_endless_process_stops_before_the_machine_does(monkeypatch):
+    monkeypatch.setattr(memory, "available_memory", lambda held: (held + 2**25) / 0.8)
+    text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"
+    with pytest.raises(LimitError, match=r"available.* after [\d,]+ states.*--keep.*check"):
+        reduce_process(as_lps(text), resources=Resources(engine="builtin", timeout=120))

@@ -8,8 +8,8 @@ Work is in the built-in engine's units, of about a microsecond.
 SAMPLE_STATES = 16_000
 """Enough to rank partitions by, and found in a few hundredths of a second."""
 SAMPLE_WORK = 150_000
-SAMPLE_SECONDS = 2.0
-"""The same for lps2lts, which cannot count work."""
+SAMPLE_SECONDS = 0.5
+"""For where work is slower than it is counted. lps2lts cannot count it, and gets four times this."""
 GROWTH = 4
 """By how much a sample or a budget grows when it was too small."""
 
@@ -27,6 +27,8 @@ STAGGER_SECONDS = 0.4
 """How long a trial runs before the next in rank joins it."""
 PRODUCT_ADVANTAGE = 2
 """A product is smaller than the whole and leaves less to minimise, so its rate counts so often."""
+MOST_GAIN = 8
+"""And more often by what its groups have shed, up to this: unreachable states inflate that."""
 CROWDED_MEMORY = 0.7
 """From this share of the memory limit on, only the leader goes on."""
 WARM_UP_SECONDS = 0.1

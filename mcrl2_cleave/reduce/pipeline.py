@@ -113,5 +113,5 @@ def _weightiest(
 ) -> CleaveError:
     """What stopped the authority on the whole, if it ran, and otherwise the best cut."""
     wholes = [route for route in first if isinstance(route, BuiltinWhole | ToolsetWhole)]
-    ranked = sorted(failures, key=lambda route: (route.pace is None, route.rank, -route.spent))
+    ranked = sorted(failures, key=lambda route: (route.rank, -route.spent))
     return failures[next((route for route in reversed(wholes) if route in failures), ranked[0])]

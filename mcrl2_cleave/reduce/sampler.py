@@ -124,7 +124,9 @@ class Sampler:
         states = budgets.SAMPLE_STATES * scale
         # Breadth first, the whole may have come far without showing many values.
         ahead = self.exploration.states if self.exploration and self._taken else 0
-        budget = Budget(max(states, ahead + states // 2), budgets.SAMPLE_WORK)
+        budget = Budget(
+            max(states, ahead + states // 2), budgets.SAMPLE_WORK, budgets.SAMPLE_SECONDS
+        )
         for _ in range(scale):
             self.advance(budget, roam=True)
             exploration = self.exploration
@@ -143,5 +145,5 @@ class Sampler:
         if self._run.tools is None:
             assert self.refusal is not None
             raise self.refusal
-        budget = Budget(budgets.SAMPLE_STATES * scale, None, budgets.SAMPLE_SECONDS * scale)
+        budget = Budget(budgets.SAMPLE_STATES * scale, None, 4 * budgets.SAMPLE_SECONDS * scale)
         return self._run.tools.sample(self.process, budget, self._run.watch.pulse)

@@ -30,6 +30,7 @@ class Runner(Route):
 
     def __init__(self, name, total, rate, trial=0.0, rank=0):
         self.name, self.total, self.rate, self.trial, self.rank = name, total, rate, trial, rank
+        self.is_trial = trial > 0
 
     @property
     def pace(self):
@@ -71,7 +72,11 @@ def test_a_cut_that_composes_faster_gets_nearly_all_the_time():
 
 def test_a_cut_that_composes_slower_does_not_take_over():
     assert race(Whole("whole", 10**5, 1000), Runner("cut", 10**5, 100, trial=0.2)) == "whole"
-    assert Clock.now < 110
+    assert Clock.now < 130
+
+
+def test_a_slow_cut_never_rests_since_its_groups_may_yet_pay():
+    assert race(Whole("whole", 10**9, 1000), Runner("cut", 100, 10, trial=0.2)) == "cut"
 
 
 def test_every_trial_gets_its_turn_and_the_first_most():

@@ -78,9 +78,7 @@ def switches(count):
 
 
 def test_components_that_never_synchronise_are_grouped():
-    report = reduce_process(
-        as_lps(switches(40)), resources=Resources(engine="builtin", timeout=120)
-    )
+    report = reduce_process(as_lps(switches(40)), resources=Resources(engine="builtin", timeout=60))
     assert report.result == Size(41, 80)
     assert report.peak_states < 2**18
 
@@ -90,12 +88,12 @@ def test_flags_in_one_function_are_unfolded_and_grouped():
           sum i: Nat. (i < 30 && f(i)) -> off . P(f[i -> false])
         + sum i: Nat. (i < 30 && !f(i)) -> on . P(f[i -> true]);
         init P(lambda i: Nat. false);"""
-    report = reduce_process(as_lps(text), resources=Resources(timeout=120))
+    report = reduce_process(as_lps(text), resources=Resources(timeout=60))
     assert (report.result, report.unfolded) == (Size(31, 60), ("f",))
 
 
 def test_keep_is_the_complement_of_tau():
-    model, options = EXAMPLES / "scheduler.lps", {"equivalence": "branching-bisim"}
+    model, options = EXAMPLES / "abp.lps", {"equivalence": "branching-bisim"}
     first, *others = dict.fromkeys(label.name for label in load(model).action_labels)
     kept = reduce_process(model, keep=[first], resources=BUILTIN, **options)
     assert kept.result == reduce_process(model, tau=others, resources=BUILTIN, **options).result

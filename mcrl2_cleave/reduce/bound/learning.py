@@ -10,7 +10,7 @@ import logging
 from collections.abc import Callable, Collection, Iterable
 
 from mcrl2_cleave.cleave.invariant import Invariant
-from mcrl2_cleave.cleave.ranges import Ranges
+from mcrl2_cleave.cleave.ranges import Group, Ranges
 from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.engines.interface import Budget
@@ -38,6 +38,7 @@ class Learner:
         self._sampler, self._leeway, self._watch = sampler, leeway, run.watch
         self._explorer = run.learning.fresh()
         self._scale, self._escapes = 1, 0
+        self._reached: dict[tuple[Group, tuple[int, int]], int] = {}
         self.interfaces = Interfaces(made, invariant, Ranges(), run.watch.pulse)
 
     @property
@@ -130,10 +131,17 @@ class Learner:
     def _relieve(self, error: CrowdedError) -> None:
         # The built-in engine copes with the whole, so what it refuses here arises only alone.
         alone_only = isinstance(error, UnconfirmedError) and self._sampler.trouble is None
-        if isinstance(error, RefusedError) or alone_only:
+        if isinstance(error, RefusedError) or alone_only or self._is_stuck(error):
             self._merge_or_give_up(error)
         elif not any(self._apply(remedy(self._case(error.components))) for remedy in REMEDIES):
             self._grow(error)
+
+    def _is_stuck(self, error: CrowdedError) -> bool:
+        """Whether a larger budget got it no further: one of its states has no end of steps."""
+        if error.reached is None:
+            return False
+        group = self.cleave.partition[error.components[0]]
+        return self._reached.setdefault((group, error.reached), self._scale) < self._scale
 
     def _grow(self, error: CrowdedError) -> None:
         if self._sampler.exhausted and self._scale >= budgets.MOST_SCALE:

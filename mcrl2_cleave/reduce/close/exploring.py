@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 from mcrl2_cleave.engines.executor import Executor
 from mcrl2_cleave.engines.interface import Budget, Engine
-from mcrl2_cleave.errors import BudgetExceededError, UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
+from mcrl2_cleave.errors import (
+    BudgetExceededError,
+    ToolError,
+    UndefinedConditionError,
+    UnsupportedError,
+)
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -84,14 +90,24 @@ def _explore(
     pulse: Pulse,
 ) -> Explored:
     reasons: list[str] = []
+    shown: list[tuple[int, int]] = []
+
+    def noting(states: int, transitions: int) -> None:
+        shown[:] = [*shown[-1:], (states, transitions)]
+        pulse(states, transitions)
+
     for engine in engines:
         try:
-            return Explored(engine.explore(process, budget, pulse), engine.name)
+            return Explored(engine.explore(process, budget, noting), engine.name)
         except BudgetExceededError as error:
             if reasons and engine.name != "builtin":
                 raise UnconfirmedError([component], reasons[0]) from None
-            raise CrowdedError([component], str(error)) from None
+            still = len(shown) == 2 and shown[0] == shown[1]
+            raise CrowdedError([component], str(error), shown[1] if still else None) from None
         except (UndefinedConditionError, UnsupportedError) as error:
             _log.debug("engine %s rejects component %d: %s", engine.name, component + 1, error)
             reasons.append(str(error))
+        except ToolError as error:
+            if not reasons or isinstance(error, InterruptedToolError):
+                raise
     raise RefusedError([component], reasons[0])

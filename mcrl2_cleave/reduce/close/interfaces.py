@@ -37,8 +37,12 @@ Outcome = MultiAction | Escape
 class CrowdedError(BudgetExceededError):
     """A component has too many states, or is sent too many values."""
 
-    def __init__(self, components: Sequence[int], reason: str) -> None:
-        super().__init__(components, reason)
+    def __init__(
+        self, components: Sequence[int], reason: str, reached: tuple[int, int] | None = None
+    ) -> None:
+        super().__init__(components, reason, reached)
+        self.reached = reached
+        """The states and transitions at which its exploration stood still, if it did."""
         self.components, self.reason = tuple(components), reason
 
     def __str__(self) -> str:

@@ -17,11 +17,10 @@ from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.interfaces import Escape, Outcome
 from mcrl2_cleave.reduce.compose.context import Quotient
-from mcrl2_cleave.reduce.compose.order import compose
+from mcrl2_cleave.reduce.compose.order import Standing, compose
 from mcrl2_cleave.reduce.compose.product import EscapedError, Writer, complete
 from mcrl2_cleave.reduce.compose.resuming import Composed, kept_product
 from mcrl2_cleave.reduce.observer import Observer, seen, strong_labels
-from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.run import Run
 
@@ -35,8 +34,7 @@ class Composer:
     def __init__(
         self, learner: Learner, run: Run, equivalence: Equivalence, observer: Observer
     ) -> None:
-        self.pace: Pace | None = None
-        """That of the flat product, from its start until an escape."""
+        self.standing = Standing()
         self._learner, self._run = learner, run
         self._equivalence, self._observer = equivalence, observer
 
@@ -63,7 +61,7 @@ class Composer:
                 return kept_product(run.store, network, settings, work), labels
             except EscapedError as escaped:
                 reached = [outcomes[label] for label in sorted(escaped.labels)]
-            self.pace = None
+            self.standing = Standing()
             _mend(learner, [outcome for outcome in reached if isinstance(outcome, Escape)])
 
     def _observed(self, network: Network, outcomes: list[Outcome]) -> tuple[Network, list[Outcome]]:
@@ -89,21 +87,17 @@ class Composer:
     ) -> Composed:
         run = self._run
         network, product, minimised, groups = compose(
-            network, escapes, run, quotient, self._begin, keep=keep
+            network, escapes, run, quotient, self.standing, keep=keep
         )
         run.watch.stage("composing")
         if open_writer is None or product.escaped:
-            complete(product, None, run.watch.pulse, self._begin())
+            complete(product, None, run.watch.pulse, self.standing.begin())
         else:
             product = network.product(escapes=escapes, threads=run.threads)
             with open_writer() as writer:
-                complete(product, writer, run.watch.pulse, self._begin())
+                complete(product, writer, run.watch.pulse, self.standing.begin())
         size = size_of(product)
         return Composed(product.take() if keep else None, size, minimised, groups)
-
-    def _begin(self) -> Pace:
-        self.pace = self.pace or Pace()
-        return self.pace
 
 
 def confirm(learner: Learner, run: Run) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from dataclasses import dataclass
+from math import prod
 from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import Network
@@ -14,6 +16,20 @@ from mcrl2_cleave.reduce.compose.product import run_up_to
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
+
+
+@dataclass
+class Standing:
+    """How a composition fares, for the scheduler."""
+
+    pace: Pace | None = None
+    """That of the flat product, once it has started."""
+    gain: float = 1.0
+    """By how much the groups that were kept have shrunk."""
+
+    def begin(self) -> Pace:
+        self.pace = self.pace or Pace()
+        return self.pace
 
 
 class Order(NamedTuple):
@@ -29,7 +45,7 @@ def compose(
     escapes: Collection[int],
     run: Run,
     quotient: Quotient,
-    pace: Callable[[], Pace],
+    standing: Standing,
     *,
     keep: bool,
 ) -> Order:
@@ -51,13 +67,14 @@ def compose(
         if len(network.components) <= 2:
             break
         run.watch.stage("composing")
-        if run_up_to(product, states, pulse, pace()) or product.escaped:
+        if run_up_to(product, states, pulse, standing.begin()) or product.escaped:
             break
         if product.transitions > budgets.MOST_GROUP_TRANSITIONS:
             break
         run.watch.stage("composing groups")
         if grouping.improve(Size(states, product.transitions), product.transitions):
             product = None
+            standing.gain = prod(s.product.states / s.minimised.states for s in grouping.steps)
         else:
             # Where groups have paid before, a slightly larger one may well pay again.
             states *= 2 if grouping.steps else 4

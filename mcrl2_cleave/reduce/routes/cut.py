@@ -11,10 +11,12 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.specification import MultiAction
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.components import Verdict, check_components
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.bound.remedies import Leeway
 from mcrl2_cleave.reduce.compose.exactness import Composer, Sink
+from mcrl2_cleave.reduce.compose.order import Standing
 from mcrl2_cleave.reduce.compose.product import Writer
 from mcrl2_cleave.reduce.compose.resuming import Composed
 from mcrl2_cleave.reduce.goal import Goal
@@ -44,8 +46,11 @@ class CutAttempt:
 
     @property
     def pace(self) -> Pace | None:
-        """It has one while it composes."""
-        return self._composer.pace if self._composer else None
+        """While it composes, and weighted by how much less than the whole it has to do."""
+        standing = self._composer.standing if self._composer else Standing()
+        pace, gain = standing.pace, standing.gain
+        advantage = budgets.PRODUCT_ADVANTAGE * min(gain, budgets.MOST_GAIN)
+        return None if pace is None else Pace(pace.done, advantage * pace.rate)
 
     def __call__(self) -> Composition:
         subject, goal, run = self._subject, self._goal, self._subject.model.run

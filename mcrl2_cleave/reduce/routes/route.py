@@ -16,9 +16,11 @@ T = TypeVar("T")
 
 
 class Route(Generic[T]):
-    """With a `pace` it is on its way to the finish. Without, it is a *trial* that may get there."""
+    """While it has a `pace`, it is on its way to the finish and may lead the race."""
 
     name: str
+    is_trial = False
+    """Whether it may yet find a short cut, and so deserves some time however slow it is."""
     spent = 0.0
     """The seconds that the scheduler has given it."""
     rank = 0
@@ -82,6 +84,8 @@ class Coroutine(Route[T]):
     It has a thread only to keep its stack. The scheduler waits while it runs, so no two routes
     ever touch anything at the same time.
     """
+
+    is_trial = True
 
     def __init__(self, name: str, work: Callable[[], Ending[T]], watch: Watch, rank: int) -> None:
         self.name, self.rank = name, rank

@@ -61,19 +61,19 @@ class Scheduler(Generic[T]):
         for route in self.routes:
             if route.ready:
                 return route
-        trials = [route for route in self.routes if route.pace is None]
+        trials = [route for route in self.routes if route.is_trial and route is not leader]
         if trials and (leader is None or self._has_room(leader)):
             return min(
                 trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
             )
-        owed = [route for route in self.routes if self._owed[route] > 0 and route.pace is not None]
+        owed = [route for route in self.routes if self._owed[route] > 0]
         return owed[0] if owed else leader or min(self.routes, key=lambda route: route.spent)
 
     def _has_room(self, leader: Route[T]) -> bool:
         return self._tried[leader.account] < leader.allows_trials(self._led[leader.account])
 
     def _turn(self, route: Route[T], leader: Route[T] | None) -> T | None:
-        started, was_trial = monotonic(), route.pace is None
+        started = monotonic()
         try:
             ending = route.advance(budgets.SLICE_SECONDS)
         except (NoCutError, ToolError, UnsupportedError) as error:
@@ -83,24 +83,23 @@ class Scheduler(Generic[T]):
             route.close()
             return None
         finally:
-            self._charge(route, leader, monotonic() - started, was_trial)
+            self._charge(route, leader, monotonic() - started)
         if ending is None:
             return None
         self.routes.remove(route)
         self.routes += ending.routes
         return ending.answer
 
-    def _charge(
-        self, route: Route[T], leader: Route[T] | None, seconds: float, was_trial: bool
-    ) -> None:
+    def _charge(self, route: Route[T], leader: Route[T] | None, seconds: float) -> None:
         route.spent += seconds
-        if was_trial:
-            if leader is not None:
-                self._tried[leader.account] += seconds
+        if leader is None:
+            return
+        if route is not leader and route.is_trial:
+            self._tried[leader.account] += seconds
         elif route is not leader:
             self._owed[route] -= seconds
         elif (ahead := route.pace) is None:
-            # It is a trial again, so all that it did as the leader was in vain.
+            # An escape has stopped it, so all that it did as the leader was in vain.
             wasted = seconds + self._led.pop(route, 0.0)
             for account in {other.account for other in self.routes} - {route}:
                 self._tried[account] += wasted
@@ -108,7 +107,12 @@ class Scheduler(Generic[T]):
             self._led[route.account] += seconds
             for other in self.routes:
                 pace = other.pace
-                if other is not route and pace and budgets.OUTRUN * pace.done > ahead.done:
+                if (
+                    other is not route
+                    and not other.is_trial
+                    and pace
+                    and budgets.OUTRUN * pace.done > ahead.done
+                ):
                     self._owed[other] += budgets.SIDE_SHARE * seconds
 
     def _relieve_memory(self, leader: Route[T] | None) -> None:
@@ -116,7 +120,7 @@ class Scheduler(Generic[T]):
         scales = self._watch.scales
         while leader and len(self.routes) > 1 and scales.load() > budgets.CROWDED_MEMORY:
             others = [route for route in self.routes if route is not leader]
-            losing = max(others, key=lambda route: (route.pace is None, route.spent))
+            losing = max(others, key=lambda route: (route.is_trial, route.spent))
             _log.debug("memory is short, so this is dropped: %s", losing.name)
             self.routes.remove(losing)
             losing.shed(leader)

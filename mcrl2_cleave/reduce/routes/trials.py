@@ -6,7 +6,6 @@ from functools import partial
 
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
 from mcrl2_cleave.partition.candidates import Candidate
-from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.goal import Goal
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.cut import CutAttempt
@@ -98,6 +97,4 @@ class _CutRoute(_Trial):
 
     @property
     def pace(self) -> Pace | None:
-        """Its product is smaller than the whole, and leaves less to minimise."""
-        pace = self._attempt.pace
-        return pace and Pace(pace.done, budgets.PRODUCT_ADVANTAGE * pace.rate)
+        return self._attempt.pace

@@ -9,7 +9,7 @@ SAMPLE_STATES = 16_000
 """Enough to rank partitions by, and found in a few hundredths of a second."""
 SAMPLE_WORK = 150_000
 SAMPLE_SECONDS = 0.5
-"""For where work is slower than it is counted. lps2lts cannot count it, and gets four times this."""
+"""For where work is slower than it is counted. lps2lts, which cannot count, gets four times it."""
 GROWTH = 4
 """By how much a sample or a budget grows when it was too small."""
 

@@ -6,9 +6,8 @@ import logging
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.authority.components import check_components
 from mcrl2_cleave.reduce.authority.whole import check_spread, repeat_whole
-from mcrl2_cleave.reduce.form import Known
+from mcrl2_cleave.reduce.form import Known, Winner
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.keeping import keep_whole
 from mcrl2_cleave.reduce.observer import observed, strong_labels
@@ -21,20 +20,22 @@ _log = logging.getLogger(__name__)
 
 
 def finish_composition(composition: Composition, goal: Goal) -> Reduction:
-    subject, learner, composed, labels, heuristic, reason, verdict = composition
-    by, watch = f" by {heuristic}" if heuristic else "", subject.model.run.watch
-    _log.info("cutting%s into %d components: %s", by, len(learner.cleave.partition), reason)
-    given = verdict
-    with Background(lambda _: given) if given else check_components(learner, subject) as check:
+    subject, learner, composed, labels, heuristic, reason, check = composition
+    model, partition, lts = subject.model, learner.cleave.partition, composed.lts
+    try:
+        by = f" by {heuristic}" if heuristic else ""
+        _log.info("cutting%s into %d components: %s", by, len(partition), reason)
         if goal.last:
-            subject.model.forget_samples()
-        lts = composed.lts
+            model.forget_samples()
         space = None if lts is None else _minimised(StateSpace(lts, labels), subject, goal)
-        watch.stage("checking the components")
-        verdict = check.result(watch.pulse)
+        model.run.watch.stage("checking the components")
+        verdict = check.verdict()
+    finally:
+        check.cancel()
+    model.winner = Winner(subject.form, partition, heuristic)
     components = tuple(
         ComponentReport(
-            tuple(parameter.name for parameter in learner.cleave.partition[k]),
+            tuple(parameter.name for parameter in partition[k]),
             explored.lts.states,
             explored.lts.transitions,
             composed.minimised.get(k, Size(1, 0)),

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.normalise import Normalised
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
@@ -40,6 +42,14 @@ class Known(NamedTuple):
     checked_states: int
 
 
+class Winner(NamedTuple):
+    """The cut that answered the last question, as its remedies left it."""
+
+    form: Form
+    partition: Partition
+    heuristic: str | None
+
+
 class Model:
     """What all questions about one process share."""
 
@@ -47,6 +57,9 @@ class Model:
         self.run = run
         self.folded = Form(process, Sampler(process, run))
         self.known: Known | None = None
+        self.repeated: set[Hashable] = set()
+        """The components that lps2lts has explored to the same result."""
+        self.winner: Winner | None = None
         self._unfolded: list[Form | None] = []
 
     def hand_to_toolset(self) -> None:
@@ -54,7 +67,7 @@ class Model:
         self.forget_samples()
         self.run = self.run.on_toolset_alone()
         self.folded = Form(self.folded.process, Sampler(self.folded.process, self.run))
-        self.known, self._unfolded = None, [None]
+        self.known, self.winner, self._unfolded = None, None, [None]
 
     def forget_samples(self) -> None:
         for form in filter(None, [self.folded, *self._unfolded]):

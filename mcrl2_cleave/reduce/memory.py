@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from math import inf
 from pathlib import Path
 from time import monotonic
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from psutil import Process
 
 _SECONDS_BETWEEN_WEIGHINGS = 0.1
+# Finding the tools reads every process of the machine.
+_SECONDS_BETWEEN_LISTINGS = 0.5
 # Most runs are over before they could fill a machine, and need not pay for weighing.
-_SECONDS_BEFORE_DEFAULT_LIMIT = 0.5
+_SECONDS_BEFORE_DEFAULT_LIMIT = 1.0
 # The rest is for what is allocated between two weighings, and for other programs.
 _SHARE_OF_AVAILABLE = 0.8
 
@@ -25,16 +31,21 @@ _CGROUP_FILES = {
 }
 
 
-def tree_memory() -> int:
+def tree_memory(tools: Iterable[Process] | None = None) -> int:
     """The resident bytes of this process and the tools that it has started."""
     import psutil
 
-    this = psutil.Process()
-    total = this.memory_info().rss
-    for child in this.children(recursive=True):
+    total = psutil.Process().memory_info().rss
+    for tool in _tools() if tools is None else tools:
         with suppress(psutil.Error):
-            total += child.memory_info().rss
+            total += tool.memory_info().rss
     return int(total)
+
+
+def _tools() -> list[Process]:
+    import psutil
+
+    return psutil.Process().children(recursive=True)
 
 
 def available_memory(held: int) -> int:
@@ -91,18 +102,19 @@ class Scales:
     def __init__(self, limit: int | None) -> None:
         self._given, self._limit = limit is not None, limit
         self._due = monotonic() + (0 if self._given else _SECONDS_BEFORE_DEFAULT_LIMIT)
-        self._load = 0.0
+        self._load = self._listing_due = 0.0
+        self._tools: list[Process] = []
 
     def load(self, *, afresh: bool = False) -> float:
         """The share of the limit that is in use."""
         if afresh or monotonic() >= self._due:
-            started, held = monotonic(), tree_memory()
+            if afresh or monotonic() >= self._listing_due:
+                self._tools, self._listing_due = _tools(), monotonic() + _SECONDS_BETWEEN_LISTINGS
+            held = tree_memory(self._tools)
             if self._limit is None:
                 self._limit = max(held + 1, int(_SHARE_OF_AVAILABLE * available_memory(held)))
             self._load = held / self._limit
-            # Listing the children reads every process, which is slow on a busy server.
-            self._due = monotonic() + max(_SECONDS_BETWEEN_WEIGHINGS, 30 * (monotonic() - started))
-            self._due = min(self._due, monotonic() + 10 * _SECONDS_BETWEEN_WEIGHINGS)
+            self._due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
         return self._load
 
     def describe(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Hashable
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -23,7 +24,6 @@ from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.batching import batches
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
-from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
 
 _log = logging.getLogger(__name__)
@@ -40,67 +40,89 @@ class Verdict(NamedTuple):
     whole: int = 0
 
 
-def check_components(learner: Learner, subject: Subject) -> Background[Verdict]:
-    """It goes on in the background, and touches neither the learner nor the sample there."""
-    run, interfaces = subject.model.run, learner.interfaces
-    native = frozenset(k for k, engine in learner.engines.items() if engine == "mcrl2")
-    verdict = Verdict({k: interfaces.spaces[k].lts.states for k in native}, native)
-    if not run.checks_builtin:
-        return Background(lambda pulse: verdict)
-    seconds = allowance(run)
-    explored = {
-        k: (interfaces.process(k), s) for k, s in interfaces.spaces.items() if k not in native
-    }
-    # The whole vouches for the unfolding, and for components that lps2lts cannot take alone.
-    doubtful = (
-        subject.form.unfolding
-        or interfaces.ranges.groups
-        or not all(map(_is_defined, explored.values()))
-    )
-    whole = (
-        spread_of_whole(subject.form, subject.model.folded.process, seconds) if doubtful else None
-    )
-    return Background(
-        partial(_check, explored, whole, subject.form.unfolding is not None, verdict, run, seconds)
-    )
+class ComponentCheck:
+    """Runs in the background from `start` on, and touches neither the learner nor a sample there."""
+
+    def __init__(self, learner: Learner, subject: Subject) -> None:
+        self._learner, self._subject, self._model = learner, subject, subject.model
+        self._job: Background[Verdict] | None = None
+        self._seconds = 0.0
+
+    def start(self) -> None:
+        """The interfaces must be closed. If the run has since become long, it is done anew."""
+        seconds = allowance(self._model.run)
+        if self._job is not None and seconds <= 2 * self._seconds:
+            return
+        self.cancel()
+        self._seconds, run, interfaces = seconds, self._model.run, self._learner.interfaces
+        pending = {
+            k: (interfaces.process(k), interfaces.spaces[k])
+            for k, engine in self._learner.engines.items()
+            if engine != "mcrl2" and run.checks_builtin
+        }
+        pending = {k: it for k, it in pending.items() if _key(it[0]) not in self._model.repeated}
+        engines = self._learner.engines.items()
+        done = [k for k, e in engines if e == "mcrl2" or (run.checks_builtin and k not in pending)]
+        known = Verdict({k: interfaces.spaces[k].lts.states for k in done}, frozenset(done))
+        # The whole vouches for the unfolding, and for components that lps2lts cannot take alone.
+        doubtful = interfaces.ranges.groups or not all(map(_is_defined, pending.values()))
+        wanted = run.checks_builtin and (self._subject.form.unfolding or doubtful)
+        whole = spread_of_whole(self._subject.form, self._model, seconds) if wanted else None
+        self._job = Background(partial(self._check, pending, whole, known))
+
+    def verdict(self) -> Verdict:
+        assert self._job is not None
+        return self._job.result(self._model.run.watch.pulse)
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+        self._job = None
+
+    def _check(
+        self, pending: _Explored, whole: Spread | None, known: Verdict, pulse: Pulse
+    ) -> Verdict:
+        run, seconds = self._model.run, self._seconds
+        if run.tools is None or not run.checks_builtin:
+            return known
+        tools, unfolded = run.tools, self._subject.form.unfolding is not None
+        jobs = [
+            (run.engine, tools, {k: pending[k] for k in group}, in_full, seconds)
+            for group, in_full in _divided(pending, seconds, run.threads)
+        ]
+        on_whole = partial(whole.check, tools, seconds) if whole else _nothing
+        with Background(on_whole if unfolded else _nothing) as job:
+            verdicts = [known, *run.executor.map(_check_batch, jobs, pulse)]
+            in_whole = job.result(pulse)
+        checked = {k: count for verdict in verdicts for k, count in verdict.components.items()}
+        if not unfolded and not all(checked.values()):
+            in_whole = on_whole(pulse)
+        repeated = frozenset[int]().union(*(verdict.repeated for verdict in verdicts))
+        self._model.repeated.update(_key(pending[k][0]) for k in repeated if k in pending)
+        return Verdict(checked, repeated, in_whole)
+
+
+def _key(process: LinearProcess) -> Hashable:
+    return process.parameters, process.initial, process.summands
 
 
 def _is_defined(component: tuple[LinearProcess, StateSpace]) -> bool:
     return not any(UNDEFINED in label for label in component[1].labels)
 
 
-def _check(
-    explored: _Explored,
-    whole: Spread | None,
-    unfolded: bool,
-    known: Verdict,
-    run: Run,
-    seconds: float,
-    pulse: Pulse,
-) -> Verdict:
-    assert run.tools is not None
+def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list[int], bool]]:
+    """The components for each run of lps2lts, and whether it has the time to explore them."""
     costs = {k: seconds_for(process, space.lts) for k, (process, space) in explored.items()}
-    small, room = [], seconds * run.threads
-    for k in sorted(explored, key=costs.__getitem__):
+    sizes, room = {}, seconds * cores
+    for k in sorted(explored, key=lambda k: (costs[k], k)):
         if costs[k] <= min(seconds, room) and _is_defined(explored[k]):
-            small.append(k)
+            sizes[k] = explored[k][1].lts
             room -= costs[k]
-    sizes = {k: explored[k][1].lts for k in small}
-    groups = [(group, True) for group in batches({k: explored[k][0] for k in small}, sizes)]
-    groups += [([k], False) for k in explored if k not in sizes]
-    jobs = [
-        (run.engine, run.tools, {k: explored[k] for k in group}, in_full, seconds)
-        for group, in_full in groups
+    small = batches({k: explored[k][0] for k in sizes}, sizes)
+    return [
+        *((group, True) for group in small),
+        *(([k], False) for k in explored if k not in sizes),
     ]
-    with Background(
-        partial(whole.check, run.tools, seconds) if whole and unfolded else _nothing
-    ) as job:
-        verdicts = [known, *run.executor.map(_check_batch, jobs, pulse)]
-        in_whole = job.result(pulse)
-    checked = {k: count for verdict in verdicts for k, count in verdict.components.items()}
-    if whole and not unfolded and not all(checked.values()):
-        in_whole = whole.check(run.tools, seconds, pulse)
-    return Verdict(checked, frozenset().union(*(v.repeated for v in verdicts)), in_whole)
 
 
 def _nothing(pulse: Pulse) -> int:

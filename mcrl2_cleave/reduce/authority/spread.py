@@ -25,10 +25,10 @@ from mcrl2_cleave.lps.bound_names import canonical_label
 from mcrl2_cleave.lps.operators import equality
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term
-from mcrl2_cleave.lps.traversal import order_key, substitute
+from mcrl2_cleave.lps.traversal import order_key
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.form import Form
+from mcrl2_cleave.reduce.form import Form, Model
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
@@ -87,24 +87,22 @@ def spread_of(exploration: Exploration, seconds: float) -> Spread:
     return Spread(exploration.process, states)
 
 
-def spread_of_whole(form: Form, original: LinearProcess, seconds: float) -> Spread:
+def spread_of_whole(form: Form, model: Model, seconds: float) -> Spread:
     """Of an unfolded form too, it is the original that gets checked, and so the unfolding."""
-    exploration, unfolding = form.sampler.exploration, form.unfolding
+    exploration, original = form.sampler.exploration, model.folded.process
     if exploration is None or exploration.trouble is not None:
         return Spread(original, [])
     spread = spread_of(exploration, seconds)
-    if unfolding is None:
+    if form.unfolding is None:
         return spread
-    shapes = [unfolding.shapes.get(parameter, parameter) for parameter in original.parameters]
+    from mcrl2_cleave.unfold.folding import Folder
 
-    def folded(valuation: Valuation) -> Valuation:
-        leaves = dict(zip(form.process.parameters, valuation, strict=True))
-        return tuple([substitute(shape, leaves) for shape in shapes])
-
-    return Spread(
-        original,
-        [(folded(state), {(a, folded(t)) for a, t in steps}) for state, steps in spread.states],
-    )
+    states: list[tuple[Valuation, set[Step]]] = []
+    with suppress(UnsupportedError):
+        folded = Folder(original, form.unfolding, model.run.watch.steady_pulse)
+        for state, steps in spread.states:
+            states.append((folded(state), {(label, folded(target)) for label, target in steps}))
+    return Spread(original, states)
 
 
 def confirm_undefined(form: Form, run: Run) -> None:

@@ -59,5 +59,5 @@ def check_spread(form: Form, model: Model) -> Background[int]:
     """The states are picked at once, so the exploration may be closed while the check runs."""
     run, seconds = model.run, allowance(model.run)
     assert run.tools is not None
-    spread = spread_of_whole(form, model.folded.process, seconds)
+    spread = spread_of_whole(form, model, seconds)
     return Background(partial(spread.check, run.tools, seconds))

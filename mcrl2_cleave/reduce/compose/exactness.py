@@ -39,14 +39,18 @@ class Composer:
         self._equivalence, self._observer = equivalence, observer
 
     def exact_product(
-        self, *, keep: bool, sink: Sink | None = None
+        self, *, keep: bool, sink: Sink | None = None, closed: Callable[[], None] = lambda: None
     ) -> tuple[Composed, tuple[MultiAction, ...]]:
-        """The product and its labels. Without `keep` it goes to the sink, or is only counted."""
+        """The product and its labels. Without `keep` it goes to the sink, or is only counted.
+
+        `closed` is called whenever the components are ready to be composed.
+        """
         learner, run = self._learner, self._run
         while True:
             learner.close()
             if not run.checks_builtin:
                 confirm(learner, run)
+            closed()
             network, outcomes = self._observed(*learner.interfaces.network())
             escapes = [label for label, what in enumerate(outcomes) if isinstance(what, Escape)]
             labels = tuple(() if isinstance(what, Escape) else what for what in outcomes)

@@ -12,7 +12,7 @@ from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.components import Verdict, check_components
+from mcrl2_cleave.reduce.authority.components import ComponentCheck
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.bound.remedies import Leeway
 from mcrl2_cleave.reduce.compose.exactness import Composer, Sink
@@ -31,18 +31,25 @@ class Composition(NamedTuple):
     labels: tuple[MultiAction, ...]
     heuristic: str | None
     reason: str
-    verdict: Verdict | None
-    """The authority's, if it had to be given before the product was written."""
+    check: ComponentCheck
 
 
 class CutAttempt:
     def __init__(
-        self, subject: Subject, goal: Goal, partition: Partition, heuristic: str | None, reason: str
+        self,
+        subject: Subject,
+        goal: Goal,
+        partition: Partition,
+        heuristic: str | None,
+        reason: str,
+        *,
+        favourite: bool = True,
     ) -> None:
-        self._subject, self._goal, self._partition = subject, goal, partition
-        self._heuristic, self._reason = heuristic, reason
+        """The components of a `favourite` are checked while they are composed, not afterwards."""
+        self._subject, self._goal, self._reason = subject, goal, reason
+        self._partition, self._heuristic = partition, heuristic
+        self._favourite = favourite
         self._composer: Composer | None = None
-        self._verdict: Verdict | None = None
 
     @property
     def pace(self) -> Pace | None:
@@ -63,19 +70,29 @@ class CutAttempt:
         learner = Learner(
             made, subject.invariant, subject.sampler, run, Leeway(Facts(made.process))
         )
-        keep = goal.keep or goal.final_minimise
-        sink = None if keep or goal.sink is None else partial(self._open, learner, goal.sink)
-        self._composer = Composer(learner, run, goal.equivalence, subject.observer)
-        composed, labels = self._composer.exact_product(keep=keep, sink=sink)
-        return Composition(
-            subject, learner, composed, labels, self._heuristic, self._reason, self._verdict
-        )
+        keep, check = goal.keep or goal.final_minimise, ComponentCheck(learner, subject)
+        sink = None if keep or goal.sink is None else partial(_after_verdict, check, goal.sink)
 
-    def _open(
-        self, learner: Learner, sink: Sink, labels: Sequence[MultiAction]
-    ) -> AbstractContextManager[Writer]:
-        """A streamed file is complete as soon as the product is, so the check comes first."""
-        run = self._subject.model.run
-        with check_components(learner, self._subject) as check:
-            self._verdict = check.result(run.watch.pulse)
-        return sink(labels)
+        def closed() -> None:
+            check.cancel()
+            if self._favourite and not learner.interfaces.ranges.groups:
+                check.start()
+
+        self._composer = Composer(learner, run, goal.equivalence, subject.observer)
+        try:
+            composed, labels = self._composer.exact_product(keep=keep, sink=sink, closed=closed)
+            if sink is None:
+                check.start()
+        except BaseException:
+            check.cancel()
+            raise
+        return Composition(subject, learner, composed, labels, self._heuristic, self._reason, check)
+
+
+def _after_verdict(
+    check: ComponentCheck, sink: Sink, labels: Sequence[MultiAction]
+) -> AbstractContextManager[Writer]:
+    """A streamed file is complete as soon as the product is, so the check comes first."""
+    check.start()
+    check.verdict()
+    return sink(labels)

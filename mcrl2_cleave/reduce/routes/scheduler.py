@@ -66,11 +66,12 @@ class Scheduler(Generic[T]):
             return min(
                 trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
             )
-        owed = [route for route in self.routes if self._owed[route] > 0]
+        owed = [route for route in self.routes if self._owed[route] >= budgets.SLICE_SECONDS]
         return owed[0] if owed else leader or min(self.routes, key=lambda route: route.spent)
 
     def _has_room(self, leader: Route[T]) -> bool:
-        return self._tried[leader.account] < leader.allows_trials(self._led[leader.account])
+        wanted = self._tried[leader.account] + budgets.SLICE_SECONDS
+        return wanted <= leader.allows_trials(self._led[leader.account])
 
     def _turn(self, route: Route[T], leader: Route[T] | None) -> T | None:
         started = monotonic()

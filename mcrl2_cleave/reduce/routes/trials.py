@@ -5,13 +5,13 @@ from __future__ import annotations
 from functools import partial
 
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
-from mcrl2_cleave.partition.candidates import Candidate
 from mcrl2_cleave.reduce.goal import Goal
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.cut import CutAttempt
 from mcrl2_cleave.reduce.routes.route import Coroutine, Ending, Route
 from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole
 from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.watch import Watch
 
 # A trial that is less likely to pay waits as long as the candidate cut of this rank does.
 _LATER = 2
@@ -22,16 +22,21 @@ def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
     model, watch = subject.model, subject.model.run.watch
     if subject.sampler.refusal is not None and model.run.tools is None:
         return []
-    unfolds = subject.cut.unfold and (cuts or subject.sampler.is_builtin) and model.may_unfold()
-    lumped = unfolds and model.is_lumped()
+    unfolds = subject.cut.unfold and (cuts or subject.sampler.is_builtin)
+    lumped = unfolds and model.is_lumped() and model.may_unfold()
     routes: list[Route[Answer]] = []
+    if cuts and model.winner is not None:
+        form, partition, heuristic = model.winner
+        again = CutAttempt(subject.in_form(form), goal, partition, heuristic, "it served before")
+        routes.append(_CutRoute(again, "the last cut", watch, 0))
+    first = len(routes)
     if unfolds:
-        work = partial(_unfold, subject, goal, cuts)
-        routes.append(_Trial("unfolding", work, watch, 0 if lumped else _LATER))
-    return [*routes, _normalising(subject, goal, cuts, _LATER if lumped else 0)]
+        work = partial(_unfold, subject, goal, cuts, first)
+        routes.append(_Trial("unfolding", work, watch, first + _LATER * (not lumped)))
+    return [*routes, _normalising(subject, goal, cuts, first + _LATER * lumped)]
 
 
-def _unfold(subject: Subject, goal: Goal, cuts: bool) -> Ending[Answer]:
+def _unfold(subject: Subject, goal: Goal, cuts: bool, first: int) -> Ending[Answer]:
     model = subject.model
     if (form := model.unfolded()) is None:
         return Ending()
@@ -40,7 +45,7 @@ def _unfold(subject: Subject, goal: Goal, cuts: bool) -> Ending[Answer]:
     if goal.fallback and form.sampler.is_builtin:
         routes.append(BuiltinWhole(model, form, goal.lookout))
     cuts = cuts and subject.may_cut_unfolded and not subject.cut.shared
-    routes.append(_normalising(subject.in_form(form), goal, cuts, 0 if pays else _LATER))
+    routes.append(_normalising(subject.in_form(form), goal, cuts, first + _LATER * (not pays)))
     return Ending(routes=routes)
 
 
@@ -65,12 +70,14 @@ def _ranking(subject: Subject, goal: Goal, rank: int) -> Route[Answer]:
         watch.stage("ranking partitions")
         if not (candidates := subject.candidates()):
             raise NoCutError("no heuristic sees a cut")
-        return Ending(
-            routes=[
-                _CutRoute(subject, goal, candidate, (place, len(candidates)), rank + place)
-                for place, candidate in enumerate(candidates)
-            ]
-        )
+        routes = []
+        for place, (heuristic, partition, _) in enumerate(candidates):
+            why = f"it ranks {place + 1} of {len(candidates)} by estimated cost, and finished first"
+            attempt = CutAttempt(
+                subject, goal, partition, heuristic, why, favourite=not rank + place
+            )
+            routes.append(_CutRoute(attempt, f"the cut by {heuristic}", watch, rank + place))
+        return Ending(routes=routes)
 
     watch = subject.model.run.watch
     return _Trial("ranking partitions", work, watch, rank)
@@ -86,13 +93,8 @@ class _Trial(Coroutine[Answer]):
 
 
 class _CutRoute(_Trial):
-    def __init__(
-        self, subject: Subject, goal: Goal, candidate: Candidate, place: tuple[int, int], rank: int
-    ) -> None:
-        reason = f"it ranks {place[0] + 1} of {place[1]} by estimated cost, and finished first"
-        attempt = CutAttempt(subject, goal, candidate.partition, candidate.heuristic, reason)
-        name = f"the cut by {candidate.heuristic}"
-        super().__init__(name, lambda: Ending(attempt()), subject.model.run.watch, rank)
+    def __init__(self, attempt: CutAttempt, name: str, watch: Watch, rank: int) -> None:
+        super().__init__(name, lambda: Ending(attempt()), watch, rank)
         self._attempt = attempt
 
     @property

@@ -41,7 +41,7 @@ class Verdict(NamedTuple):
 
 
 class ComponentCheck:
-    """Runs in the background from `start` on, and touches neither the learner nor a sample there."""
+    """From `start` on it runs in the background, where it touches no learner and no sample."""
 
     def __init__(self, learner: Learner, subject: Subject) -> None:
         self._learner, self._subject, self._model = learner, subject, subject.model

@@ -86,31 +86,32 @@ class BreadthFirst:
 class BestFirst:
     """For systems that are too large to sweep. `ranks` says how far along each position is.
 
-    One queue puts first the states that show a new value, or a new pair of values, in their
+    Two queues put first the states that show a new value, or a new pair of values, in their
     position: so parts of the process that have nothing to do with the goal are tried, but not in
-    all combinations. Another heads for states with few steps, as near a deadlock.
+    all combinations. One of them prefers shallow states and the other deep ones. If `narrowing`,
+    a third heads for states with few steps, as near a deadlock. The queues take turns.
     """
 
     def __init__(self, system: System, ranks: Mapping[int, int], *, narrowing: bool) -> None:
         self._row, self._ranks = system.row, ranks
-        self._novel: list[tuple[tuple[int, ...], Visit]] = []
-        self._narrow: list[tuple[tuple[int, ...], Visit]] | None = [] if narrowing else None
-        self._turns = cycle([self._novel] if self._narrow is None else [self._novel, self._narrow])
+        self._queues: list[list[tuple[tuple[int, ...], int, Visit]]] = [[], []]
+        self._queues += [[]] if narrowing else []
+        self._turns = cycle(self._queues)
         self._arrivals = count()
         self._taken: set[tuple[int, int]] = set()
         self._company: dict[tuple[int, int, Hashable], set[tuple[int, Hashable]]] = {}
 
     def add(self, visit: Visit, siblings: int) -> None:
-        rank, arrival = -self._ranks.get(visit.position, 0), next(self._arrivals)
-        width = self._width(visit)
-        heappush(self._novel, ((width, rank, visit.depth, arrival), visit))
-        if self._narrow is not None:
-            heappush(self._narrow, ((rank, siblings, width, -visit.depth, arrival), visit))
+        rank, width, depth = -self._ranks.get(visit.position, 0), self._width(visit), visit.depth
+        keys = (width, rank, depth), (width, rank, -depth), (rank, siblings, width, -depth)
+        arrival = next(self._arrivals)
+        for queue, key in zip(self._queues, keys, strict=False):
+            heappush(queue, (key, arrival, visit))
 
     def take(self) -> Visit | None:
         queue = next(self._turns)
         while queue:
-            _, visit = heappop(queue)
+            visit = heappop(queue)[-1]
             if visit[:2] not in self._taken:
                 self._taken.add(visit[:2])
                 return visit

@@ -10,9 +10,10 @@ from functools import partial, reduce
 
 from mcrl2_cleave.data.elements import Elements
 from mcrl2_cleave.data.interpreter import Interpreter
+from mcrl2_cleave.data.open_terms import unknowns_in
 from mcrl2_cleave.data.quantifiers import Quantifier
 from mcrl2_cleave.data.solver import UnboundedError
-from mcrl2_cleave.data.unknowns import Unknowns, first_unused, unknowns_in, variable_of
+from mcrl2_cleave.data.unknowns import Unknowns, first_unused, variable_of
 from mcrl2_cleave.data.values import INEXACT, IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort

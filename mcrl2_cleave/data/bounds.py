@@ -12,7 +12,8 @@ from math import inf
 from typing import Generic, NamedTuple, TypeVar
 
 from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.data.values import OPEN, Node, flags_of
+from mcrl2_cleave.data.open_terms import flattened, masks_of
+from mcrl2_cleave.data.values import Node, flags_of
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.sorts import INT, NAT, POS
 
@@ -43,27 +44,9 @@ class Bounds:
         self.condition = condition
         self._wanted = wanted
         self._meter = meter
-        self._bits: dict[Node, int] = {}
         self._operands: dict[Node, list[Node]] = {}
-        self._masks = self._find_unknowns()
-        """For each open node, a bit for every unknown in it; the other nodes bound nothing."""
-
-    def _find_unknowns(self) -> dict[Value, int]:
-        masks: dict[Value, int] = {}
-        stack = [self.condition] if flags_of(self.condition) & OPEN else []
-        while stack:
-            node, mask, height = stack[-1], 0, len(stack)
-            for part in node.args:
-                if part in masks:
-                    mask |= masks[part]
-                elif type(part) is Node and part.flags & OPEN:
-                    stack.append(part)
-            if len(stack) == height:
-                if node.op.name == "@unknown":
-                    mask = self._bits.setdefault(node, 1 << len(self._bits))
-                masks[stack.pop()] = mask
-        self._meter.charge(3000 + 1200 * len(masks))
-        return masks
+        self._masks, self._bits = masks_of(condition)
+        meter.charge(2000 + 200 * len(self._masks))
 
     def mentions(self, unknown: Node) -> bool:
         return unknown in self._bits
@@ -97,28 +80,24 @@ class Bounds:
         if name == "if":
             then = domain.meet(below(args[0], True), below(args[1], wanted))
             return domain.join([then, domain.meet(below(args[0], False), below(args[2], wanted))])
+        needs_all = (name == "&&") is wanted
         if name == "=>":
             parts = [below(args[0], not wanted), below(args[1], wanted)]
         else:
-            parts = [below(operand, wanted) for operand in self._flattened(condition)]
+            operands = self._operands.get(condition) or self._flattened(condition)
+            mentioning = [part for part in operands if self._masks.get(part, 0) & domain.bit]
+            if not needs_all and len(mentioning) < len(operands):
+                return domain.everything
+            parts = [below(operand, wanted) for operand in mentioning]
         bounding = [part for part in parts if part is not domain.everything]
-        if (name == "&&") is wanted:
+        if needs_all:
             return reduce(domain.meet, bounding) if bounding else domain.everything
         return domain.join(parts) if len(bounding) == len(parts) else domain.everything
 
     def _flattened(self, junction: Node) -> list[Node]:
-        if junction not in self._operands:
-            operands, stack, seen = [], [junction], set()
-            while stack:
-                if (node := stack.pop()) not in seen:
-                    seen.add(node)
-                    if node.op.name == junction.op.name:
-                        stack.extend(reversed(node.args))
-                    else:
-                        operands.append(node)
-            self._operands[junction] = operands
-        self._meter.charge(500 * len(self._operands[junction]))
-        return self._operands[junction]
+        operands = self._operands[junction] = flattened(junction)
+        self._meter.charge(500 * len(operands))
+        return operands
 
 
 def _equality(unknown: Node, node: Node, wanted: bool) -> list[Value] | None:

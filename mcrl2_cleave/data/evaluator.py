@@ -42,6 +42,8 @@ class Evaluator:
         self.compiler = Compiler(self)
         self.equations = Equations(self, data)
         self.binders = Binders(self)
+        self.solutions: dict[tuple[Value, ...], list[tuple[list[Value], Value]]] = {}
+        """What `sums.solve` remembers."""
         self._declared: dict[str, list[Symbol]] = {}
         for symbol in (*data.mappings, *data.constructors):
             self._declared.setdefault(symbol.name, []).append(symbol)

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from mcrl2_cleave.data.bounds import Bounds, Intervals
 from mcrl2_cleave.data.elements import Elements
-from mcrl2_cleave.data.unknowns import first_unused, unknowns_in
+from mcrl2_cleave.data.open_terms import unknowns_in
+from mcrl2_cleave.data.unknowns import first_unused
 from mcrl2_cleave.data.values import IRREGULAR, OPEN, UNSURE, Node, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.signature import argument_sorts
@@ -56,7 +57,12 @@ class Solver:
     """Looks for the values at which `test(*captured, *values)` is not the opposite of `wanted`."""
 
     def __init__(
-        self, elements: Elements, test: Code, captured: tuple[Value, ...], wanted: bool = True
+        self,
+        elements: Elements,
+        test: Code,
+        captured: tuple[Value, ...],
+        wanted: bool = True,
+        most_tries: float = inf,
     ) -> None:
         self._evaluator = elements.evaluator
         self._elements = elements
@@ -66,6 +72,7 @@ class Solver:
         self._outer = unknowns_in(captured)
         self._variables: list[Node] = []
         self._guessing = False
+        self._tries_left = most_tries
 
     def verdicts(self, sorts: Sequence[Sort]) -> Iterator[Value]:
         """For a quantifier, which one witness may decide even if it is unbounded."""
@@ -85,6 +92,9 @@ class Solver:
                 stack.pop()
                 continue
             values, verdict = self._try(branch.bindings)
+            self._tries_left -= 1
+            if self._tries_left < 0:
+                raise UnboundedError(verdict)
             if verdict is (not self._wanted):
                 continue
             if not branch.pending:

@@ -10,19 +10,24 @@ from mcrl2_cleave.data.limits import limits_of, span
 from mcrl2_cleave.data.solver import Solver, UnboundedError
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
+from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.lps.operators import (
     TRUE,
     conjunction,
     conjuncts,
     disjunction,
     disjuncts,
+    operands,
 )
+from mcrl2_cleave.lps.sorts import NUMERIC
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
 
 # Trying every value is cached conjunct by conjunct, but the solver may need to try far fewer.
 _MOST_VALUES = 64
 _MOST_COMBINATIONS = 1024
+_MOST_TRIES = 4 * _MOST_COMBINATIONS
 _DEEPEST = 8
+_MOST_REMEMBERED = 20_000
 
 
 class Sums(NamedTuple):
@@ -46,11 +51,32 @@ def _few_values(
     evaluator: Evaluator, variable: Variable, terms: list[Term]
 ) -> Sequence[Value] | None:
     sort, elements = evaluator.signature.normalise(variable.sort), evaluator.binders.elements
-    if count := elements.count(sort):
-        return elements.values(sort) if count <= _MOST_VALUES else None
+    if 0 < (elements.count(sort) or 0) <= _MOST_VALUES:
+        return elements.values(sort)
+    if sort not in NUMERIC:
+        return _solved_in_advance(evaluator, variable, terms)
     closed = [limit for limit in limits_of(variable, terms, ()) if not limit.term.free]
     values = span(sort, closed, evaluator.value)
     return None if values is None or values[_MOST_VALUES:] else values
+
+
+def _solved_in_advance(
+    evaluator: Evaluator, variable: Variable, terms: list[Term]
+) -> list[Value] | None:
+    """What the conjuncts that read nothing else leave of a variable, as in `valid(m) && ...`.
+
+    The solver then runs once, and not in every state.
+    """
+    own = [term for term in terms if term.free == {variable}]
+    if not own or any(variable in operands(term, "==") for term in terms):
+        return None
+    test = evaluator.deferred(conjunction(own), (variable,), True)
+    solver = Solver(evaluator.binders.elements, test, (), most_tries=_MOST_TRIES)
+    try:
+        found = solver.solutions([evaluator.signature.normalise(variable.sort)], [True])
+        return list(dict.fromkeys(values[0] for values, _ in found))
+    except (UnboundedError, UnsupportedError):
+        return None  # the other conjuncts may bound it, or guard these
 
 
 def consequence(
@@ -86,9 +112,17 @@ def solve(
     """The solutions for the variables in `needed`, where the `others` have the captured values."""
     test = evaluator.deferred(condition, (*others, *needed), True)
     sorts = [evaluator.signature.normalise(variable.sort) for variable in needed]
+    # Many states leave the same condition once their own values are filled in.
+    unknowns = [evaluator.binders.unknowns.numbered(i, sort) for i, sort in enumerate(sorts, 1)]
+    key, known = (test(*captured, *unknowns), *unknowns, *needed.values()), evaluator.solutions
+    evaluator.meter.charge(2000)
     try:
-        solver = Solver(evaluator.binders.elements, test, captured)
-        return list(solver.solutions(sorts, [*needed.values()]))
+        if key not in known:
+            if len(known) > _MOST_REMEMBERED:
+                known.clear()
+            solver = Solver(evaluator.binders.elements, test, captured)
+            known[key] = list(solver.solutions(sorts, [*needed.values()]))
+        return known[key]
     except UnboundedError as error:
         if error.undefined:
             return [(None, error.verdict)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from mcrl2_cleave.data.open_terms import unknowns_in
 from mcrl2_cleave.data.values import INEXACT, IRREGULAR, OPEN, Node, Operator
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.sorts import FunctionSort, Sort
@@ -55,22 +56,3 @@ def variable_of(unknown: Node) -> Variable:
     variable = unknown.op.spell(())
     assert isinstance(variable, Variable)
     return variable
-
-
-def unknowns_in(values: Iterable[Value]) -> dict[Node, None]:
-    """The unknowns that no lambda binds, in a fixed order."""
-    found: dict[Node, None] = {}
-    seen: set[Node] = set()
-    stack = list(values)
-    while stack:
-        node = stack.pop()
-        if type(node) is not Node or not node.flags & OPEN or node in seen:
-            continue
-        seen.add(node)
-        if node.op.name == "@unknown":
-            found[node] = None
-        elif node.op.name == "@lambda":
-            found.update({u: None for u in unknowns_in(node.args[-1:]) if u not in node.args[:-1]})
-        else:
-            stack.extend(node.args)
-    return found

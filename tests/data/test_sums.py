@@ -42,6 +42,8 @@ def summing(declaration, condition):
         ("x: M", "is_data(x) => load(x) < 2", "data(0); data(1); ack(d1); ack(d2)"),
         ("x: List(D)", "#x < 2", "[]; [d1]; [d2]"),
         ("x: List(Nat)", "#x == 2 && x . 0 == p && valid(x . 1)", "[3, 2]; [3, 3]"),
+        ("x: List(D)", "#x == 2 && head(x) == d2 && (p == 3 => d1 in x)", "[d2, d1]"),
+        ("x: List(D)", "x != [] && #x + 1 < p", "[d1]; [d2]"),
         ("x: FSet(D)", "d1 in x", "{d1}; {d1, d2}"),
         ("x: Set(D)", "!(d1 in x)", "{}; {d2}"),
         ("x: Nat", "x > 5 && p == 0", ""),

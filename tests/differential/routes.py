@@ -1,12 +1,20 @@
-"""The ways to an answer. Each is drawn at random, and is run on a model that the toolset has done."""
+"""The ways to an answer. Each is drawn at random, and checked against the toolset's."""
 
 import random
+import time
 from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
-from mcrl2_cleave import Cut, Resources, combine_components, reduce_process, split_process
+from mcrl2_cleave import (
+    Cut,
+    LimitError,
+    Resources,
+    combine_components,
+    reduce_process,
+    split_process,
+)
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lts.pulse import no_pulse
@@ -15,7 +23,8 @@ from mcrl2_cleave.unfold.unfolding import unfold
 
 from . import oracle
 
-_SECONDS = 30
+_PROCESSOR_SECONDS = 15
+_SECONDS = 200
 _MOST_COMPONENT_STATES = 30_000
 
 _CUTS = {"auto": 5, "whole": 1, "given": 5, "leaves": 4, "process": 1, "dependency": 1}
@@ -62,6 +71,17 @@ def _cut(how, seed, process, **options):
         split_summands=rng.random() < 0.15,
         **options,
     )
+
+
+def _resources(engine, jobs):
+    """Processor time tells a run without end from a busy machine; the clock is for the tools."""
+    deadline = time.process_time() + _PROCESSOR_SECONDS
+
+    def watch(progress):
+        if time.process_time() > deadline:
+            raise LimitError(f"no answer yet, at {progress}")
+
+    return Resources(engine=engine, jobs=jobs, timeout=_SECONDS, progress=watch)
 
 
 def _shrunk(values):
@@ -114,7 +134,7 @@ class Reduce(NamedTuple):
                 model.lps,
                 result,
                 cut=_cut(self.how, self.seed, process, unfold=self.unfold),
-                resources=Resources(engine=self.engine, jobs=self.jobs, timeout=_SECONDS),
+                resources=_resources(self.engine, self.jobs),
                 equivalence=self.equivalence,
                 tau=hidden,
                 final_minimise=self.final_minimise,
@@ -152,7 +172,7 @@ class Split(NamedTuple):
                 model.lps,
                 folder,
                 cut=_cut(self.how, self.seed, model.process()),
-                resources=Resources(engine=self.engine, timeout=_SECONDS),
+                resources=_resources(self.engine, 2),
                 learning_time=self.learning_time,
             )
         try:

@@ -158,7 +158,8 @@ class Generator:
                 allowed.append("|".join(self.rng.choices(allowed, k=2)))
             text = f"allow({{{', '.join(allowed)}}}, comm({{{', '.join(rules)}}}, {text}))"
         if self.rng.random() < 0.4:
-            text = f"hide({{{self.rng.choice(['h', 'h, a', 'c0' if self.channels else 'a'])}}}, {text})"
+            hidden = self.rng.choice(["h", "h, a", "c0" if self.channels else "a"])
+            text = f"hide({{{hidden}}}, {text})"
         return f"init {text};"
 
     def _process(self, index):

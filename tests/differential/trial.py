@@ -102,4 +102,6 @@ def _refusal(route, error):
         return "beyond the built-in engine"
     if must_cut and (isinstance(error, NoCutError) or "cannot be cut" in str(error)):
         return "no such cut"
+    if isinstance(route, Split) and "mCRL2 text has no way to spell it" in str(error):
+        return "the composition has no text"
     return None

@@ -10,8 +10,9 @@ from math import prod
 from mcrl2_cleave.data.elements import Elements
 from mcrl2_cleave.data.limits import Limit, limits_of, span
 from mcrl2_cleave.data.one_point import needed_conjuncts
-from mcrl2_cleave.data.solver import Solver
+from mcrl2_cleave.data.solver import Solver, few_solutions
 from mcrl2_cleave.data.vocabulary import Value
+from mcrl2_cleave.lps.operators import conjunction
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
 
@@ -38,17 +39,35 @@ class Quantifier:
         return (v for row in product(*choices) if (v := body(*captured, *row)) is not neutral)
 
     def _choices(self, captured: tuple[Value, ...]) -> list[Sequence[Value]] | None:
-        def value(term: Term) -> Value:
-            return self._evaluator.deferred(term, self._free, self._hoisted)(*captured)
-
-        choices: list[Sequence[Value]] = []
-        for sort, limits in zip(self._sorts, self._limits, strict=True):
-            few = 0 < (self._elements.count(sort) or 0) <= _FEW
-            values = self._elements.values(sort) if few else span(sort, limits, value)
-            if values is None or values[_FEW : _FEW + 1]:
+        choices = []
+        for position in range(len(self._sorts)):
+            if (values := self._values(position, captured)) is None:
                 return None
             choices.append(values)
         return choices if prod(map(len, choices)) <= _FEW else None
+
+    def _values(self, position: int, captured: tuple[Value, ...]) -> Sequence[Value] | None:
+        sort = self._sorts[position]
+        if 0 < (self._elements.count(sort) or 0) <= _FEW:
+            return self._elements.values(sort)
+
+        def value(term: Term) -> Value:
+            return self._evaluator.deferred(term, self._free, self._hoisted)(*captured)
+
+        values = span(sort, self._limits[position], value)
+        if values is not None and not values[_FEW:]:
+            return values
+        return self._in_any_state[position]
+
+    @cached_property
+    def _in_any_state(self) -> list[list[Value] | None]:
+        """What the conditions on a variable alone leave of it, as in `valid(i) && ...`."""
+        needed, found = needed_conjuncts(self._binder), []
+        for variable, sort in zip(self._binder.variables, self._sorts, strict=True):
+            own = conjunction(term for term in needed if term.free == {variable})
+            test = self._evaluator.deferred(own, (variable,), self._hoisted)
+            found.append(few_solutions(self._elements, test, (), sort, _FEW) if own.free else None)
+        return found
 
     @cached_property
     def _limits(self) -> list[list[Limit]]:

@@ -17,6 +17,7 @@ from mcrl2_cleave.data.open_terms import unknowns_in
 from mcrl2_cleave.data.unknowns import first_unused
 from mcrl2_cleave.data.values import IRREGULAR, OPEN, UNSURE, Node, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
+from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import INT, NAT, POS, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Symbol
@@ -24,6 +25,7 @@ from mcrl2_cleave.lps.terms import Symbol
 _FEW = 64
 _MOST_SPLITS = 128
 _MOST_SPLITS_IF_UNDEFINED = 8
+_TRIES_PER_SOLUTION = 4
 _GUESSES = 32
 _PROBES = (2, 4, 16, 64, 256, 1024)
 
@@ -211,6 +213,18 @@ class Solver:
                 near = [(max(low, centre - _GUESSES), min(high, centre + _GUESSES))]
                 yield from _assign(branch, unknown, sorted(_integers(near), key=abs))
         raise UnboundedError(bounds.condition)
+
+
+def few_solutions(
+    elements: Elements, test: Code, captured: tuple[Value, ...], sort: Sort, most: int
+) -> list[Value] | None:
+    """The values of one variable at which a part of a condition is not false, if they are few."""
+    solver = Solver(elements, test, captured, most_tries=_TRIES_PER_SOLUTION * most)
+    try:
+        found = dict.fromkeys(values[0] for values, _ in solver.solutions([sort], [True]))
+    except (UnboundedError, UnsupportedError):
+        return None  # the rest of the condition may bound the variable, or guard this part
+    return list(found) if len(found) <= most else None
 
 
 def _assign(branch: _Branch, unknown: Node, values: Iterable[Value]) -> Iterator[_Branch]:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.limits import limits_of, span
-from mcrl2_cleave.data.solver import Solver, UnboundedError
+from mcrl2_cleave.data.solver import Solver, UnboundedError, few_solutions
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
-from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.lps.operators import (
     TRUE,
     conjunction,
@@ -25,7 +24,6 @@ from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
 # Trying every value is cached conjunct by conjunct, but the solver may need to try far fewer.
 _MOST_VALUES = 64
 _MOST_COMBINATIONS = 1024
-_MOST_TRIES = 4 * _MOST_COMBINATIONS
 _DEEPEST = 8
 _MOST_REMEMBERED = 20_000
 
@@ -40,7 +38,7 @@ def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term
     """`terms` are the conjuncts of the condition."""
     tried, combinations = {}, 1
     for variable in variables:
-        values = _few_values(evaluator, variable, terms)
+        values = _few_values(evaluator, variable, terms, variables)
         if values is not None and combinations * len(values) <= _MOST_COMBINATIONS:
             tried[variable] = values
             combinations *= len(values)
@@ -48,58 +46,60 @@ def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term
 
 
 def _few_values(
-    evaluator: Evaluator, variable: Variable, terms: list[Term]
+    evaluator: Evaluator, variable: Variable, terms: list[Term], summed: Sequence[Variable]
 ) -> Sequence[Value] | None:
+    """All values of a small sort, or those that the condition leaves in any state at all."""
     sort, elements = evaluator.signature.normalise(variable.sort), evaluator.binders.elements
     if 0 < (elements.count(sort) or 0) <= _MOST_VALUES:
         return elements.values(sort)
-    if sort not in NUMERIC:
-        return _solved_in_advance(evaluator, variable, terms)
-    closed = [limit for limit in limits_of(variable, terms, ()) if not limit.term.free]
-    values = span(sort, closed, evaluator.value)
-    return None if values is None or values[_MOST_VALUES:] else values
-
-
-def _solved_in_advance(
-    evaluator: Evaluator, variable: Variable, terms: list[Term]
-) -> list[Value] | None:
-    """What the conjuncts that read nothing else leave of a variable, as in `valid(m) && ...`.
-
-    The solver then runs once, and not in every state.
-    """
-    own = [term for term in terms if term.free == {variable}]
-    if not own or any(variable in operands(term, "==") for term in terms):
+    own = conjunction(
+        consequence(evaluator, term, term.free - {variable}, summed)
+        for term in terms
+        if variable in term.free
+    )
+    if not own.free:
         return None
-    test = evaluator.deferred(conjunction(own), (variable,), True)
-    solver = Solver(evaluator.binders.elements, test, (), most_tries=_MOST_TRIES)
-    try:
-        found = solver.solutions([evaluator.signature.normalise(variable.sort)], [True])
-        return list(dict.fromkeys(values[0] for values, _ in found))
-    except (UnboundedError, UnsupportedError):
-        return None  # the other conjuncts may bound it, or guard these
+    values = span(sort, limits_of(variable, conjuncts(own), [variable]), evaluator.value)
+    if values is not None and not values[_MOST_VALUES:]:
+        return values
+    quick = sort in NUMERIC or any(variable in operands(term, "==") for term in terms)
+    test = evaluator.deferred(own, (variable,), True)
+    return few_solutions(elements, test, (), sort, _MOST_VALUES if quick else _MOST_COMBINATIONS)
 
 
 def consequence(
-    evaluator: Evaluator, term: Term, unset: Sequence[Variable], depth: int = 0
+    evaluator: Evaluator,
+    term: Term,
+    unset: Collection[Variable],
+    summed: Collection[Variable] = (),
+    depth: int = 0,
 ) -> Term:
     """A condition without the unset variables that holds wherever `term` does.
 
     Checking it first spares the solver most states in which a clustered summand is disabled.
+    A `summed` variable is always defined, so a choice by it is one of its cases.
     """
     if term.free.isdisjoint(unset):
         return term
     if depth == _DEEPEST or not isinstance(term, Apply) or not isinstance(term.head, Symbol):
         return TRUE
+
+    def weakened(parts: Iterable[Term]) -> list[Term]:
+        return [consequence(evaluator, part, unset, summed, depth + 1) for part in parts]
+
     name, (first, *cases) = evaluator.standard_name(term), term.arguments
-    if name in ("&&", "||"):
-        parts = conjuncts(term) if name == "&&" else disjuncts(term)
-        weaker = [consequence(evaluator, part, unset, depth + 1) for part in parts]
-        return conjunction(weaker) if name == "&&" else disjunction(weaker)
-    selects = name == "if" or evaluator.equations.selection(term.head)
-    if not selects or not first.free.isdisjoint(unset) or {c.sort for c in cases} != {term.sort}:
+    if name == "&&":
+        return conjunction(weakened(conjuncts(term)))
+    if name == "||":
+        return disjunction(weakened(disjuncts(term)))
+    choices = 2 if name == "if" else len(evaluator.equations.selection(term.head))
+    if not choices or {case.sort for case in cases} != {term.sort}:
         return TRUE
-    weaker = [consequence(evaluator, case, unset, depth + 1) for case in cases]
-    return weaker[0] if len(set(weaker)) == 1 else Apply(term.head, (first, *weaker))
+    if first.free.isdisjoint(unset):
+        weaker = weakened(cases)
+        return weaker[0] if len(set(weaker)) == 1 else Apply(term.head, (first, *weaker))
+    total = choices == evaluator.binders.elements.count(evaluator.signature.normalise(first.sort))
+    return disjunction(weakened(cases)) if total and first in summed else TRUE
 
 
 def solve(

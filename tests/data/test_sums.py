@@ -44,6 +44,7 @@ def summing(declaration, condition):
         ("x: List(Nat)", "#x == 2 && x . 0 == p && valid(x . 1)", "[3, 2]; [3, 3]"),
         ("x: List(D)", "#x == 2 && head(x) == d2 && (p == 3 => d1 in x)", "[d2, d1]"),
         ("x: List(D)", "x != [] && #x + 1 < p", "[d1]; [d2]"),
+        ("x: Nat, e: Bool", "if(e, x < 2 && x < p, x == 70 || (x == 9 && p == 0))", "0; 1; 70"),
         ("x: FSet(D)", "d1 in x", "{d1}; {d1, d2}"),
         ("x: Set(D)", "!(d1 in x)", "{}; {d2}"),
         ("x: Nat", "x > 5 && p == 0", ""),
@@ -52,6 +53,14 @@ def summing(declaration, condition):
 def test_bounded_sums(declaration, condition, expected):
     wanted = {f"a({text})" for text in expected.split("; ") if text}
     assert labels(explore(summing(declaration, condition))) == wanted
+
+
+def test_summands_with_one_variable_keep_their_own_values():
+    text = """act a, b: Nat;
+        proc P = sum n: Nat, e: Bool. if(e, n == 1, n == 2) -> a(n) . P
+               + sum n: Nat, e: Bool. if(e, n == 3, n == 4) -> b(n) . P;
+        init P;"""
+    assert labels(explore(text)) == {"a(1)", "a(2)", "b(3)", "b(4)"}
 
 
 def test_a_sum_over_functions():

@@ -233,7 +233,7 @@ class Planner:
     def _enumeration(
         self, variable: Variable, values: Sequence[Value], terms: list[Term], bound: Bound
     ) -> Level:
-        key = variable, tuple(terms), bound & free_in(terms)
+        key = variable, tuple(values), tuple(terms), bound & free_in(terms)
         if key not in self._levels:
             level = self._filter((variable,), terms, bound)
             for value in values:

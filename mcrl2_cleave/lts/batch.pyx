@@ -6,13 +6,14 @@ cimport cython
 from libc.stdint cimport UINT32_MAX
 
 from mcrl2_cleave.lts.hashing cimport hash_words, mixed, same_words
-from mcrl2_cleave.lts.heartbeat cimport spend
-from mcrl2_cleave.lts.system cimport label_of, step_of, target_of
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.state_table cimport StateTable
+from mcrl2_cleave.lts.system cimport Step, label_of, step_of, target_of
 from mcrl2_cleave.lts.vector_trie cimport ESCAPE, SHARED, Component, Edge, Fork, Node, Result
 
 
 @cython.final
-cdef class Batch:
+cdef class Batch(Rows):
     def __cinit__(self, VectorTrie trie):
         self.trie = trie
         # The padding keeps two threads' scratch space out of one cache line.
@@ -20,7 +21,7 @@ cdef class Batch:
         self.local.resize(trie.components.size() + 32)
 
     cdef int expand(self, StateTable table, Heartbeat heart) except -1 nogil:
-        """Fill the rows from `first` to `stop`, or fewer if they are far longer than expected."""
+        """Stops early if the rows are far longer than expected."""
         cdef uint64_t state
         cdef size_t start
         self.heart = <void*>heart
@@ -36,10 +37,7 @@ cdef class Batch:
             spend(heart, self.trie.components.size() + self.count - start)
             if self.count + self.escapes.size() > 16 * BATCH_TRANSITIONS:
                 break
-        self.missing_count = table.find_all(
-            self.targets.data(), self.codes.data(), self.count,
-            self.steps.data(), self.missing.data(),
-        )
+        self.look_up(table)
         return 0
 
 
@@ -137,7 +135,7 @@ cdef inline int emit(Batch batch, Result result) except -1 nogil:
         batch.escapes.push_back(Escape(batch.ends.size(), result.label))
         return 0
     if at == batch.steps.size():
-        enlarge(batch)
+        batch.enlarge(width)
     if width == 1:
         batch.targets[at] = batch.packed[0]
         batch.codes[at] = hash_words(0, batch.packed.data(), 1)
@@ -148,16 +146,6 @@ cdef inline int emit(Batch batch, Result result) except -1 nogil:
     batch.steps[at] = step_of(result.label, 0)
     batch.shared += result.kind == SHARED
     batch.count = at + 1
-    return 0
-
-
-cdef int enlarge(Batch batch) except -1 nogil:
-    cdef size_t size = 2 * batch.steps.size() + 64
-    batch.targets.resize(size * batch.trie.width)
-    batch.codes.resize(size)
-    batch.missing.resize(size)
-    # Last, because its size says that the others have room.
-    batch.steps.resize(size)
     return 0
 
 

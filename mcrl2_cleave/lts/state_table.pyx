@@ -1,6 +1,6 @@
 # distutils: language = c++
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Numbers the packed states of a product in the order in which they are added.
+"""Numbers the packed states of a search in the order in which they are added.
 
 One thread may `add` while others `find_all`: a state is written before its slot, and neither
 changes afterwards. `make_room` needs the table to itself. A state's `code` is its `hash_words`
@@ -54,7 +54,7 @@ cdef class StateTable:
         cdef uint64_t slots = 1024
         if wanted > UINT32_MAX:
             with gil:
-                raise LimitError(f"the product has more than {UINT32_MAX:,} states")
+                raise LimitError(f"a state space can have at most {UINT32_MAX:,} states")
         while capacity_of(slots) < wanted:
             slots *= 4 if slots < SMALL else 2
         cdef Array[uint32_t] empty

@@ -51,7 +51,7 @@ class BuiltinEngine:
             self._meter.start(budget.work, budget.seconds, pulse)
             process = fix_globals(process) if process.global_variables else process
             planner = self._planner(process.data)
-            exploration = Exploration(planner, process, tolerant=self.tolerant, lenient=False)
+            exploration = self._exploration(planner, process, lenient=False)
             with closing(exploration):
                 return exploration.finish(budget.states)
 
@@ -62,7 +62,7 @@ class BuiltinEngine:
         process = fix_globals(process) if process.global_variables else process
         with shallow():
             planner = Planner(Evaluator(process.data, meter))
-            return Exploration(planner, process, tolerant=self.tolerant, lenient=True)
+            return self._exploration(planner, process, lenient=True)
 
     def minimise(
         self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
@@ -75,6 +75,11 @@ class BuiltinEngine:
         from mcrl2_cleave.lts.minimise import equivalent
 
         return equivalent(left, right, equivalence, pulse, self.threads)
+
+    def _exploration(self, planner: Planner, process: LinearProcess, lenient: bool) -> Exploration:
+        return Exploration(
+            planner, process, tolerant=self.tolerant, lenient=lenient, threads=self.threads
+        )
 
     @contextmanager
     def _turn(self, pulse: Pulse) -> Iterator[None]:

@@ -10,10 +10,10 @@ from typing import overload
 from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import refusal
-from mcrl2_cleave.engines.builtin.cells import Register
+from mcrl2_cleave.engines.builtin.caches import Register
 from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
-from mcrl2_cleave.engines.builtin.search import Program, Search
-from mcrl2_cleave.engines.builtin.states import Index, States
+from mcrl2_cleave.engines.builtin.search import Search
+from mcrl2_cleave.engines.builtin.summands import Index, Program
 from mcrl2_cleave.engines.interface import Budget, Column, Sample
 from mcrl2_cleave.errors import CleaveError, InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
@@ -60,12 +60,18 @@ class Exploration:
     """
 
     def __init__(
-        self, planner: Planner, process: LinearProcess, *, tolerant: bool, lenient: bool
+        self,
+        planner: Planner,
+        process: LinearProcess,
+        *,
+        tolerant: bool,
+        lenient: bool,
+        threads: int,
     ) -> None:
         self.process = self._current = process
         self.trouble: CleaveError | None = None
         self.troubled_state: int | None = None
-        self._tolerant, self._lenient = tolerant, lenient
+        self._lenient = lenient
         self._planner = planner
         self._evaluator = planner.evaluator
         self._parameters = frozenset(process.parameters)
@@ -74,8 +80,9 @@ class Exploration:
         self._patience = 1
         index = self._make_index(process)
         self._indices = [(process, index)]
-        states = States(self._registers, [self._evaluator.value(t) for t in process.initial])
-        self._search = Search(self._evaluator.meter, states, index, self)
+        values = map(self._evaluator.value, process.initial)
+        initial = list(zip(self._registers, values, strict=True))
+        self._search = Search(self._evaluator.meter, initial, index, self, tolerant, threads)
 
     @property
     def states(self) -> int:
@@ -194,14 +201,22 @@ class Exploration:
 
     def _make_index(self, process: LinearProcess) -> Index:
         tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self._registers}
+        conditions: dict[Register, list[int]] = {}
         summands = process.summands
         for position, summand in enumerate(summands):
-            for register, number, equal in self._planner.outline(summand).tests:
+            outline = self._planner.outline(summand)
+            for register in outline.conditions:
+                conditions.setdefault(register, []).append(position)
+            for register, number, equal in outline.tests:
                 if register not in tests:
                     self._require_declared(process, position)
                 tests[register].append((position, number, equal))
         self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
-        return Index(len(summands), {register: rows for register, rows in tests.items() if rows})
+        return Index(
+            len(summands),
+            {register: rows for register, rows in tests.items() if rows},
+            {register: rows for register, rows in conditions.items() if register in tests},
+        )
 
     def _term(self, parameter: Variable, number: int) -> Term:
         sort = self._evaluator.signature.normalise(parameter.sort)
@@ -228,11 +243,9 @@ class Exploration:
             return 0
         return self._labels.setdefault(actions, len(self._labels))
 
-    def marks_undefined(self, position: int, state: int, unsure: bool) -> bool:
-        marks = self._tolerant and not unsure
-        if not marks and self.trouble is None:
-            self._note(self._complaint(position, unsure), state)
-        return marks
+    def undefined(self, position: int, state: int, unsure: bool) -> None:
+        if self.trouble is None:
+            self._note(self._complaint(position, state, unsure), state)
 
     def _note(self, error: CleaveError, state: int | None) -> None:
         if not self._lenient:
@@ -243,12 +256,12 @@ class Exploration:
     def _variables(self) -> frozenset[Variable]:
         return self._parameters.union(*map(bound_in, self.process.summands))
 
-    def _complaint(self, position: int, unsure: bool) -> CleaveError:
+    def _complaint(self, position: int, state: int, unsure: bool) -> CleaveError:
         summand = self._current.summands[position]
         bound = bound_in(summand)
         values = [
-            self._show(parameter)
-            for parameter in self.process.parameters
+            f"{parameter.name} = {quote(self._term(parameter, number))}"
+            for parameter, number in zip(self.process.parameters, self.row(state), strict=True)
             if parameter in summand.condition.free and parameter not in bound
         ]
         if len(values) > _MOST_VALUES_SHOWN:
@@ -261,7 +274,3 @@ class Exploration:
             f"{condition} is neither true nor false{where}; "
             "guard the undefined term, or give equations for it"
         )
-
-    def _show(self, parameter: Variable) -> str:
-        term = self._term(parameter, self._planner.register(parameter).current)
-        return f"{parameter.name} = {quote(term)}"

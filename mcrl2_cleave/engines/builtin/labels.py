@@ -6,7 +6,7 @@ from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.values import INEXACT, UNSURE, flags_of
 from mcrl2_cleave.data.vocabulary import Compiled, Value, refusal
-from mcrl2_cleave.engines.builtin.cells import Register
+from mcrl2_cleave.engines.builtin.caches import Register
 from mcrl2_cleave.engines.interface import UNDEFINED
 from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.specification import Action, ActionLabel, MultiAction, ordered

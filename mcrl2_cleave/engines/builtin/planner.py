@@ -11,9 +11,11 @@ from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Value
-from mcrl2_cleave.engines.builtin.cells import Cell, Level, Register
+from mcrl2_cleave.engines.builtin.caches import Register
+from mcrl2_cleave.engines.builtin.cells import Cell
 from mcrl2_cleave.engines.builtin.labels import Labels
-from mcrl2_cleave.engines.builtin.search import Program
+from mcrl2_cleave.engines.builtin.levels import Level
+from mcrl2_cleave.engines.builtin.summands import Program
 from mcrl2_cleave.lps.operators import (
     conjunction,
     conjuncts,
@@ -48,6 +50,8 @@ class Outline(NamedTuple):
     tests: tuple[Test, ...]
     tested: list[Term]
     others: list[Term]
+    conditions: tuple[Register, ...]
+    """The parameters on which one of the others depends alone."""
 
 
 class _Rows:
@@ -75,7 +79,7 @@ class Planner:
 
     def register(self, variable: Variable, bound: bool = False) -> Register:
         if (variable, bound) not in self._registers:
-            self._registers[variable, bound] = Register()
+            self._registers[variable, bound] = Register(len(self._registers))
         return self._registers[variable, bound]
 
     def _reads(self, variables: Iterable[Variable], bound: Bound) -> tuple[Register, ...]:
@@ -94,7 +98,9 @@ class Planner:
                     tested.append(term)
                 else:
                     others.append(term)
-            self._outlines[key] = Outline(tuple(tests.values()), tested, others)
+            alone = [v for term in others if len(term.free) == 1 for v in term.free - bound]
+            conditions = tuple(map(self.register, dict.fromkeys(alone)))
+            self._outlines[key] = Outline(tuple(tests.values()), tested, others, conditions)
             self._meter.charge(3000 + 1500 * (len(tested) + len(others)))
         return self._outlines[key]
 
@@ -134,14 +140,15 @@ class Planner:
         ]
         rows = len(summand.table.rows) if summand.table else None
         bare = self.labels.bare(summand.actions)
-        program = Program(guard, levels, rows, self._label(summand, bound), bare, updates)
+        label = self._label(summand, bound)
+        program = Program(guard, levels, rows, label, bare, updates, len(self._registers))
         if summand.table is None:
             self._programs[key] = program
         return program
 
     def _guard(self, terms: Sequence[Term], bound: Bound, depth: int = 0) -> Cell:
         parts = tuple([self._cell(term, bound, None, depth) for term in terms])
-        return Cell.all_of(self._meter, parts) if parts else Cell.fixed(True, None)
+        return Cell.all_of(parts) if parts else Cell.fixed(True, None)
 
     def _cell(self, term: Term, bound: Bound, target: Register | None, depth: int = 0) -> Cell:
         key = term, target, bound & term.free
@@ -159,7 +166,7 @@ class Planner:
     def _whole(self, term: Term, bound: Bound, target: Register | None) -> Cell:
         variables = in_order(term.free)
         recipe = partial(self.evaluator.compiler.compile, term, variables, True)
-        return Cell.computed(self._meter, self._reads(variables, bound), recipe, target)
+        return Cell.computed(self._reads(variables, bound), recipe, target)
 
     def _divided(
         self, term: Term, bound: Bound, target: Register | None, depth: int
@@ -182,7 +189,7 @@ class Planner:
         parts = [self._cell(part, bound, None, depth) for part in terms]
         if name != "||":
             parts[0] = Cell.negation(parts[0])
-        return parts[0] if name == "!" else Cell.any_of(self._meter, tuple(parts))
+        return parts[0] if name == "!" else Cell.any_of(tuple(parts))
 
     def _label(self, summand: Summand, bound: Bound) -> Cell:
         actions = summand.actions
@@ -192,7 +199,7 @@ class Planner:
             variables = in_order(free)
             recipe = partial(self.labels.compile, actions, variables)
             reads = self._reads(variables, bound)
-            self._cells[key] = Cell.computed(self._meter, reads, recipe, self.labels.register)
+            self._cells[key] = Cell.computed(reads, recipe, self.labels.register)
         return self._cells[key]
 
     def _choices(
@@ -228,7 +235,7 @@ class Planner:
     def _filter(self, variables: tuple[Variable, ...], terms: list[Term], bound: Bound) -> Level:
         reads = self._reads(in_order(free_in(terms).difference(variables)), bound)
         own = self._reads(variables, bound)
-        return Level(self._meter, own, reads, self._guard(terms, bound), None)
+        return Level(own, reads, self._guard(terms, bound), None)
 
     def _enumeration(
         self, variable: Variable, values: Sequence[Value], terms: list[Term], bound: Bound
@@ -265,7 +272,7 @@ class Planner:
             others = in_order(condition.free.difference(variables))
             solve = partial(sums.solve, self.evaluator, condition, others, needed)
             own, reads = self._reads(variables, bound), self._reads(others, bound)
-            self._levels[key] = Level(self._meter, own, reads, None, solve)
+            self._levels[key] = Level(own, reads, None, solve)
         return self._levels[key]
 
 

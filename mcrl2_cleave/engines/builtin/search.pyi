@@ -1,39 +1,31 @@
 from collections.abc import Sequence
-from typing import Protocol, final
+from typing import Any, Protocol, final
 
 from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.engines.builtin.cells import Cell, Level, Register
-from mcrl2_cleave.engines.builtin.states import Index, States
+from mcrl2_cleave.engines.builtin.caches import Register
+from mcrl2_cleave.engines.builtin.summands import Index, Program
 from mcrl2_cleave.lts.system import Lts
-
-@final
-class Program:
-    """A summand as the search runs it: a guard, nested choices, a label and updates.
-
-    `rows` says how many rows of the first level count, if that is a table.
-    """
-
-    def __init__(
-        self,
-        guard: Cell,
-        levels: Sequence[Level],
-        rows: int | None,
-        label: Cell,
-        bare_label: int,
-        updates: Sequence[tuple[Register, Cell]],
-    ) -> None: ...
 
 class _Client(Protocol):
     def program(self, summand: int, indexed: bool, /) -> Program: ...
     def label(self, number: int, undefined: bool, /) -> int: ...
-    def marks_undefined(self, summand: int, state: int, unsure: bool, /) -> bool:
-        """Whether a step with an undefined condition becomes a marked loop, or is left out."""
+    def undefined(self, summand: int, state: int, unsure: bool, /) -> None:
+        """A step with an undefined condition is left out. The first of these is always told."""
 
 @final
 class Search:
     """Both ways to advance stop once more than `most` states are found, and can be resumed."""
 
-    def __init__(self, meter: Meter, states: States, index: Index, client: _Client) -> None: ...
+    def __init__(
+        self,
+        meter: Meter,
+        initial: Sequence[tuple[Register, Any]],
+        index: Index,
+        client: _Client,
+        tolerant: bool,
+        threads: int,
+    ) -> None:
+        """If `tolerant`, a step with an undefined condition becomes a marked loop."""
     @property
     def found(self) -> int: ...
     @property
@@ -48,7 +40,7 @@ class Search:
     def switch(self, index: Index) -> None:
         """From now on, summands are numbered as in this index."""
     def sweep(self, most: int) -> None:
-        """Breadth first, which is fastest."""
+        """Breadth first, which is fastest. It uses the threads unless the meter limits work."""
     def roam(self, most: int) -> None:
         """In an order that shows many values of each parameter early."""
     def visit(self, state: int) -> None:

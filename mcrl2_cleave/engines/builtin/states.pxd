@@ -2,30 +2,30 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
+from mcrl2_cleave.lts.state_table cimport StateTable
+
+# A parameter's value number is (packed[word] >> shift) & mask.
+cdef struct Field:
+    uint32_t word
+    uint32_t shift
+    uint64_t mask
+
 
 @cython.final
-cdef class States:
+cdef class Layout:
     cdef tuple parameters
+    cdef vector[uint32_t] slots  # by parameter
+    cdef vector[Field] fields  # by slot
     cdef size_t width  # words in a state
-    cdef size_t count
-    cdef vector[uint64_t] words
-    cdef vector[uint32_t] table
 
-    cdef void load(self, size_t state) noexcept
-    cdef uint64_t locate(self, const uint64_t* packed) noexcept
-    cdef void fetch_candidate(self, uint64_t code) noexcept
-    cdef uint32_t add(self, const uint64_t* packed, uint64_t code) except? 0xFFFFFFFF
-    cdef int rehash(self, size_t size) except -1
-    cdef int widen(self) except -1
-    cdef int lay_out(self) except -1
+    cdef StateTable new_table(self, list numbers)
+    # Packs all states anew, since a parameter has more values than its field can number.
+    cdef int widen(self, StateTable table) except -1
 
 
-@cython.final
-cdef class Index:
-    cdef tuple tested
-    cdef vector[uint64_t] everything
-    cdef vector[uint64_t] enabled
-    cdef vector[uint64_t] saved
-    cdef size_t cost
+cdef inline uint32_t number_in(const uint64_t* packed, Field field) noexcept nogil:
+    return <uint32_t>((packed[field.word] >> field.shift) & field.mask)
 
-    cdef bint select(self) noexcept
+
+cdef inline const uint64_t* state_at(StateTable table, size_t state) noexcept nogil:
+    return table.index.words + state * table.index.width

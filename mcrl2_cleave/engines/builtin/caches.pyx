@@ -1,0 +1,166 @@
+# distutils: language = c++
+# distutils: include_dirs = mcrl2_cleave/lts
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""Tables that any thread may read while the one in the gate writes.
+
+An entry's key is written before its number. A table that is outgrown is replaced by a copy, and
+freed only when no thread is reading.
+"""
+
+cimport cython
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+from mcrl2_cleave.data.values cimport flags_in
+from mcrl2_cleave.engines.builtin.gate cimport Gate
+
+# A cache this large has few hits, so it starts afresh rather than grow with the state space.
+cdef size_t MOST_CACHED = 1 << 18
+
+cdef uint32_t no_entries = 0
+
+
+cdef Shelf empty_shelf() noexcept:
+    return &no_entries
+
+
+cdef class Shelves:
+    def __dealloc__(self):
+        for shelf in self.owned:
+            free(shelf)
+
+    cdef Shelf build(self, size_t entries, size_t stride) except NULL:
+        self.owned.reserve(self.owned.size() + 1)
+        cdef Shelf shelf = <Shelf>malloc(4 * (1 + entries * stride)) if entries < MISSING else NULL
+        if not shelf:
+            raise MemoryError
+        self.owned.push_back(shelf)
+        memset(shelf + 1, 0xFF, 4 * entries * stride)
+        shelf[0] = <uint32_t>entries
+        return shelf
+
+    cdef int replace(self, Shelf* place, Shelf shelf) except -1:
+        if place[0][0]:
+            self.retired.push_back(place[0])
+        (<SharedShelf*>place).store(shelf, memory_order_release)
+        return 0
+
+    cdef int extend(self, Shelf* place, size_t entries) except -1:
+        cdef Shelf shelf, old = place[0]
+        if entries > old[0]:
+            shelf = self.build(max(entries + 8, 2 * <size_t>old[0]), 1)
+            memcpy(shelf + 1, old + 1, 4 * <size_t>old[0])
+            self.replace(place, shelf)
+        return 0
+
+
+@cython.final
+cdef class Register(Shelves):
+    def __cinit__(self, uint32_t slot=0):
+        self.values, self.numbers, self.slot = [], {}, slot
+        self.irregular = empty_shelf()
+
+    cpdef uint32_t number(self, value) except? MISSING:
+        known = self.numbers.get(value)
+        if known is None:
+            known = len(self.values)
+            if flags_in(value):
+                self.extend(&self.irregular, known + 1)
+                self.irregular[1 + <size_t>known] = 0
+            self.values.append(value)
+            self.numbers[value] = known
+        return known
+
+
+cdef class Cache(Shelves):
+    """Maps the current values of some registers to a number."""
+
+    def __cinit__(self):
+        self.entries = empty_shelf()
+
+    cdef int watch(self, tuple registers) except -1:
+        self.registers, self.width = registers, len(registers)
+        for register in registers:
+            self.slot = (<Register?>register).slot
+            self.slots.push_back(self.slot)
+        return 0
+
+    cdef tuple arguments(self, const Hand* hand):
+        cdef size_t i
+        cdef tuple values = PyTuple_New(self.width)
+        for i in range(self.width):
+            value = (<Register>self.registers[i]).values[hand.current[self.slots[i]]]
+            Py_INCREF(value)
+            PyTuple_SET_ITEM(values, i, value)
+        return values
+
+    cdef int store(self, Hand* hand, uint32_t value) except -1:
+        if self.width == 1:
+            self.extend(&self.entries, <size_t>hand.current[self.slot] + 1)
+            publish(self.entries + 1 + hand.current[self.slot], value)
+        else:
+            store_hashed(self, hand.current, value)
+        if self.is_full() or not self.retired.empty():
+            (<Gate>hand.gate).untidy.add(self)
+        return 0
+
+    cdef bint is_full(self) noexcept:
+        return self.count >= MOST_CACHED
+
+    cdef int forget(self) except -1:
+        self.count = 0
+        return self.replace(&self.entries, empty_shelf())
+
+    cdef int tidy(self) except -1:
+        cdef size_t at
+        if self.is_full():
+            self.forget()
+        for shelf in self.retired:
+            at = 0
+            while self.owned[at] != shelf:
+                at += 1
+            self.owned.erase(self.owned.begin() + at)
+            free(shelf)
+        self.retired.clear()
+        return 0
+
+
+cdef int store_hashed(Cache self, const uint32_t* current, uint32_t value) except -1:
+    cdef uint32_t* entry = probe(self, self.entries, current) if self.entries[0] else NULL
+    cdef size_t i
+    cdef uint64_t code = 0
+    if not entry:
+        # A full cache is about to be forgotten, so it may get crowded instead.
+        if (3 if self.is_full() else 4) * self.count >= 2 * <size_t>self.entries[0]:
+            grow(self)
+        for i in range(self.width):
+            code = hash_key(code, current[self.slots[i]])
+        entry = vacancy(self.entries, self.width, code)
+        for i in range(self.width):
+            entry[i + 1] = current[self.slots[i]]
+        self.count += 1
+    publish(entry, value)
+    return 0
+
+
+cdef inline uint32_t* vacancy(Shelf shelf, size_t width, uint64_t code) noexcept:
+    cdef size_t at = ((code >> 32) * shelf[0]) >> 32
+    while shelf[1 + at * (width + 1)] != MISSING:
+        at = (at + 1) & (shelf[0] - 1)
+    return shelf + 1 + at * (width + 1)
+
+
+cdef int grow(Cache self) except -1:
+    cdef size_t at, i, stride = self.width + 1
+    cdef Shelf shelf = self.build(max(<size_t>8, 2 * <size_t>self.entries[0]), stride)
+    cdef const uint32_t* entry
+    cdef uint64_t code
+    for at in range(self.entries[0]):
+        entry, code = self.entries + 1 + at * stride, 0
+        if entry[0] != MISSING:
+            for i in range(1, stride):
+                code = hash_key(code, entry[i])
+            memcpy(vacancy(shelf, self.width, code), entry, 4 * stride)
+    return self.replace(&self.entries, shelf)

@@ -1,0 +1,127 @@
+# distutils: language = c++
+# distutils: include_dirs = mcrl2_cleave/lts
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The values that sum variables can take, cached on the variables that decide them."""
+
+cimport cython
+from libc.string cimport memcpy
+
+from mcrl2_cleave.data.meter cimport spend
+from mcrl2_cleave.engines.builtin.caches cimport (
+    Register, empty_shelf, find, latest, publish, published
+)
+from mcrl2_cleave.engines.builtin.cells cimport FALSE, UNDEFINED_UNSOLVED, read, truth_of
+from mcrl2_cleave.engines.builtin.gate cimport MISSING, Gate, owe, run_errand
+from mcrl2_cleave.lts.arrays cimport Array
+
+cdef size_t MOST_LISTED = 1 << 24
+
+cdef struct Filtered:
+    void* level
+    Array[uint32_t]* words
+
+
+@cython.final
+cdef class Level(Cache):
+    def __cinit__(self, tuple variables, tuple reads, Cell guard, solve):
+        if (guard is None) == (solve is None):
+            raise TypeError("a level has either a guard or a solver")
+        self.watch(reads)
+        self.variables, self.guard, self.solve = variables, guard, solve
+        for variable in variables:
+            self.variable_slots.push_back((<Register?>variable).slot)
+        self.rows = self.lists = empty_shelf()
+
+    def add_row(self, values):
+        cdef Array[uint32_t] numbers
+        add_numbers(self, values, numbers)
+        self.extend(&self.rows, (self.row_count + 1) * numbers.size())
+        if not numbers.empty():
+            memcpy(
+                self.rows + 1 + self.row_count * numbers.size(), numbers.data(), 4 * numbers.size()
+            )
+        publish(&self.row_count, self.row_count + 1)
+
+    cdef const Choices* choose(self, Hand* hand, uint32_t rows) except NULL nogil:
+        cdef uint32_t place = find(self, hand.current)
+        cdef const Choices* known = NULL
+        rows = min(rows, published(&self.row_count))
+        if place != MISSING:
+            known = <const Choices*>(latest(&self.lists) + 1 + place)
+            if known.tried >= rows:
+                return known
+        if self.guard is None:
+            run_errand(hand, solve, <void*>self)
+        else:
+            filter_rows(self, hand, known, rows)
+        return <const Choices*>(latest(&self.lists) + 1 + hand.answer)
+
+    cdef bint is_full(self) noexcept:
+        return Cache.is_full(self) or self.listed >= MOST_LISTED
+
+    cdef int forget(self) except -1:
+        Cache.forget(self)
+        self.listed = 0
+        return self.replace(&self.lists, empty_shelf())
+
+
+cdef int add_numbers(Level self, values, Array[uint32_t]& words) except -1:
+    cdef Register variable
+    for variable, value in zip(self.variables, values, strict=True):
+        words.push_back(variable.number(value))
+    return 0
+
+
+cdef int filter_rows(Level self, Hand* hand, const Choices* known, uint32_t rows) except -1 nogil:
+    cdef size_t width = self.variable_slots.size()
+    cdef const uint32_t* numbers = latest(&self.rows) + 1
+    cdef uint32_t row, truth
+    cdef Array[uint32_t] words
+    words.resize(2)
+    if known:
+        words.append(<const uint32_t*>(known + 1), known.count * (2 + width))
+    for row in range(known.tried if known else 0, rows):
+        owe(hand, 15)
+        load(self, numbers + row * width, hand)
+        truth = read(<void*>self.guard, hand)
+        if truth != FALSE:
+            words.push_back(row)
+            words.push_back(truth)
+            words.append(numbers + row * width, width)
+    words[1] = rows
+    cdef Filtered filtered = Filtered(<void*>self, &words)
+    return run_errand(hand, keep_filtered, &filtered)
+
+
+cdef int keep_filtered(void* subject, Hand* hand) except -1:
+    return keep(<Level>(<Filtered*>subject).level, (<Filtered*>subject).words[0], hand)
+
+
+cdef int solve(void* subject, Hand* hand) except -1:
+    cdef Level self = <Level>subject
+    cdef Array[uint32_t] words
+    # Another thread may have got here first.
+    hand.answer = find(self, hand.current)
+    if hand.answer != MISSING:
+        return 0
+    words.resize(2)
+    for values, verdict in self.solve(*self.arguments(hand)):
+        words.push_back(0)
+        if values is None:
+            words.push_back(UNDEFINED_UNSOLVED)
+            words.resize(words.size() + self.variable_slots.size())
+        else:
+            words.push_back(truth_of(verdict))
+            add_numbers(self, values, words)
+    return keep(self, words, hand)
+
+
+cdef int keep(Level self, Array[uint32_t]& words, Hand* hand) except -1:
+    """Complete the header, and store the list under the current key."""
+    words[0] = <uint32_t>((words.size() - 2) // (2 + self.variable_slots.size()))
+    self.extend(&self.lists, self.listed + words.size())
+    memcpy(self.lists + 1 + self.listed, words.data(), 4 * words.size())
+    hand.answer = <uint32_t>self.listed
+    self.listed += words.size()
+    self.store(hand, hand.answer)
+    return spend((<Gate>hand.gate).meter, 100)

@@ -1,0 +1,38 @@
+cimport cython
+from libc.stdint cimport uint32_t
+
+from mcrl2_cleave.engines.builtin.expansion cimport Event, Scene, early_row
+from mcrl2_cleave.lts.arrays cimport Array
+from mcrl2_cleave.lts.frontier cimport Frontier
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.system cimport Lts, Step
+
+
+@cython.final
+cdef class Sweep(Frontier):
+    cdef Scene scene
+    cdef Heartbeat heart  # of the thread that called
+    cdef Lts rows  # of the states that the sweep has passed
+    cdef Array[uint32_t] labels  # by code: the label's number plus one, once it has one
+    cdef size_t expanded
+    cdef size_t transitions
+    cdef uint32_t deadlock
+    cdef size_t most  # states
+    cdef bint overflow
+    cdef double regroup_at  # the time at which the threads come together
+    cdef double alone_until
+    cdef double pause  # for which threads rest when they mostly wait for each other
+    # For the errands of a commit.
+    cdef uint32_t code
+    cdef Event event
+    cdef size_t state
+
+    cdef int run(self, size_t most) except -1
+    # Expands one state ahead of the sweep, unless it has been.
+    cdef int visit(self, size_t state) except -1
+    # The steps of an expanded state.
+    cdef int row(self, size_t state, Array[Step]& steps) except -1
+
+
+cdef inline bint is_expanded(Sweep sweep, size_t state) noexcept nogil:
+    return state < sweep.passed or early_row(sweep.scene, state)

@@ -1,0 +1,213 @@
+# distutils: language = c++
+# distutils: include_dirs = mcrl2_cleave/lts
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""Goes through the states in the order of their numbers, on as many threads as pays.
+
+Only commits number states and labels, so the result does not depend on the threads. Whatever
+interrupts the sweep, no state is left half expanded.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+
+from mcrl2_cleave.data.meter cimport spend
+from mcrl2_cleave.engines.builtin.caches cimport Cache
+from mcrl2_cleave.engines.builtin.cells cimport TRUE, UNSURE
+from mcrl2_cleave.engines.builtin.expansion cimport BATCH_COST, BATCH_STEPS, Expansion
+from mcrl2_cleave.engines.builtin.gate cimport MISSING, Gate, Hand, run_errand
+from mcrl2_cleave.lts.frontier cimport Rows
+from mcrl2_cleave.lts.machine cimport seconds
+from mcrl2_cleave.lts.mutex cimport Mutex
+from mcrl2_cleave.lts.system cimport append_rows, blank, label_of, state_count, step_of, target_of
+
+from mcrl2_cleave.errors import UnsupportedError
+
+cdef size_t BATCHES_PER_THREAD = 8
+# Threads come together this often, in seconds, to tidy the caches and to see whether they help.
+cdef double SHIFT = 0.05
+cdef double LONGEST_PAUSE = 1.0
+# If Python takes more than this share of the time, a second thread only gets in its way.
+cdef double MOST_BUSY = 0.7
+
+
+@cython.final
+cdef class Sweep(Frontier):
+    def __cinit__(self, Scene scene, list initial, size_t threads):
+        self.scene, self.threads = scene, threads
+        self.table = scene.layout.new_table(initial)
+        self.rows, self.deadlock, self.pause = blank(), MISSING, SHIFT
+        self.equip([Expansion(scene)])
+
+    cdef int run(self, size_t most) except -1:
+        cdef size_t known
+        self.most = most
+        while self.passed < self.table.count <= most:
+            prepare(self)
+            known = self.table.count
+            if (
+                self.worth_threads()
+                and self.scene.gate.meter.limit == INT64_MAX
+                and seconds() >= self.alone_until
+            ):
+                run_shift(self)
+            else:
+                self.step_alone(self.heart)
+            settle(self, 60 * (self.table.count - known))
+        return 0
+
+    cdef int visit(self, size_t state) except -1:
+        cdef Expansion batch
+        cdef size_t known = self.table.count
+        while not is_expanded(self, state):
+            prepare(self)
+            batch = self.batches[0]
+            batch.first, batch.stop = state, state + 1
+            batch.expand(self.table, self.heart)
+            self.overflow = batch.overflow
+            if not self.overflow and self.has_room(batch.count):
+                keep_early(self, batch)
+                settle(self, 2 * batch.cost + 180 * (self.table.count - known))
+        return 0
+
+    cdef int row(self, size_t state, Array[Step]& steps) except -1:
+        cdef bint early = state >= self.passed
+        cdef Lts rows = self.scene.early if early else self.rows
+        cdef size_t at, row = early_row(self.scene, state) - 1 if early else state
+        cdef Step step
+        steps.clear()
+        for at in range(rows.offsets[row], rows.offsets[row + 1]):
+            step = rows.steps[at]
+            steps.push_back(
+                step_of(self.labels[label_of(step)] - 1, target_of(step)) if early else step
+            )
+        return 0
+
+    cdef int commit(self, Rows batch, Heartbeat heart) except -1 nogil:
+        cdef size_t rows = 0, event = 0, start = 0, expanded = 0, steps = 0, end
+        (<Expansion>batch).hand.heart = <void*>heart
+        while rows < batch.ends.size() and not self.halted:
+            end = batch.ends[rows]
+            if (<Expansion>batch).overflow and rows + 1 == batch.ends.size():
+                self.overflow = self.halted = True
+            elif self.has_room(end - start):
+                if not early_row(self.scene, self.passed + rows):
+                    expanded, steps = expanded + 1, steps + end - start
+                accept_row(self, <Expansion>batch, rows, &event, True)
+                if self.table.count > self.most:
+                    self.halted = True
+                rows, start = rows + 1, end
+        append_rows(self.rows, batch.ends.data(), rows, batch.steps.data())
+        self.passed += rows
+        count(self, expanded, steps)
+        self.stride = 1 + min(
+            BATCH_COST * batch.ends.size() // ((<Expansion>batch).cost + 1),
+            BATCH_STEPS * batch.ends.size() // (batch.count + batch.ends.size()),
+            2 * self.stride,
+        )
+        if self.scene.gate.mutex is not None and seconds() > self.regroup_at:
+            self.halted = True
+        return 0
+
+
+cdef int prepare(Sweep self) except -1:
+    """See to what the last commit has asked for."""
+    self.heart = self.scene.gate.meter.heart
+    tidy_caches(self.scene.gate)
+    if self.overflow:
+        self.scene.layout.widen(self.table)
+        self.overflow = False
+        self.scene.gate.meter.spent += self.table.count * (30 + self.scene.layout.slots.size())
+    return self.resume(self.heart)
+
+
+cdef int tidy_caches(Gate gate) except -1:
+    while gate.untidy:
+        (<Cache>gate.untidy.pop()).tidy()
+    return 0
+
+
+cdef int settle(Sweep self, size_t cost) except -1:
+    cdef Gate gate = self.scene.gate
+    gate.meter.spent += cost
+    return gate.meter.check() if seconds() > gate.meter.deadline else spend(gate.meter, 0)
+
+
+cdef int run_shift(Sweep self) except -1:
+    cdef Gate gate = self.scene.gate
+    cdef double started = seconds()
+    if len(self.batches) == 1:
+        self.equip([Expansion(self.scene) for _ in range(BATCHES_PER_THREAD * self.threads)])
+    gate.mutex, gate.busy = Mutex(), 0
+    self.regroup_at = min(started + SHIFT, gate.meter.deadline)
+    try:
+        self.work_together(self.heart)
+    except (UnsupportedError, RecursionError):
+        # One thread might have stopped before this state, or failed at an earlier one.
+        self.threads = 1
+    finally:
+        gate.mutex = None
+    if gate.busy > MOST_BUSY * (seconds() - started):
+        self.alone_until = seconds() + self.pause
+        self.pause = min(2 * self.pause, LONGEST_PAUSE)
+    else:
+        self.pause = SHIFT
+    return 0
+
+
+cdef int keep_early(Sweep self, Expansion batch) except -1:
+    cdef size_t event = 0
+    accept_row(self, batch, 0, &event, False)
+    if batch.first >= self.scene.early_rows.size():
+        self.scene.early_rows.resize(batch.first + 1)
+    append_rows(self.scene.early, batch.ends.data(), 1, batch.steps.data())
+    self.scene.early_rows[batch.first] = state_count(self.scene.early)
+    count(self, 1, batch.count)
+    return 0
+
+
+cdef inline void count(Sweep self, size_t expanded, size_t steps) noexcept nogil:
+    self.expanded += expanded
+    self.transitions += steps
+    self.found = self.heart.states = self.table.count
+    self.heart.transitions = self.transitions
+
+
+cdef inline int accept_row(
+    Sweep self, Expansion batch, size_t row, size_t* event, bint decode
+) except -1 nogil:
+    """Number the row's labels and targets. Doing so again after an interruption is harmless."""
+    cdef size_t at, start = batch.ends[row - 1] if row else 0, end = batch.ends[row]
+    cdef uint32_t code
+    self.state = batch.first + row
+    while event[0] < batch.events.size() and batch.events[event[0]].row == row:
+        self.event = batch.events[event[0]]
+        event[0] += 1
+        if self.event.truth != TRUE:
+            run_errand(&batch.hand, complain, <void*>self)
+        elif self.scene.index.firings[self.event.summand] == MISSING:
+            self.scene.index.firings[self.event.summand] = <uint32_t>self.state
+    for at in range(start, end):
+        code = label_of(batch.steps[at])
+        if code >= self.labels.size() or self.labels[code] == 0:
+            self.code = code
+            run_errand(&batch.hand, name_label, <void*>self)
+        if decode:
+            batch.steps[at] = step_of(self.labels[code] - 1, target_of(batch.steps[at]))
+    batch.number_targets(self.table, end)
+    if start == end and self.deadlock == MISSING:
+        self.deadlock = <uint32_t>self.state
+    return 0
+
+
+cdef int complain(void* subject, Hand* hand) except -1:
+    cdef Sweep self = <Sweep>subject
+    self.scene.client.undefined(self.event.summand, self.state, self.event.truth == UNSURE)
+    return 0
+
+
+cdef int name_label(void* subject, Hand* hand) except -1:
+    cdef Sweep self = <Sweep>subject
+    if self.code >= self.labels.size():
+        self.labels.resize(self.code + 1)
+    self.labels[self.code] = self.scene.client.label(self.code >> 1, self.code & 1 == 1) + 1
+    return 0

@@ -10,13 +10,11 @@ from typing import NamedTuple
 
 from mcrl2_cleave.check.evidence import Dossier, refutation
 from mcrl2_cleave.check.plan import Plan
-from mcrl2_cleave.check.properties import Property
 from mcrl2_cleave.check.replaying import ReplayError
 from mcrl2_cleave.check.report import Verdict
 from mcrl2_cleave.check.tracing import Hit, lookout
 from mcrl2_cleave.engines.toolset.solving import Problem, Solver
 from mcrl2_cleave.errors import CleaveError, LimitError
-from mcrl2_cleave.logic.matching import Matcher
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -29,8 +27,9 @@ _log = logging.getLogger(__name__)
 
 Reducer = Callable[[Observer, Goal], Reduction]
 
-# While others wait, a property gets this long, and then goes to the back of the queue.
-_SECONDS_AT_FIRST = 60.0
+# While others wait, a property gets this long or a share of the time that is left, and then goes to
+# the back of the queue. Most take far less than their share, so the shares are few and large.
+_SECONDS_AT_FIRST, _MOST_SHARES = 60.0, 4
 _ENDLESS = float("inf")
 
 
@@ -47,7 +46,7 @@ class _Job(NamedTuple):
 
 
 class Inquiry:
-    """`announce` hears each verdict as soon as it is known. `deadline` is on the run's watch."""
+    """`announce` hears each verdict as soon as it is known."""
 
     def __init__(
         self,
@@ -63,20 +62,16 @@ class Inquiry:
         self._reduced: dict[Hashable, _Reduced] = {}
         self._postponed: list[Plan] = []
 
-    def decide(self, properties: Sequence[Property], deadline: float | None) -> None:
-        run, evaluating = self._run, self._run.builtin is not None
-        specifications = dict.fromkeys(subject.data for subject in properties)
-        matchers = {data: Matcher(data, evaluating=evaluating) for data in specifications}
-        plans = [Plan(subject, matchers[subject.data]) for subject in properties]
-        plans.sort(key=lambda plan: plan.adequacy.equivalence == "bisim")
+    def decide(self, plans: Sequence[Plan], deadline: float | None) -> None:
+        run = self._run
+        side_by_side = run.executor.jobs if run.remote else run.threads
         jobs: list[_Job] = []
         for index, plan in enumerate(plans):
-            patience = _ENDLESS if len(plans) == 1 else _SECONDS_AT_FIRST
-            if deadline is not None and len(plans) > 1:
-                share = (deadline - run.watch.seconds) / (len(plans) - index + 1)
-                patience = min(patience, max(share, (deadline - run.watch.seconds) / 4))
+            left = _ENDLESS if deadline is None else deadline - run.watch.seconds
+            share = left / min(len(plans) - index + 1, _MOST_SHARES)
+            patience = _ENDLESS if len(plans) == 1 else min(_SECONDS_AT_FIRST, share)
             jobs += self._prepare(plan, patience)
-            if len(jobs) >= (run.executor.jobs if run.remote else run.threads) or plan is plans[-1]:
+            if len(jobs) >= side_by_side or plan is plans[-1]:
                 self._solve(jobs, patience)
                 jobs = []
         for plan in self._postponed:
@@ -88,7 +83,7 @@ class Inquiry:
         try:
             try:
                 with self._run.watch.within(patience):
-                    space, facts = self._reduce(plan, patience)
+                    space, facts = self._reduce(plan)
             except Hit as hit:
                 return self._after_hit(plan, hit, monotonic() - started, patience)
             verdict = replace(facts, name=subject.name, seconds=monotonic() - started)
@@ -103,7 +98,7 @@ class Inquiry:
             self._fail(plan, error, patience)
         return []
 
-    def _reduce(self, plan: Plan, patience: float) -> _Reduced:
+    def _reduce(self, plan: Plan) -> _Reduced:
         adequacy, subject = plan.adequacy, plan.property
         if plan.key not in self._reduced:
             _log.debug("reducing modulo %s for %s", adequacy.equivalence, subject.name)
@@ -122,7 +117,7 @@ class Inquiry:
             self._reduced[plan.key] = _Reduced(reduction.space, facts)
         space, facts = self._reduced[plan.key]
         if adequacy.assumes_progress and _has_deadlock(space):
-            return self._reduce(Plan(subject, plan.matcher, deadlocks=True), patience)
+            return self._reduce(Plan(subject, plan.matcher, deadlocks=True))
         return _Reduced(space, replace(facts, reason=adequacy.reason))
 
     def _after_hit(self, plan: Plan, hit: Hit, seconds: float, patience: float) -> list[_Job]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from mcrl2_cleave.check.properties import Property
 from mcrl2_cleave.logic.adequacy import Adequacy, adequacy
@@ -41,3 +41,11 @@ class Plan:
             if isinstance(part, Quantifier)
             for variable in part.variables
         )
+
+
+def plans_for(properties: Sequence[Property], *, evaluating: bool) -> list[Plan]:
+    """Those that need strong bisimilarity come last, as they are the likeliest to be too large."""
+    specifications = dict.fromkeys(subject.data for subject in properties)
+    matchers = {data: Matcher(data, evaluating=evaluating) for data in specifications}
+    plans = [Plan(subject, matchers[subject.data]) for subject in properties]
+    return sorted(plans, key=lambda plan: plan.adequacy.equivalence == "bisim")

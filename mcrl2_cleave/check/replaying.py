@@ -35,7 +35,8 @@ def strides(exploration: Exploration, path: Path, original: LinearProcess) -> li
 
 def follow(pursuit: Pursuit, system: Unexplored, trace: Sequence[Stride], pulse: Pulse) -> Visit:
     """The end of a refuting path with these steps, from the initial state of the process."""
-    stack, seen = [Visit()], set()
+    stack = [Visit()]
+    seen: set[tuple[int, int, int]] = set()
     while stack:
         pulse(len(seen), 0)
         visit = stack.pop()

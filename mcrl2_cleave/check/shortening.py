@@ -8,12 +8,16 @@ from mcrl2_cleave.check.searching import Pursuit, Visit
 from mcrl2_cleave.check.systems import System
 from mcrl2_cleave.lts.pulse import Pulse
 
+# The effort is quadratic in the length of the path. This is about a second of it.
+_MOST_STEPS_RETRIED = 30_000
+
 
 def shortened(pursuit: Pursuit, end: Visit, pulse: Pulse) -> Visit:
     """Drops each step in turn, with the later ones that need it, if the rest still refutes."""
-    visits, index = end.history(), 1
-    while index < len(visits):
-        pulse(len(visits), index)
+    visits, index, effort = end.history(), 1, 0
+    while index < len(visits) and effort < _MOST_STEPS_RETRIED:
+        effort += len(visits) - index
+        pulse(len(visits), effort)
         shorter = _resumed(pursuit, visits[index - 1], visits[index + 1 :])
         if shorter is None:
             index += 1

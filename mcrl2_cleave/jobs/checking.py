@@ -7,32 +7,18 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-from mcrl2_cleave.check.deciding import Inquiry
-from mcrl2_cleave.check.evidence import Dossier, file_stem
-from mcrl2_cleave.check.properties import (
-    NO_DEADLOCK,
-    Property,
-    action_property_name,
-    from_text,
-    no_action,
-    no_deadlock,
-)
+from mcrl2_cleave.check.evidence import file_stem
+from mcrl2_cleave.check.properties import Question, action_question, deadlock_question
 from mcrl2_cleave.check.report import CheckReport, Verdict
-from mcrl2_cleave.engines.toolset.solving import Solver
-from mcrl2_cleave.errors import InputError, ToolError
+from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.files import check_outputs
-from mcrl2_cleave.jobs.invariants import reduce_with_invariants
+from mcrl2_cleave.formats.text import syntax
+from mcrl2_cleave.jobs.answering import Case, answer
 from mcrl2_cleave.jobs.loading import Source, files_of, load_process, load_text
 from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
-from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.observer import Observer
-from mcrl2_cleave.reduce.subject import Subject
 
 _log = logging.getLogger(__name__)
 
@@ -56,9 +42,9 @@ def check_process(
     """
     cut, resources = cut or Cut(), resources or Resources()
     actions = [actions] if isinstance(actions, str) else list(dict.fromkeys(actions))
-    built_in = [NO_DEADLOCK] * deadlock + [action_property_name(actions)] * bool(actions)
-    files = _named(formula_files(formulas), built_in)
-    names = [*built_in, *files]
+    questions = [deadlock_question()] * deadlock + [action_question(actions)] * bool(actions)
+    files = _named(formula_files(formulas), [question.name for question in questions])
+    names = [*(question.name for question in questions), *files]
     if not names:
         raise InputError("there is nothing to check; give a formula, a deadlock or an action")
     if cut.whole and not cut.automatic:
@@ -74,21 +60,12 @@ def check_process(
         run, process = bench.run, load_process(source, bench)
         folder = _evidence_folder(evidence, names, files_of(source, cut.invariant, *files.values()))
         _log.info("engine: %s", run.engine.name)
-        solver = bench.toolset and Solver(bench.toolset, resources.rewriter, resources.qlimit)
-        readers = [partial(no_deadlock, process)] * deadlock
-        readers += [partial(no_action, actions, process)] * bool(actions)
-        readers += [
-            partial(_read, *file, process, solver, run.watch.pulse) for file in files.items()
-        ]
-        properties = []
-        for name, read in zip(names, readers, strict=True):
+        for name, file in files.items():
             try:
-                properties.append(read())
-            except (InputError, ToolError) as error:
+                questions.append(Question(name, file=syntax.Source(str(file), load_text(file))))
+            except InputError as error:
                 note(Verdict(name=name, error=str(error)))
-        reducer = partial(_reduce, Subject(process, cut, run, bench.registry))
-        dossier = Dossier(process, run, solver, folder)
-        Inquiry(process, reducer, solver, dossier, run, note).decide(properties, resources.timeout)
+        answer(Case(process, cut, resources, folder), questions, bench, note)
         seconds = round(run.watch.seconds, 3)
         return CheckReport(run.engine.name, tuple(verdicts[name] for name in names), seconds)
 
@@ -131,13 +108,3 @@ def _evidence_folder(
     files = [f"{file_stem(name)}{suffix}" for name in names for suffix in (".trc", ".lts")]
     check_outputs([folder / file for file in files], inputs)
     return folder
-
-
-def _read(
-    name: str, file: Path, process: LinearProcess, solver: Solver | None, pulse: Pulse
-) -> Property:
-    return from_text(name, load_text(file), str(file), process, solver, pulse)
-
-
-def _reduce(subject: Subject, observer: Observer, goal: Goal) -> Reduction:
-    return reduce_with_invariants(subject.observed_by(observer), goal)

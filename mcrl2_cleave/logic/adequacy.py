@@ -171,8 +171,9 @@ class _Loop:
         """Whether it requires the fixed point again after every `tau`."""
         if isinstance(formula, Junction | Quantifier) and formula.universal == self._universal:
             return any(map(self._loops, parts(formula)))
-        returns = isinstance(formula, Modality) and self._returns(formula)
-        return returns and self._on_tau(formula) is TRUE
+        if isinstance(formula, Modality) and self._returns(formula):
+            return self._on_tau(formula) is TRUE
+        return False
 
     def _holds_unless_stable(self, formula: Formula) -> bool:
         return (

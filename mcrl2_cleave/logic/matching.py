@@ -8,6 +8,7 @@ from itertools import permutations
 
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
+from mcrl2_cleave.data.values import INEXACT, UNSURE, flags_of
 from mcrl2_cleave.errors import BudgetExceededError, UnsupportedError
 from mcrl2_cleave.logic.formula import Complement, Exactly, ForSome, Intersection, Involving, Steps
 from mcrl2_cleave.lps.operators import (
@@ -22,7 +23,7 @@ from mcrl2_cleave.lps.operators import (
     operands,
 )
 from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.sorts import NUMERIC
+from mcrl2_cleave.lps.sorts import INT, NUMERIC
 from mcrl2_cleave.lps.specification import Action, DataSpecification, MultiAction
 from mcrl2_cleave.lps.terms import Apply, Binder, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, substitute
@@ -105,7 +106,7 @@ class Matcher:
         if not signature.is_free(term.sort):
             return None
         if isinstance(term, Number):
-            return term
+            return Number(term.value, INT)
         head = term.head if isinstance(term, Apply) else term
         if isinstance(head, Symbol) and signature.is_constructor(head):
             sort = signature.normalise(head.sort)
@@ -121,7 +122,8 @@ class Matcher:
             self._evaluator.meter.start(_WORK_PER_TERM, None, None)
             with suppress(BudgetExceededError, UnsupportedError, RecursionError):
                 value, sort = self._evaluator.value(term), self.signature.normalise(term.sort)
-                self._values[term] = self._evaluator.speller.term(value, sort)
+                if not flags_of(value) & (INEXACT | UNSURE):
+                    self._values[term] = self._evaluator.speller.term(value, sort)
         return self._values[term]
 
     def settled(self, condition: Term, values: Mapping[Variable, Term] | None = None) -> Term:

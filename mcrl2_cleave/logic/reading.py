@@ -143,7 +143,8 @@ class _Reader:
         values = [part.parts[1] for part in declarations]
         initial = self._declared.arguments(values, sorts, context.scope)
         variables = self._vocabulary.bind(zip(declarations, sorts, strict=True))
-        parameters, scope = (), context.scope
+        parameters: tuple[Variable, ...] = ()
+        scope = context.scope
         if variables:
             parameters, scope = self._bound(variables.values(), scope, node)
         binding = _Binding(next(self._numbers), parameters, context.positive)

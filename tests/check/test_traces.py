@@ -19,10 +19,11 @@ from mcrl2_cleave.lts.pulse import no_pulse
 
 BUILTIN = Resources(engine="builtin")
 DIALS, STEPS = 12, 25
+TURN = "(sum v: Nat. (v < 10 && n <= {most}) -> turn({i}, v) . P(d{i} = v))"
 # Twelve dials of ten positions have nothing to do with a counter, until it stops them all.
 PANEL = f"""act turn: Nat # Nat; step, alarm;
 proc P({", ".join(f"d{i}: Nat" for i in range(DIALS))}, n: Nat) =
-  {" + ".join(f"(sum v: Nat. (v < 10 && n <= {STEPS}) -> turn({i}, v) . P(d{i} = v))" for i in range(DIALS))}
+  {" + ".join(TURN.format(i=i, most=STEPS) for i in range(DIALS))}
   + (n < {STEPS}) -> step . P(n = n + 1)
   + (n == {STEPS} && d3 == 7) -> alarm . P(n = n + 1);
 init P({"0, " * DIALS}0);"""
@@ -51,7 +52,7 @@ def test_a_formula_steers_the_search(tmp_path):
     formula = tmp_path / "it.mcf"
     formula.write_text("[true*]forall v: Nat. [turn(5, v) . true*](<alarm>true => val(v < 9))")
     (verdict,) = check_process(stream(PANEL), formula, cut=APART).verdicts
-    assert sorted(verdict.trace) == sorted(["turn(3, 7)", "turn(5, 9)", *["step"] * STEPS])
+    assert sorted(verdict.trace) == sorted([*SHORTEST, "turn(5, 9)"])
 
 
 def test_the_first_hit_ends_an_endless_exploration():

@@ -144,8 +144,10 @@ def test_formulas_are_jobs_on_a_cluster():
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
-        outcome = run_process("check", "--scheduler", cluster.scheduler_address, "clock.mcrl2", ".")
+        options = ["--scheduler", cluster.scheduler_address, "--evidence=out", "--timeout=100"]
+        outcome = run_process("check", *options, "clock.mcrl2", ".")
         assert outcome.out == "a true\nb false\n", outcome.err
+        assert tool("tracepp", "out/a.trc").decode().split() == TO_THE_END[:5]
         assert cluster.scheduler.n_tasks >= 2
 
 

@@ -64,7 +64,8 @@ class Formulas:
                 return self._loop(depth, data, recursions)
             case 4:
                 name, sort = self._fresh("x"), self._pick("D", "D", "Bool")
-                return f"({self._pick('forall', 'exists')} {name}: {sort}. {part({**data, name: sort})})"
+                body = part({**data, name: sort})
+                return f"({self._pick('forall', 'exists')} {name}: {sort}. {body})"
             case 5:
                 return f"({part(recursions={})} => {part()})"
             case 6:

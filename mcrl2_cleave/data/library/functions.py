@@ -14,7 +14,7 @@ from mcrl2_cleave.data.library.site import Factory, Site
 from mcrl2_cleave.data.values import OPEN, Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import equality, operator_of
-from mcrl2_cleave.lps.sorts import FunctionSort
+from mcrl2_cleave.lps.sorts import BOOL, FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
 
@@ -30,7 +30,7 @@ def application(evaluator: Interpreter, sort: FunctionSort) -> Code:
     """The code that applies a function of this sort, its first argument, to the others."""
     site = Site(evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain)))
     site.stuck = evaluator.equations.application(sort)
-    return evaluator.memoised("a function", partial(_apply, site, sort), 400)
+    return evaluator.memoised("a function", partial(_apply, site, sort), 1500)
 
 
 def _apply(site: Site, sort: FunctionSort, function: Node, *args: Value) -> Value:
@@ -57,23 +57,30 @@ def _apply(site: Site, sort: FunctionSort, function: Node, *args: Value) -> Valu
     return site.stuck(function, *args)
 
 
-def _update(site: Site, function: Node, point: Value, image: Value) -> Value:
-    sort, evaluator = site.result, site.evaluator
+def _updater(site: Site) -> Code:
+    evaluator, sort = site.evaluator, site.result
     assert isinstance(sort, FunctionSort)
-    stable, base = site.standard(_STABLE, sort, *site.domain), function
-    if function.op.name == _STABLE:
-        base, last, last_image = function.args
-        if last == point:
-            function = base
-        elif holds(evaluator, site.compare("<", sort.domain[0], last, point)):
-            inner = site.standard(_UPDATE, sort, *site.domain)(base, point, image)
-            return stable(inner, last, last_image)
-        elif not holds(evaluator, site.compare("<", sort.domain[0], point, last)):
+    stable, apply = site.standard(_STABLE, sort, *site.domain), evaluator.apply(sort)
+    less = site.standard("<", BOOL, sort.domain[0], sort.domain[0])
+    same = site.standard("==", BOOL, sort.codomain, sort.codomain)
+
+    def update(function: Node, point: Value, image: Value) -> Value:
+        base = function
+        if function.op.name == _STABLE:
+            base, last, last_image = function.args
+            if last == point:
+                function = base
+            elif holds(evaluator, less(last, point)):
+                return stable(remembered(base, point, image), last, last_image)
+            elif not holds(evaluator, less(point, last)):
+                return site.stuck(function, point, image)
+        elif function.flags & OPEN or _holds_update(site, function):
             return site.stuck(function, point, image)
-    elif function.flags & OPEN or _holds_update(site, function):
-        return site.stuck(function, point, image)
-    unchanged = site.compare("==", sort.codomain, evaluator.apply(sort)(base, point), image)
-    return function if holds(evaluator, unchanged) else stable(function, point, image)
+        unchanged = holds(evaluator, same(apply(base, point), image))
+        return function if unchanged else stable(function, point, image)
+
+    remembered = evaluator.memoised("a function update", update, 1500)
+    return remembered
 
 
 def _holds_update(site: Site, function: Node) -> bool:
@@ -121,6 +128,4 @@ def _updated_points(function: Node) -> tuple[Node, list[Value]]:
     return function, points
 
 
-OPERATIONS: dict[str, Factory] = {
-    _UPDATE: lambda site: site.evaluator.memoised("a function update", partial(_update, site), 2000)
-}
+OPERATIONS: dict[str, Factory] = {_UPDATE: _updater}

@@ -37,11 +37,10 @@ def read_given(
     place: Output | None,
     tau: Sequence[str],
     keep: Sequence[str] | None,
-    run: Run,
+    pulse: Pulse,
 ) -> Given:
-    run.watch.stage(f"reading {name_of(stream)}")
     read = _read_typed if kind == "lts" else _read_text
-    return read(stream, place, tau, keep, run.watch.pulse)
+    return read(stream, place, tau, keep, pulse)
 
 
 def minimise_given(

@@ -56,6 +56,7 @@ def reduce_process(
         raise InputError("the whole process cannot be asked for together with a cut")
     with workbench(resources or Resources()) as bench, opened(source) as raw:
         run, modulo = bench.run, modulo_of(equivalence, bench.toolset)
+        run.watch.stage(f"reading {name_of(source)}")
         stream, kind = identified(raw, name_of(source))
         place, inputs = None, files_of(source, cut.invariant, lps)
         if output is not None:
@@ -66,7 +67,7 @@ def reduce_process(
                 raise InputError(f"{name_of(source)} is a state space, which has nothing to cut")
             if place is not None and kind == "aut" and lps is not None:
                 place.take_declarations(Path(lps))
-            given = read_given(stream, kind, place, tau, keep, run)
+            given = read_given(stream, kind, place, tau, keep, run.watch.pulse)
             return minimise_given(given, modulo, run, minimise=final_minimise, verify=verify)
         process = load_process(stream, bench)
         _log.info("engine: %s", run.engine.name)

@@ -4,11 +4,14 @@
 
 The ways are `mcrl2-cleave reduce` with no options, the plain toolset with whichever options
 are fastest for the model, and lpscleave with the partition that partitions.json lists for it.
+--whole adds `reduce --whole --engine builtin`. If FOLDER has an expected.tsv with the columns name,
+bisim_states and bisim_transitions, our answer must have that size too.
 """
 
 from __future__ import annotations
 
 import argparse
+import csv
 import json
 import os
 import subprocess
@@ -34,7 +37,7 @@ def _plain(model: Path, folder: Path, options: argparse.Namespace) -> tuple[Meas
     """Each set of options gets only as long as the best so far took."""
     best: tuple[Measured, str] | None = None
     for flags in options.plain or _INTERPRETED + _COMPILED:
-        limit = best[0].seconds if best else options.limit
+        limit = best[0].seconds if best else options.plain_limit or options.limit
         if "-rjittyc" in flags and limit < _SECONDS_TO_COMPILE:
             continue
         stages: list[list[Command]] = [
@@ -66,23 +69,39 @@ def _agree(folder: Path, other: str) -> bool:
     return same_size and verdict.stdout.split()[-1] == "true"
 
 
+def _is_expected(model: Path, size: tuple[int, int]) -> bool:
+    table = model.with_name("expected.tsv")
+    lines = table.read_text(encoding="utf-8").splitlines() if table.exists() else []
+    for row in csv.DictReader(lines, delimiter="\t"):
+        if row["name"] == model.stem and row["bisim_states"].isdecimal():
+            return size == (int(row["bisim_states"]), int(row["bisim_transitions"]))
+    return True
+
+
 def _compare(model: Path, options: argparse.Namespace) -> dict[str, Any]:
     patterns = json.loads(options.partitions.read_text(encoding="utf-8")).get(model.stem)
     with tempfile.TemporaryDirectory() as name:
         folder, limit, repeats = Path(name), options.limit, options.repeats
         ours = fastest([[[*CLEAVE, "reduce", model, "ours.aut"]]], folder, limit, repeats)
+        on_whole = [*CLEAVE, "reduce", "--whole", "--engine=builtin", model, "builtin.aut"]
+        whole = fastest([[on_whole]], folder, limit, repeats) if options.whole else None
         plain = _plain(model, folder, options)
         by_hand = patterns and fastest(
             list(lpscleave_stages(model, patterns)), folder, limit, repeats
         )
         others = [file for file, run in (("plain.aut", plain), ("lpscleave.aut", by_hand)) if run]
+        size = aut_size(folder / "ours.aut") if ours else None
         return {
             "model": model.stem,
-            "states": aut_size(folder / "ours.aut")[0] if ours else None,
+            "states": size and size[0],
+            "whole": whole and whole._asdict(),
+            "cap": options.plain_limit or limit,
             "ours": ours and ours._asdict(),
             "plain": plain and {**plain[0]._asdict(), "options": plain[1]},
             "lpscleave": by_hand._asdict() if by_hand else None,
-            "agree": ours is not None and all(_agree(folder, other) for other in others),
+            "agree": size is not None
+            and _is_expected(model, size)
+            and all(_agree(folder, other) for other in others),
         }
 
 
@@ -103,6 +122,8 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", metavar="NAME", help="all of FOLDER/*.lps by default")
     parser.add_argument("--limit", type=float, default=900, help="seconds allowed for each way")
+    parser.add_argument("--plain-limit", type=float, help="another limit for the plain toolset")
+    parser.add_argument("--whole", action="store_true", help="show --whole, and not lpscleave")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument(
         "--plain",
@@ -118,19 +139,27 @@ def main() -> int:
     options = parser.parse_args()
     folder = options.folder.resolve()
     models = [folder / f"{name}.lps" for name in options.names] or sorted(folder.glob("*.lps"))
-    print("| model | mcrl2-cleave | plain toolset | its options | times as fast | lpscleave |")
+    last = "whole" if options.whole else "lpscleave"
+    print(f"| model | mcrl2-cleave | plain toolset | its options | times as fast | {last} |")
     print("|---|--:|--:|---|--:|--:|")
     rows = []
     for model in models:
         rows.append(row := _compare(model, options))
-        flags, ratio = row["plain"]["options"] if row["plain"] else "-", _ratio(row)
-        cells = [row["model"], _cell(row["ours"]), _cell(row["plain"]), f"`{flags}`"]
-        cells += [f"{ratio:.1f}" if ratio else "-", _cell(row["lpscleave"])]
+        if row["plain"]:
+            theirs = [
+                _cell(row["plain"]),
+                f"`{row['plain']['options']}`",
+                f"{_ratio(row) or 0:.1f}",
+            ]
+        else:
+            least = f"over {row['cap'] / row['ours']['seconds']:.0f}" if row["ours"] else "-"
+            theirs = [f"over {row['cap']:g} s", "-", least]
+        cells = [row["model"], _cell(row["ours"]), *theirs, _cell(row[last])]
         print(f"| {' | '.join(cells)} |{'' if row['agree'] else ' DISAGREE'}", flush=True)
         if options.json:
             options.json.write_text(json.dumps(rows, indent=1), encoding="utf-8")
     if ratios := list(filter(None, map(_ratio, rows))):
-        print(f"\nGeometric mean: {geometric_mean(ratios):.1f} times as fast.")
+        print(f"\nGeometric mean: {geometric_mean(ratios):.1f} times as fast, where both finish.")
     return 0 if all(row["agree"] for row in rows) else 1
 
 

@@ -10,13 +10,16 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import psutil
 
 CLEAVE = [sys.executable, "-m", "mcrl2_cleave"]
 
 Command = Sequence[str | Path]
+
+MOST_BYTES = 10**10
+"""A command that holds more is killed, as one that is out of time."""
 
 _SECONDS_BETWEEN_WEIGHINGS = 0.02
 
@@ -26,7 +29,9 @@ class Measured(NamedTuple):
     megabytes: float
 
 
-def measure(stages: Sequence[Sequence[Command]], folder: Path, limit: float) -> Measured | None:
+def measure(
+    stages: Sequence[Sequence[Command]], folder: Path, limit: float, log: IO[bytes] | None = None
+) -> Measured | None:
     """Run the stages in turn, each one's commands side by side. None if one fails or overruns.
 
     Memory is the resident size of the whole process tree, sampled fifty times a second.
@@ -34,7 +39,9 @@ def measure(stages: Sequence[Sequence[Command]], folder: Path, limit: float) -> 
     started, peak = time.perf_counter(), 0
     for commands in stages:
         quiet = subprocess.DEVNULL
-        running = [subprocess.Popen(c, cwd=folder, stdout=quiet, stderr=quiet) for c in commands]
+        running = [
+            subprocess.Popen(c, cwd=folder, stdout=quiet, stderr=log or quiet) for c in commands
+        ]
         scale = _Scale([psutil.Process(process.pid) for process in running], started + limit)
         scale.start()
         statuses = [process.wait() for process in running]
@@ -57,7 +64,7 @@ class _Scale(threading.Thread):
 
     def run(self) -> None:
         while not self.done.wait(_SECONDS_BETWEEN_WEIGHINGS):
-            total, late = 0, time.perf_counter() > self._deadline
+            total, late = 0, time.perf_counter() > self._deadline or self.peak > MOST_BYTES
             for root in self._roots:
                 with suppress(psutil.Error):
                     for process in [root, *root.children(recursive=True)]:

@@ -21,6 +21,8 @@ HEAD_START_SECONDS = 1.0
 """What trials may spend at first, at four times the pace of the whole: most good cuts need less."""
 TRIAL_SHARE = 0.25
 """After that, their share of what the built-in engine is known to need for the whole."""
+MOST_BACKLOG = 4
+"""That need is the time so far, times the states found for each one expanded, up to this."""
 SIDE_SHARE = 0.08
 """Their share beside any other leader; also that of a route that is slower than the leader."""
 STAGGER_SECONDS = 0.4
@@ -30,7 +32,8 @@ PRODUCT_ADVANTAGE = 2
 MOST_GAIN = 8
 """And more often by what its groups have shed, up to this: unreachable states inflate that."""
 CROWDED_MEMORY = 0.7
-"""From this share of the memory limit on, only the leader goes on."""
+FULL_MEMORY = 0.9
+"""Between these shares of the memory limit, the routes that do not lead are dropped."""
 WARM_UP_SECONDS = 0.1
 WARM_UP_PER_SUMMAND = 0.0001
 """How long other summands for the whole run before their rate counts: they start without caches."""

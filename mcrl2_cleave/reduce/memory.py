@@ -103,6 +103,7 @@ class Scales:
         self._given, self._limit = limit is not None, limit
         self._due = monotonic() + (0 if self._given else _SECONDS_BEFORE_DEFAULT_LIMIT)
         self._load = self._listing_due = 0.0
+        self._base = 0
         self._tools: list[Process] = []
 
     def load(self, *, afresh: bool = False) -> float:
@@ -112,8 +113,10 @@ class Scales:
                 self._tools, self._listing_due = _tools(), monotonic() + _SECONDS_BETWEEN_LISTINGS
             held = tree_memory(self._tools)
             if self._limit is None:
-                self._limit = max(held + 1, int(_SHARE_OF_AVAILABLE * available_memory(held)))
-            self._load = held / self._limit
+                # What is held already may be that of a large program that calls us.
+                room = _SHARE_OF_AVAILABLE * (available_memory(held) - held)
+                self._base, self._limit = held, held + max(1, int(room))
+            self._load = (held - self._base) / (self._limit - self._base)
             self._due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
         return self._load
 

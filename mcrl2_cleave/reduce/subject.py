@@ -68,7 +68,8 @@ class Subject:
             with suppress(InputError):
                 matching(model.folded.process, names)
                 return self
-        wanted = self.may_cut_unfolded and model.may_unfold() and (names or model.is_lumped())
+        unasked = not names and self.sampler.is_builtin and self.may_cut_unfolded
+        wanted = self.may_cut_unfolded if names else unasked and model.is_lumped()
         form = model.unfolded() if wanted else None
         if form is None or form.unfolding is None or (proved and not form.unfolding.proved):
             return self

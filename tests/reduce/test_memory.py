@@ -57,7 +57,7 @@ def test_a_job_limit(monkeypatch):
 
 
 def test_an_endless_process_stops_before_the_machine_does(monkeypatch):
-    monkeypatch.setattr(memory, "available_memory", lambda held: (held + 2**25) / 0.8)
+    monkeypatch.setattr(memory, "available_memory", lambda held: held + 2**25)
     text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"
     with pytest.raises(LimitError, match=r"available.* after [\d,]+ states.*--keep.*check"):
         reduce_process(as_lps(text), resources=Resources(engine="builtin", timeout=120))

@@ -136,7 +136,14 @@ def test_what_the_callers_thread_raises_ends_every_route():
 def test_near_the_memory_limit_the_losers_go_first(monkeypatch):
     watch = Watch()
     slow, trial = Runner("slow", 10**9, 10), Runner("trial", 1, 1, trial=10**9)
-    load = lambda afresh=False: 0.9 if Clock.now > 2 and not slow.closed else 0.1  # noqa: E731
+    load = lambda afresh=False: 0.95 if Clock.now > 2 and not slow.closed else 0.1  # noqa: E731
     monkeypatch.setattr(watch.scales, "load", load)
     assert Scheduler([slow, trial, Whole("whole", 10**4, 1000)], watch).run() == "whole"
     assert slow.spent + trial.spent < 2
+
+
+def test_a_cut_gets_a_last_chance_when_the_whole_fills_the_memory(monkeypatch):
+    watch, whole = Watch(), Whole("whole", 10**9, 1000)
+    monkeypatch.setattr(watch.scales, "load", lambda afresh=False: whole.spent / 20)
+    assert Scheduler([whole, Runner("cut", 1000, 10**6, trial=15)], watch).run() == "cut"
+    assert whole.spent < 15

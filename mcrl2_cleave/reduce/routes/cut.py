@@ -61,6 +61,9 @@ class CutAttempt:
 
     def __call__(self) -> Composition:
         subject, goal, run = self._subject, self._goal, self._subject.model.run
+        if run.builtin is None and goal.fallback:
+            # What lps2lts rejects alone can be merged or explored whole, and so stay native.
+            run = run.on_toolset_alone()
         by = f" by {self._heuristic}" if self._heuristic else ""
         run.watch.stage(f"cutting{by} into {len(self._partition)} components")
         if not goal.fallback or not subject.cut.automatic:

@@ -14,6 +14,8 @@ from mcrl2_cleave.reduce.watch import Progress, Watch
 
 T = TypeVar("T")
 
+_SECONDS_TO_UNWIND = 5.0
+
 
 class Route(Generic[T]):
     """While it has a `pace`, it is on its way to the finish and may lead the race."""
@@ -110,9 +112,10 @@ class Coroutine(Route[T]):
 
     def close(self) -> None:
         self._cancelled = True
-        while self._started and not self._ended:
+        if self._started and not self._ended:
             self._resume()
-            self._halted.wait()
+            # A plugin's code need never come to a pulse.
+            self._halted.wait(_SECONDS_TO_UNWIND)
 
     def _resume(self) -> None:
         self._halted.clear()

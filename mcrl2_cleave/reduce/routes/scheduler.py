@@ -33,7 +33,7 @@ class Scheduler(Generic[T]):
         self.routes = list(routes)
         self.failures: dict[Route[T], CleaveError] = {}
         """The routes that ended without an answer, in order."""
-        self._watch = watch
+        self._watch, self._last_chance = watch, False
         self._led: defaultdict[object, float] = defaultdict(float)
         self._owed: defaultdict[Route[T], float] = defaultdict(float)
         self._tried: defaultdict[object, float] = defaultdict(float)
@@ -120,6 +120,13 @@ class Scheduler(Generic[T]):
         """Near the limit the losing routes go, trials first, since they hold on to the sample."""
         scales = self._watch.scales
         while leader and len(self.routes) > 1 and scales.load() > budgets.CROWDED_MEMORY:
+            if not leader.is_trial and scales.load() < budgets.FULL_MEMORY:
+                # The whole is unlikely to fit, so the trials first get as much time as it has had.
+                if not self._last_chance:
+                    self._tried[leader.account] -= self._led[leader.account]
+                    self._last_chance = True
+                if self._has_room(leader) and any(route.is_trial for route in self.routes):
+                    return
             others = [route for route in self.routes if route is not leader]
             losing = max(others, key=lambda route: (route.is_trial, route.spent))
             _log.debug("memory is short, so this is dropped: %s", losing.name)

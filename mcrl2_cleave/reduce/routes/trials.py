@@ -22,7 +22,8 @@ def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
     model, watch = subject.model, subject.model.run.watch
     if subject.sampler.refusal is not None and model.run.tools is None:
         return []
-    unfolds = subject.cut.unfold and (cuts or subject.sampler.is_builtin)
+    # The unfolding evaluates terms itself, which a native run must not.
+    unfolds = subject.cut.unfold and subject.sampler.is_builtin
     lumped = unfolds and model.is_lumped() and model.may_unfold()
     routes: list[Route[Answer]] = []
     if cuts and model.winner is not None:

@@ -71,7 +71,9 @@ class BuiltinWhole(Route[Answer]):
 
     def allows_trials(self, led: float) -> float:
         """Each state that it has found must still be expanded, so it needs at least this long."""
-        return head_start(led) + budgets.TRIAL_SHARE * led * self._backlog
+        return head_start(led) + budgets.TRIAL_SHARE * led * min(
+            self._backlog, budgets.MOST_BACKLOG
+        )
 
     def advance(self, seconds: float) -> Ending[Answer] | None:
         (self._watch.resume if self.spent else self._watch.stage)(self.name)

@@ -41,6 +41,12 @@ class Watch:
     A route on a thread of its own uses the same watch, and its pulses are relayed.
     """
 
+    advice = (
+        "hide more with --keep or --tau, use a coarser equivalence such as -e dpbranching-bisim, "
+        "ask your question with check"
+    )
+    """What would help when memory runs out."""
+
     def __init__(
         self,
         progress: Callable[[Progress], None] | None = None,
@@ -114,9 +120,7 @@ class Watch:
         if self.scales.load() > 1:
             raise LimitError(
                 f"{self.scales.describe()} was reached while {progress.stage}"
-                f"{self._how_far(progress)}; hide more with --keep or --tau, use a coarser "
-                "equivalence such as -e dpbranching-bisim, ask your question with check, or "
-                f"{self.scales.remedy()}"
+                f"{self._how_far(progress)}; {self.advice}, or {self.scales.remedy()}"
             )
         if self._progress is not None:
             self._progress(progress)

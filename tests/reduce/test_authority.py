@@ -6,7 +6,7 @@ import pytest
 from models import EXAMPLES, as_lps, load, parse
 
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
-from mcrl2_cleave.data import library
+from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.engines.toolset.discovery import find_toolset
@@ -37,15 +37,14 @@ def too_large_to_repeat(monkeypatch):
 
 @pytest.fixture
 def broken_evaluator(monkeypatch):
-    """Its `mod` wraps round ten too early."""
-    function = library.function
+    """It misreads one number, so that the first wheel wraps round too early."""
+    literal = Evaluator.literal
 
-    def broken(evaluator, symbol):
-        if symbol.name == "mod":
-            return lambda n, modulus: n % (20 if modulus == 30 else modulus)
-        return function(evaluator, symbol)
+    def broken(evaluator, term):
+        value = literal(evaluator, term)
+        return 20 if type(value) is int and value == 30 else value
 
-    monkeypatch.setattr(library, "function", broken)
+    monkeypatch.setattr(Evaluator, "literal", broken)
     assert reduce_process(as_lps(WHEELS), resources=Resources(engine="builtin")).result.states == 20
 
 

@@ -14,11 +14,20 @@ from mcrl2_cleave.engines.interface import UNDEFINED, Budget, Engine
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import ToolError
+from mcrl2_cleave.lps.membership import AMONG
+from mcrl2_cleave.lps.operators import operator_of
 from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import Spread, allowance, spread_of, spread_of_whole
+from mcrl2_cleave.reduce.authority.spread import (
+    Spread,
+    UndefinedForToolsetError,
+    allowance,
+    spread_of,
+    spread_of_whole,
+)
 from mcrl2_cleave.reduce.authority.whole import require_same, seconds_for
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.batching import batches
@@ -165,4 +174,11 @@ def _spot_check(tools: ToolsetEngine, process: LinearProcess, seconds: float, pu
     """Only the steps of a component are kept, so it is roamed again for its states."""
     exploration = BuiltinEngine(tolerant=True).begin(process, pulse)
     exploration.advance(Budget(work=round(budgets.COMPONENT_WORK * seconds)), pulse, roam=True)
-    return spread_of(exploration, seconds).check(tools, seconds, pulse)
+    try:
+        return spread_of(exploration, seconds).check(tools, seconds, pulse)
+    except UndefinedForToolsetError:
+        # lps2lts tests a range by `==`, so a step out of it to an undefined value stops it.
+        conditions = subterms(*(summand.condition for summand in process.summands))
+        if any(operator_of(term) == AMONG for term in conditions):
+            return 0
+        raise

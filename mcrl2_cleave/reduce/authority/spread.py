@@ -40,6 +40,11 @@ class DisagreementError(CleaveError):
     """lps2lts and the built-in engine give a process different steps."""
 
 
+class UndefinedForToolsetError(DisagreementError):
+    def __str__(self) -> str:
+        return f"only for lps2lts, {self.args[0]}"
+
+
 def allowance(run: Run) -> float:
     """The seconds that the toolset gets for repeating or checking an exploration."""
     return max(budgets.AUTHORITY_SECONDS, budgets.AUTHORITY_SHARE * run.watch.seconds)
@@ -59,7 +64,7 @@ class Spread(NamedTuple):
         except UnsupportedError:
             return 0
         except UndefinedConditionError as error:
-            raise DisagreementError(f"only for lps2lts, {error}") from None
+            raise UndefinedForToolsetError(str(error)) from None
         judge = _Judge(self.process, pulse)
         for (valuation, ours), theirs in zip(self.states, found, strict=False):
             judge.compare(valuation, ours, theirs)

@@ -15,7 +15,12 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.partition.cost import exploration_cost
-from mcrl2_cleave.reduce.authority.spread import DisagreementError, allowance, spread_of_whole
+from mcrl2_cleave.reduce.authority.spread import (
+    DisagreementError,
+    UndefinedForToolsetError,
+    allowance,
+    spread_of_whole,
+)
 from mcrl2_cleave.reduce.form import Form, Model
 from mcrl2_cleave.reduce.verifying import equivalent_on
 
@@ -49,7 +54,7 @@ def repeat_whole(space: StateSpace, model: Model, first_run: Background[StateSpa
                 try:
                     theirs = job.result(run.watch.pulse)
                 except UndefinedConditionError as error:
-                    raise DisagreementError(f"only for lps2lts, {error}") from None
+                    raise UndefinedForToolsetError(str(error)) from None
                 require_same(space, theirs, "the whole process", run.watch.pulse)
                 return True
     return False

@@ -107,13 +107,7 @@ class Scheduler(Generic[T]):
         else:
             self._led[route.account] += seconds
             for other in self.routes:
-                pace = other.pace
-                if (
-                    other is not route
-                    and not other.is_trial
-                    and pace
-                    and budgets.OUTRUN * pace.done > ahead.done
-                ):
+                if other is not route and _is_in_reach(other, ahead):
                     self._owed[other] += budgets.SIDE_SHARE * seconds
 
     def _relieve_memory(self, leader: Route[T] | None) -> None:
@@ -133,3 +127,11 @@ class Scheduler(Generic[T]):
             self.routes.remove(losing)
             losing.shed(leader)
             scales.load(afresh=True)
+
+
+def _is_in_reach(route: Route[T], leader: Pace) -> bool:
+    """One that is not rests, until the leader has slowed down to its last rate."""
+    pace = route.pace
+    if route.is_trial or pace is None or budgets.OUTRUN * pace.done <= leader.done:
+        return False
+    return route.spent < budgets.STAGGER_SECONDS or 1.25 * pace.rate > leader.rate

@@ -31,7 +31,8 @@ def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
         again = CutAttempt(subject.in_form(form), goal, partition, heuristic, "it served before")
         routes.append(_CutRoute(again, "the last cut", watch, 0))
     first = len(routes)
-    if unfolds:
+    # Where caches hit already, only a cut can gain from it.
+    if lumped or (unfolds and cuts):
         work = partial(_unfold, subject, goal, cuts, first)
         routes.append(_Trial("unfolding", work, watch, first + _LATER * (not lumped)))
     return [*routes, _normalising(subject, goal, cuts, first + _LATER * lumped)]

@@ -105,7 +105,7 @@ def test_a_sum_that_cannot_be_enumerated_is_unsupported(engine):
 
 
 def values(sample):
-    terms, column = sample.column(0)
+    terms, column = sample.column(0, 1)
     return [terms[number].value for number in column]
 
 

@@ -20,6 +20,7 @@ from mcrl2_cleave.errors import (
     UnsupportedError,
 )
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.route import Route, fastest
 from mcrl2_cleave.reduce.watch import Watch
 

@@ -28,6 +28,7 @@ _SECONDS = 200
 _MOST_COMPONENT_STATES = 30_000
 
 _CUTS = {"auto": 5, "whole": 1, "given": 5, "leaves": 4, "process": 1, "dependency": 1}
+_EQUIVALENCES = {"bisim": 10, "branching-bisim": 4, "dpbranching-bisim": 5, "weak-bisim": 1}
 
 # Under these, a model of a hundred states meets what large ones do: samples that show only a part,
 # guesses that are escaped from, groups, and a toolset that checks only some states.
@@ -88,6 +89,10 @@ def _shrunk(values):
     return mock.patch.multiple(budgets, **values) if values else nullcontext()
 
 
+def _weighted(rng, weights):
+    return rng.choices(list(weights), list(weights.values()))[0]
+
+
 def _budgets(rng):
     if rng.random() < 0.3:
         return {}
@@ -102,23 +107,27 @@ class Reduce(NamedTuple):
     unfold: bool
     equivalence: str
     hidden: tuple[str, ...]
+    by_keeping: bool
     final_minimise: bool
+    verify: bool
     jobs: int
     budgets: dict
 
     @classmethod
     def draw(cls, rng):
-        how = rng.choices(list(_CUTS), list(_CUTS.values()))[0]
-        equivalence = rng.choice(["bisim", "bisim", "branching-bisim", "dpbranching-bisim"])
+        how = _weighted(rng, _CUTS)
+        equivalence = _weighted(rng, _EQUIVALENCES)
         hides = rng.random() < (0.2 if equivalence == "bisim" else 0.8)
         return cls(
-            engine=rng.choices(["builtin", "auto", "mcrl2"], [6, 3, 1])[0],
+            engine=_weighted(rng, {"builtin": 6, "auto": 3, "mcrl2": 1}),
             how=how,
             seed=rng.randrange(1000),
             fallback=how == "whole" or rng.random() < (0.6 if how == "auto" else 0.2),
             unfold=rng.random() < 0.8,
             equivalence=equivalence,
             hidden=tuple(rng.sample(["a", "h", "showB", "showD", "showN"], 3)) if hides else (),
+            by_keeping=rng.random() < 0.3,
+            verify=rng.random() < 0.05,
             final_minimise=rng.random() < 0.9,
             jobs=rng.choice([1, 2]),
             budgets=_budgets(rng),
@@ -126,9 +135,11 @@ class Reduce(NamedTuple):
 
     def check(self, model, folder, tally):
         process, result = model.process(), folder / "reduced.aut"
-        hidden = [
-            name for name in self.hidden if any(a.name == name for a in process.action_labels)
-        ]
+        names = [label.name for label in process.action_labels]
+        hidden, kept = (
+            [n for n in names if n in self.hidden],
+            [n for n in names if n not in self.hidden],
+        )
         with _shrunk(self.budgets):
             report = reduce_process(
                 model.lps,
@@ -136,7 +147,9 @@ class Reduce(NamedTuple):
                 cut=_cut(self.how, self.seed, process, unfold=self.unfold),
                 resources=_resources(self.engine, self.jobs),
                 equivalence=self.equivalence,
-                tau=hidden,
+                tau=() if self.by_keeping else hidden,
+                keep=kept if self.by_keeping else None,
+                verify=self.verify,
                 final_minimise=self.final_minimise,
                 fallback=self.fallback,
             )
@@ -144,9 +157,12 @@ class Reduce(NamedTuple):
         tally["reduce: with groups"] += bool(report.groups)
         tally["reduce: unfolded"] += bool(report.unfolded)
         tally["reduce: spot checked"] += bool(report.checked_states)
-        return oracle.difference(
-            result, model.whole, self.equivalence, hidden, self.final_minimise
-        ) or oracle.respelt(result, model.whole)
+        if report.verified is False:
+            return "not verified: --verify found a difference"
+        # Weakly bisimilar systems have no one least number of transitions.
+        minimal = self.final_minimise and self.equivalence != "weak-bisim"
+        differs = oracle.difference(result, model.whole, self.equivalence, hidden, minimal)
+        return differs or oracle.respelt(result, model.whole)
 
 
 class Split(NamedTuple):
@@ -159,7 +175,7 @@ class Split(NamedTuple):
     @classmethod
     def draw(cls, rng):
         return cls(
-            engine=rng.choices(["builtin", "auto", "mcrl2"], [3, 6, 1])[0],
+            engine=_weighted(rng, {"builtin": 3, "auto": 6, "mcrl2": 1}),
             how=rng.choice(["auto", "given", "given"]),
             seed=rng.randrange(1000),
             learning_time=rng.choice([0.0, 2.0, 2.0]),

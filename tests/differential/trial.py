@@ -41,7 +41,7 @@ def faults_of(seed, folder, tally):
         model = _model(specification, folder)
         if model and oracle.size(model.whole)[0] > 3 and len(model.process().parameters) > 1:
             break
-    symptoms = [(route, _symptom(route, model, tally)) for route in draw_routes(rng)]
+    symptoms = [(route, symptom_of(route, model, tally)) for route in draw_routes(rng)]
     return [Fault(specification, route, symptom) for route, symptom in symptoms if symptom]
 
 
@@ -49,7 +49,7 @@ def shrink(fault, folder):
     """A fault of the same kind, in a specification from which no summand or flag can go."""
     for smaller in fault.specification.smaller():
         if (model := _model(smaller, folder)) and (
-            symptom := _symptom(fault.route, model, Counter())
+            symptom := symptom_of(fault.route, model, Counter())
         ):
             candidate = Fault(smaller, fault.route, symptom)
             if candidate.kind == fault.kind:
@@ -67,7 +67,7 @@ def _model(specification, folder):
         return None
 
 
-def _symptom(route, model, tally):
+def symptom_of(route, model, tally):
     try:
         with tempfile.TemporaryDirectory(dir=model.lps.parent) as folder, _warnings() as warnings:
             symptom = route.check(model, Path(folder), tally)

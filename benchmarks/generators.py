@@ -12,7 +12,7 @@ from __future__ import annotations
 import argparse
 import shutil
 import subprocess
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from textwrap import fill
 
@@ -21,7 +21,6 @@ from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.formats.text.syntax import NotLinearError
 
 _WIDTH = 100
-_Cell = tuple[int, int]
 
 
 def _wrapped(text: str, first: str) -> str:
@@ -77,46 +76,59 @@ act  join, leave, read: User;
 {_linear("Room", parameters, summands)}"""
 
 
-def _lines_through(cell: _Cell, board: set[_Cell]) -> Iterator[list[_Cell]]:
-    """The other three cells of each line of four that a disc dropped in `cell` can complete."""
-    column, row = cell
-    for right, up in ((1, 0), (0, 1), (1, 1), (1, -1)):
-        for start in range(-3, 1):
-            others = [(column + k * right, row + k * up) for k in range(start, start + 4) if k]
-            if board.issuperset(others) and (column, row + 1) not in others:
-                yield others
-
-
 def connect_four(columns: int, rows: int) -> str:
-    names = {(c, r): f"cell{c}_{r}" for c in range(1, columns + 1) for r in range(1, rows + 1)}
-    parameters = dict.fromkeys(names.values(), ("Disc", "empty"))
-    parameters |= {"player": ("Disc", "red"), "won": ("Bool", "false")}
-    summands = ["won -> wins(other(player)) . Game()"]
-    for (column, row), name in names.items():
-        supported = f" && {names[column, row - 1]}~!=~empty" if row > 1 else ""
-        lines = " || ".join(
-            " && ".join(f"{names[cell]}~==~player" for cell in line)
-            for line in _lines_through((column, row), set(names))
-        )
-        summands.append(
-            f"(!won && {name}~==~empty{supported}) -> drop(player,~{column}) "
-            f".~Game({name}~=~player, player~=~other(player), won~=~{lines or 'false'})"
-        )
+    column = f"[{', '.join(['empty'] * rows)}]"
+    board = ",\n           ".join([column] * columns)
     return f"""\
-% Connect Four on a board of {columns} columns and {rows} rows, with a parameter for each cell:
-% cellC_R is in column C and row R, counted from the bottom. The game stops at four in a line.
+% Connect Four on a board of {columns} columns and {rows} rows. The game stops at four in a line.
+% Columns count from the left and rows from the bottom, both from 1.
 
 sort Disc = struct empty | red | yellow;
+     Column = List(Disc);
+     Board = List(Column);
 
 map  other: Disc -> Disc;
-eqn  other(empty) = empty;
-     other(red) = yellow;
+     on_board: Int # Int -> Bool;
+     cell: Board # Int # Int -> Disc;
+     place: Board # Pos # Pos # Disc -> Board;
+     place: Column # Pos # Disc -> Column;
+     in_line: Board # Int # Int # Int # Int # Disc -> Bool;
+     connects: Board # Pos # Pos # Disc -> Bool;
+var  b: Board;
+     column: Column;
+     d, old: Disc;
+     c, r: Pos;
+     x, y, dx, dy: Int;
+eqn  other(red) = yellow;
      other(yellow) = red;
+
+     on_board(x, y) = 1 <= x && x <= {columns} && 1 <= y && y <= {rows};
+     cell(b, x, y) = if(on_board(x, y), b . Int2Nat(x - 1) . Int2Nat(y - 1), empty);
+
+     place(column |> b, c, r, d) =
+       if(c == 1, place(column, r, d) |> b, column |> place(b, Int2Pos(c - 1), r, d));
+     place(old |> column, r, d) =
+       if(r == 1, d |> column, old |> place(column, Int2Pos(r - 1), d));
+
+     % Whether a disc at (x, y) would be the nth of four in the direction (dx, dy).
+     in_line(b, x, y, dx, dy, d) = exists n: Pos. n <= 4
+       && on_board(x + (1 - n) * dx, y + (1 - n) * dy)
+       && on_board(x + (4 - n) * dx, y + (4 - n) * dy)
+       && (forall k: Pos. k <= 4 && k != n => cell(b, x + (k - n) * dx, y + (k - n) * dy) == d);
+     connects(b, c, r, d) = in_line(b, c, r, 1, 0, d) || in_line(b, c, r, 0, 1, d)
+                         || in_line(b, c, r, 1, 1, d) || in_line(b, c, r, 1, -1, d);
 
 act  drop: Disc # Pos;
      wins: Disc;
 
-{_linear("Game", parameters, summands)}"""
+proc Game(board: Board, player: Disc, won: Bool) =
+       won -> wins(other(player)) . Game()
+     + sum c, r: Pos. (!won && c <= {columns} && r <= {rows} && cell(board, c, r) == empty
+         && (r == 1 || cell(board, c, r - 1) != empty)) -> drop(player, c) .
+         Game(place(board, c, r, player), other(player), connects(board, c, r, player));
+
+init Game([{board}], red, false);
+"""
 
 
 def abp(values: int) -> str:

@@ -9,6 +9,9 @@ from text_tools import bisimilar, explored, parsed, run
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.formats.text.syntax import NotLinearError
+from mcrl2_cleave.lps.operators import disjuncts
+from mcrl2_cleave.lts.pulse import no_pulse
+from mcrl2_cleave.unfold.unfolding import unfold
 
 ROOT = Path(__file__).parent.parent
 SCRIPT = ROOT / "benchmarks" / "generators.py"
@@ -49,7 +52,25 @@ def test_the_other_examples_come_linearised(name):
 def test_the_command_writes_scaled_models(tmp_path):
     subprocess.run([sys.executable, SCRIPT, tmp_path, "chatroom:2", "connect_four:5x4"], check=True)
     sizes = {p.stem: len(read_lps(p.read_bytes(), "m").parameters) for p in tmp_path.glob("*.lps")}
-    assert sizes == {"chatroom_2": 6, "connect_four_5x4": 22}
+    assert sizes == {"chatroom_2": 6, "connect_four_5x4": 3}
+
+
+def test_connect_four_unfolds_to_cells_and_knows_every_line():
+    process = unfold(read_specification(GENERATORS["connect_four"](5, 5), "m"), no_pulse).process
+    cells = [(c, r) for c in range(1, 6) for r in range(1, 6)]
+    names = [f"board_{c}_{r}" for c, r in cells]
+    assert [parameter.name for parameter in process.parameters] == [*names, "player", "won"]
+    found = set()
+    for summand in process.summands[1:]:
+        (cell, _), _, (_, won) = summand.updates
+        found |= {frozenset(v.name for v in line.free | {cell}) for line in disjuncts(won)}
+    lines = [
+        [(c + k * dc, r + k * dr) for k in range(4)]
+        for c, r in cells
+        for dc, dr in ((1, 0), (0, 1), (1, 1), (1, -1))
+    ]
+    inside = [line for line in lines if line[-1] in cells]
+    assert found == {frozenset(["player", *(f"board_{c}_{r}" for c, r in it)]) for it in inside}
 
 
 @pytest.mark.toolset

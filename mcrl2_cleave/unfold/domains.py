@@ -68,7 +68,7 @@ class Domains:
     ) -> tuple[Term, ...] | None:
         evaluator, sort = self._ground.evaluator, self._ground.sort(variable)
         unknown = evaluator.binders.unknowns.named(variable.name, sort)
-        test = evaluator.deferred(bound, (variable, *others), False)
+        test = evaluator.deferred(bound, (variable, *others), True)
         numbers: set[int] = set()
         for row in product(*columns):
             for low, high in Bounds(test(unknown, *row), True, evaluator.meter).intervals(unknown):

@@ -8,6 +8,7 @@ from enum import Enum, auto
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.values import INEXACT, OPEN, UNSURE, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
+from mcrl2_cleave.lps.operators import head_of
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort, Sort, operation_sort
 from mcrl2_cleave.lps.specification import DataSpecification
@@ -70,6 +71,13 @@ class Ground:
         head = term.head if isinstance(term, Apply) else term
         return self.kind(head) is Kind.CONSTRUCTOR and not isinstance(term.sort, FunctionSort)
 
+    def same_constructor(self, left: Term, right: Term) -> bool:
+        """For a constructed term and any other."""
+        one, other = head_of(left), head_of(right)
+        if not isinstance(one, Symbol) or not isinstance(other, Symbol):
+            return False
+        return self.signature.normal(one) is self.signature.normal(other)
+
     def run(self, code: Code, *arguments: object) -> Value | None:
         """What the evaluator's code gives, unless it refuses or takes too long."""
         try:
@@ -87,6 +95,13 @@ class Ground:
         term = self.evaluator.speller.term(value, sort)
         self._values[term] = value
         return term
+
+    def is_normal(self, term: Term) -> bool:
+        """Whether a term is closed, and spelt just as its value is."""
+        value = None if term.free else self.value(term)
+        if value is None or flags_of(value) & (INEXACT | UNSURE):
+            return False
+        return self.evaluator.speller.term(value, self.sort(term)) is term
 
     def normal(self, term: Term) -> Term:
         """The normal form of a closed term, or the term itself if that is undefined or unknown."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 from itertools import product
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.names import Names, all_names, short_names
+from mcrl2_cleave.lps.names import Names, all_names
 from mcrl2_cleave.lps.operators import conjunction
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -27,7 +27,7 @@ from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import Rules
 from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
 from mcrl2_cleave.unfold.ranges import Ranges
-from mcrl2_cleave.unfold.shapes import Shape
+from mcrl2_cleave.unfold.shapes import Shape, stems
 from mcrl2_cleave.unfold.tables import Tables
 
 _CASES_PER_LEAF = 32
@@ -58,11 +58,11 @@ class Invariant:
         names = all_names(process)
         self._summands = [_unshadowed(s, process.parameters, names) for s in process.summands]
         self._used = [summand.reads() | summand.writes() for summand in self._summands]
-        stems = {parameter: name for name, parameter in short_names(process.parameters).items()}
+        stem = stems(process.parameters)
         self.layouts: dict[Variable, Layout] = {}
         for parameter in candidates:
-            initial, stem = ground.normal(self._initial[parameter]), stems.get(parameter)
-            shape = Shape(self.specialiser.residuals, names, stem or parameter.name, initial)
+            initial = ground.normal(self._initial[parameter])
+            shape = Shape(self.specialiser.residuals, names, stem[parameter], initial)
             self.layouts[parameter] = Layout(ground, shape, initial)
             self._controls.guess_start(parameter, self.layouts[parameter])
 

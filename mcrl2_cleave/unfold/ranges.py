@@ -12,7 +12,7 @@ from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import conjuncts
-from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC, REAL
+from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import fold
 from mcrl2_cleave.unfold.ground import Ground, Kind
@@ -183,7 +183,7 @@ class Ranges:
         return Wide.ANYTHING if values is None else self._listed(values, term)
 
     def _function(self, term: Term, variables: tuple[Variable, ...]) -> Code:
-        return self._ground.evaluator.deferred(self._tables.plain(term), variables, False)
+        return self._ground.evaluator.deferred(self._tables.plain(term), variables, True)
 
     def _combinations(
         self, term: Term, scope: Scope
@@ -195,13 +195,13 @@ class Ranges:
 
     def _tried(self, term: Term, scope: Scope) -> Range | None:
         variables, rows = self._combinations(term, scope)
-        if rows is None or self._ground.sort(term) is REAL:
+        if rows is None:
             return None
         return self._results(lambda: self._function(term, variables), rows, term)
 
     def narrowed(self, condition: Term, sums: Mapping[Variable, Range]) -> Scope | None:
         """The values for which a condition may be other than false; None if there are none."""
-        narrow: Scope = {**sums}
+        narrow: Scope = dict(sums.items())
         for conjunct in conjuncts(condition):
             self._ground.effort.spend(5)
             variables, rows = self._combinations(conjunct, narrow)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.names import Names
+from mcrl2_cleave.lps.names import Names, short_names
 from mcrl2_cleave.lps.sorts import ContainerSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.unfold.ground import is_tabular
@@ -26,6 +27,17 @@ class Piece(NamedTuple):
     path: Path
     shape: Term
     value: Term
+
+
+def stems(parameters: Sequence[Variable]) -> dict[Variable, str]:
+    """The names that the user gave, as far as those of mcrl22lps show them."""
+    suffixes = Counter(parameter.name.rpartition("_")[2] for parameter in parameters)
+    found = {parameter: parameter.name for parameter in parameters}
+    for name, parameter in short_names(parameters).items():
+        suffix = parameter.name.rpartition("_")[2]
+        if suffix[:1].isupper() or suffixes[suffix] > 1:
+            found[parameter] = name
+    return found
 
 
 class Shape:

@@ -74,23 +74,20 @@ class Tables:
             for sort in (*argument_sorts(left.head), left.sort)
         )
 
-    def domain(self, sort: Sort) -> Sort | None:
-        """The sort of the points, if values of this sort can be tables."""
+    def _has_points(self, sort: Sort) -> bool:
+        """Whether values of this sort can be tables."""
         if isinstance(sort, FunctionSort) and len(sort.domain) == 1:
             domain = sort.domain[0]
         elif isinstance(sort, ContainerSort) and is_tabular(sort):
             domain = sort.element
         else:
-            return None
+            return False
         signature = self._ground.signature
         ordered = signature.is_canonical(ContainerSort("FSet", domain))
-        return domain if self._standard and ordered and signature.is_free(domain) else None
+        return self._standard and ordered and signature.is_free(domain)
 
     def is_point(self, term: Term) -> bool:
-        if term.free:
-            return False
-        value = self._ground.value(term)
-        return value is not None and not flags_of(value)
+        return self._ground.is_normal(term) and not flags_of(self._ground.value(term))
 
     def of(self, term: Term) -> Table | None:
         if isinstance(term, Table):
@@ -100,7 +97,8 @@ class Tables:
         if term not in self._read:
             sort = self._ground.sort(term)
             read = self._function if isinstance(sort, FunctionSort) else self._set
-            self._read[term] = self.domain(sort) and read(term, sort)
+            readable = self._has_points(sort) and self._ground.is_normal(term)
+            self._read[term] = read(term, sort) if readable else None
         return self._read[term]
 
     def _function(self, term: Term, sort: Sort) -> Table | None:
@@ -192,9 +190,9 @@ class Tables:
             return one.base is other.base and all(self.are_alike(*pair) for pair in pairs)
         if not ground.is_constructed(left) or not ground.is_constructed(right):
             return False
-        if ground.signature.is_redefined(ground.call("==", BOOL, left, right).head):
+        if not ground.standard_name(ground.call("==", BOOL, left, right)):
             return False
-        return left.children[:1] != right.children[:1] or all(
+        return not ground.same_constructor(left, right) or all(
             map(self.are_alike, left.children[1:], right.children[1:])
         )
 

@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
-
+from mcrl2_cleave.errors import UnsupportedError
+from mcrl2_cleave.lps.redefinitions import redefined_logic
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.lts.pulse import Pulse
+from mcrl2_cleave.unfold.result import Unfolding
 
-if TYPE_CHECKING:
-    from mcrl2_cleave.lts.pulse import Pulse
-
-
-class Unfolding(NamedTuple):
-    process: LinearProcess
-    shapes: dict[Variable, Term]
-    """Each replaced parameter as a term over the new parameters."""
-    origins: tuple[int, ...]
-    """For each summand, the index of the original summand that it comes from."""
-    proved: bool
-    """If not, `process` equals the original only as long as it takes no `MISSHAPEN` step and meets
-    no undefined condition."""
+__all__ = ["Unfolding", "may_unfold", "unfold"]
 
 
 def may_unfold(process: LinearProcess) -> bool:
@@ -35,10 +25,16 @@ def unfold(process: LinearProcess, pulse: Pulse) -> Unfolding | None:
     The process must have no global variables.
     """
     from mcrl2_cleave.unfold.assembly import assemble
+    from mcrl2_cleave.unfold.effort import Effort, GaveUpError
+    from mcrl2_cleave.unfold.invariant import Invariant
 
-    candidates = _candidates(process)
-    parts = assemble(process, candidates, pulse) if candidates else None
-    return parts and Unfolding(*parts)
+    if not (candidates := _candidates(process)) or redefined_logic(process.data):
+        return None
+    try:
+        invariant = Invariant(process, candidates, Effort(pulse))
+        return assemble(process, invariant, invariant.establish())
+    except (GaveUpError, UnsupportedError, RecursionError):
+        return None
 
 
 def _candidates(process: LinearProcess) -> list[Variable]:

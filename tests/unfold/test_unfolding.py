@@ -349,3 +349,30 @@ def test_an_update_that_mcrl22lps_has_made_stable_is_not_taken_for_a_normal_form
     careless = parsed(text % "true", tmp_path, "mcrl22lps")
     assert "[0 -> false]" in "".join(map(show_multi_action, explore(careless).labels))
     assert unfold(careless, no_pulse) is None
+
+
+def test_a_quantifier_means_in_a_process_and_in_an_equation_what_lps2lts_makes_of_it():
+    # Only in a process does the undefined index take the place of `i`.
+    body = "exists i: Nat. i == head(q) && i < 2 && l . i"
+    model = f"""
+        map some: List(Bool) # List(Nat) -> Bool; var l: List(Bool); q: List(Nat);
+        eqn some(l, q) = {body};
+        proc P(l: List(Bool), q: List(Nat)) = (%s) -> a . P(l, q) + z . P([l . 1, false], q)
+                                            + z . P([false, l . 0], q);
+        init P([false, true], []);"""
+    (inside, *_), (outside, *_) = (
+        unfold(parse(LISTS + model % condition), no_pulse).process.summands
+        for condition in ("some(l, q)", body)
+    )
+    assert show_term(inside.condition) == "some([l_1, l_2], q)"
+    assert "exists" not in show_term(outside.condition)
+
+
+def test_patterns_may_name_the_constants_of_a_cons_sort():
+    unfolding = exact("""
+        sort Side; cons left, right: Side;
+        map mark: List(Bool) # Side -> List(Bool); var b, c: Bool;
+        eqn mark([b, c], left) = [!b, c]; mark([b, c], right) = [b, !c];
+        proc P(my_row: List(Bool)) = a . P(mark(my_row, left)) + z . P(mark(my_row, right));
+        init P([false, false]);""")
+    assert names(unfolding) == ["my_row_1", "my_row_2"]

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from itertools import combinations
 
-from mcrl2_cleave.lps.operators import FALSE, TRUE, head_of, negation
+from mcrl2_cleave.lps.operators import FALSE, TRUE, negation
 from mcrl2_cleave.lps.sorts import NUMERIC
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, free_in
 from mcrl2_cleave.unfold.effort import TooHardError
-from mcrl2_cleave.unfold.ground import Kind
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import Rules, UndecidedError
 from mcrl2_cleave.unfold.partial.steps import Steps
@@ -38,7 +37,7 @@ class Calls:
     def inline(self, call: Apply) -> Steps:
         """A call stays as it is unless a structure goes in or may come out."""
         residuals = self._residuals
-        if self._ground.kind(head_of(call)) is not Kind.MAPPING or not self._rules.of(call):
+        if not self._rules.may_inline(call):
             return call
         if not residuals.is_composite(call) and not any(map(residuals.is_structure, call.children)):
             return call

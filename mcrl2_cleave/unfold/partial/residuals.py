@@ -207,7 +207,7 @@ class Residuals:
             return None
         lefts, rights = self.items(left), self.items(right)
         if lefts is None or rights is None:
-            if left.children[:1] != right.children[:1]:
+            if not self.ground.same_constructor(left, right):
                 return FALSE
             lefts, rights = list(left.children[1:]), list(right.children[1:])
         return self.all_of(map(self.equal, lefts, rights)) if len(lefts) == len(rights) else FALSE

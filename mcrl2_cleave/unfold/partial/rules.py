@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from mcrl2_cleave.data.one_point import without_one_point
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.lps.operators import FALSE, TRUE, head_of
 from mcrl2_cleave.lps.simplify import picks_of
 from mcrl2_cleave.lps.sorts import NUMERIC, FunctionSort
 from mcrl2_cleave.lps.specification import Equation
-from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
+from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
+from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.unfold.ground import Ground, Kind, is_tabular
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 
@@ -31,6 +33,7 @@ class Rules:
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
         self._equations: dict[tuple[Term, int], list[Equation]] = {}
+        self._inlinable: dict[tuple[Term, int], bool] = {}
         self._picks: dict[Term, dict[Term, int]] = {}
         for equation in ground.signature.data.equations:
             ground.effort.spend(3)
@@ -47,6 +50,22 @@ class Rules:
     def of(self, term: Term) -> list[Equation]:
         """The equations whose left sides apply the same symbol as often."""
         return self._equations.get(self._key(term), [])
+
+    def may_inline(self, call: Apply) -> bool:
+        """Whether these equations alone say what a call is, also when moved into a process.
+
+        lps2lts solves the equalities in a process's quantifiers, but not in an equation's.
+        """
+        key = self._key(call)
+        if key not in self._inlinable:
+            equations = self.of(call)
+            parts = subterms(*[term for e in equations for term in (e.condition, e.right)])
+            self._inlinable[key] = (
+                bool(equations)
+                and self._is_inert(call.head)
+                and all(without_one_point(p) is p for p in parts if isinstance(p, Binder))
+            )
+        return self._inlinable[key]
 
     def picks(self, term: Apply) -> dict[Term, int]:
         """For a case function, the argument that each value of its first one picks."""
@@ -107,9 +126,12 @@ class Rules:
             return None
         if self._is_inert(term):
             return FALSE
+        value = ground.evaluator.literal(pattern)
+        if value is not None and ground.is_normal(term):
+            return TRUE if value == ground.value(term) else FALSE
         if is_tabular(sort) or not residuals.ranges.is_defined(term):
             return None
-        if (value := ground.evaluator.literal(pattern)) is not None and not flags_of(value):
+        if value is not None and not flags_of(value):
             return residuals.equal(term, ground.spell(value, sort))
         # A pattern such as `if(c, x, y)` fits only undefined terms.
         kind = ground.kind(head_of(pattern))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import count
 
+from mcrl2_cleave.data.one_point import without_one_point
 from mcrl2_cleave.lps.operators import FALSE, TRUE, negation
 from mcrl2_cleave.lps.sorts import BOOL
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable, Where
@@ -20,6 +21,7 @@ from mcrl2_cleave.unfold.tables import Table
 
 # The value of the first operand at which the second does not matter, and the result then.
 _DECISIVE = {"&&": (FALSE, FALSE), "||": (TRUE, TRUE), "=>": (FALSE, TRUE)}
+_BRANCHES: dict[Term, int] = {TRUE: 1, FALSE: 2}
 
 
 class Scope:
@@ -95,7 +97,7 @@ class Specialiser:
         first = self._at_hand(first, scope) or (yield self._steps(first, scope))
         if name in _DECISIVE and first is _DECISIVE[name][0]:
             return _DECISIVE[name][1]
-        picks = {TRUE: 1, FALSE: 2} if name == "if" else self._rules.picks(term)
+        picks = _BRANCHES if name == "if" else self._rules.picks(term)
         if first in picks:
             return (yield self._steps(term.arguments[picks[first]], scope))
         if name == "if" and scope.in_equation and self.residuals.should_wait(first):
@@ -158,19 +160,19 @@ class Specialiser:
 
     def _binder(self, binder: Binder, scope: Scope) -> Steps:
         residuals, plain = self.residuals, self.residuals.tables.plain
-        values = {v: scope.values[v] for v in binder.free if v in scope.values}
         self._ground.effort.spend(50)
-        whole = substitute(binder, {v: plain(value) for v, value in values.items()})
-        if binder.kind in ("forall", "exists") and (
-            scope.in_equation or residuals.has_leaves(whole)
-        ):
-            if (expanded := (yield self._expand(binder, scope))) is not binder:
-                return expanded
-            if scope.in_equation:
-                # lps2lts solves equalities in a process's quantifiers, but not in an equation's.
-                raise UndecidedError(whole.free - residuals.leaves)
+        if (simpler := without_one_point(binder)) is not binder:
+            return (yield self._steps(simpler, scope))
+        values = {v: plain(scope.values[v]) for v in binder.free if v in scope.values}
+        whole = substitute(binder, values)
+        if not whole.free:
+            return self._ground.normal(whole)
+        if binder.kind not in ("forall", "exists") or not residuals.has_leaves(whole):
+            return whole
+        expanded = yield self._expand(binder, scope)
+        if expanded is binder:
             return residuals.waiting(whole, whole.free - residuals.leaves)
-        return whole if whole.free else self._ground.normal(whole)
+        return expanded
 
     def _expand(self, binder: Binder, scope: Scope) -> Steps:
         """A quantifier as the junction of its instances, or else the quantifier itself."""

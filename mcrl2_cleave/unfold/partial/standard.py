@@ -29,6 +29,12 @@ def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
         return residuals.waiting(term, term.free)
     subject = ground.sort(arguments[-1] if name == "in" else arguments[0])
     if name in _LIST_OPERATIONS and isinstance(subject, ContainerSort) and subject.kind == "List":
+        if (
+            name in ("in", ".")
+            and not residuals.is_composite(term)
+            and not arguments[name == "in"].free
+        ):
+            return term  # a lookup in a constant, which reads only its index
         items = residuals.items(arguments[name == "in"])
         return term if items is None else _LIST_OPERATIONS[name](residuals, term, items) or term
     if name in _SET_OPERATIONS and (is_tabular(subject) or is_tabular(term.sort)):

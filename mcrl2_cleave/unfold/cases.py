@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.lps.operators import FALSE
 from mcrl2_cleave.lps.specification import Summand
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
-from mcrl2_cleave.lps.traversal import free_in
+from mcrl2_cleave.lps.traversal import free_in, in_order
 from mcrl2_cleave.unfold.domains import Domains
 from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
 

@@ -6,7 +6,6 @@ from itertools import product
 from math import inf, prod
 
 from mcrl2_cleave.data.bounds import Bounds
-from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.operators import (
     TRUE,
@@ -18,6 +17,7 @@ from mcrl2_cleave.lps.operators import (
 )
 from mcrl2_cleave.lps.sorts import INT, NAT, POS
 from mcrl2_cleave.lps.terms import Apply, Number, Term, Variable
+from mcrl2_cleave.lps.traversal import in_order
 from mcrl2_cleave.unfold.ground import Ground
 from mcrl2_cleave.unfold.ranges import MOST_VALUES, Ranges
 from mcrl2_cleave.unfold.tables import Tables

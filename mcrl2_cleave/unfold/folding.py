@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import INEXACT, UNSURE, flags_of
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.lps.traversal import substitute
+from mcrl2_cleave.lps.traversal import in_order, substitute
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.unfold.unfolding import Unfolding
 

@@ -8,13 +8,12 @@ from functools import partial
 from itertools import product
 from math import prod
 
-from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import conjuncts
 from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
-from mcrl2_cleave.lps.traversal import fold
+from mcrl2_cleave.lps.traversal import fold, in_order
 from mcrl2_cleave.unfold.ground import Ground, Kind
 from mcrl2_cleave.unfold.tables import Tables
 

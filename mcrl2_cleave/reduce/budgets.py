@@ -29,8 +29,8 @@ STAGGER_SECONDS = 0.4
 """How long a trial runs before the next in rank joins it."""
 PRODUCT_ADVANTAGE = 2
 """A product is smaller than the whole and leaves less to minimise, so its rate counts so often."""
-MOST_GAIN = 8
-"""And more often by what its groups have shed, up to this: unreachable states inflate that."""
+MOST_GAIN = 32
+"""And up to this many times more often, by what its components and groups have shed."""
 CROWDED_MEMORY = 0.7
 FULL_MEMORY = 0.9
 """Between these shares of the memory limit, the routes that do not lead are dropped."""

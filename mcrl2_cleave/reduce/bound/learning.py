@@ -93,6 +93,10 @@ class Learner:
         """Make these components one, unless that leaves fewer than two."""
         return self._apply(merging(self._case(members), members))
 
+    def sampled_states(self) -> dict[int, int]:
+        census = self._sampler.first()
+        return {k: census.distinct(group) for k, group in enumerate(self.cleave.partition)}
+
     def describe(self, components: Iterable[int]) -> str:
         groups = [self.cleave.partition[k] for k in components]
         names = " and ".join(f"{{{', '.join(p.name for p in group)}}}" for group in groups)

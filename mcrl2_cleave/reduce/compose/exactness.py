@@ -51,6 +51,7 @@ class Composer:
             if not run.checks_builtin:
                 confirm(learner, run)
             closed()
+            self.standing = Standing(learner.sampled_states())
             network, outcomes = self._observed(*learner.interfaces.network())
             escapes = [label for label, what in enumerate(outcomes) if isinstance(what, Escape)]
             labels = tuple(() if isinstance(what, Escape) else what for what in outcomes)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
-from math import prod
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from math import log
 from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import Network
@@ -22,10 +22,17 @@ from mcrl2_cleave.reduce.run import Run
 class Standing:
     """How a composition fares, for the scheduler."""
 
+    sampled: dict[int, int] = field(default_factory=dict)
+    """For each component, how many of its states the whole is known to reach."""
     pace: Pace | None = None
     """That of the flat product, once it has started."""
-    gain: float = 1.0
-    """By how much the groups that were kept have shrunk."""
+    gain: float = 0.0
+    """The logarithm of how many times smaller minimising has made the components and groups."""
+
+    def count_gain(self, minimised: dict[int, Size], groups: Iterable[GroupReport]) -> None:
+        sizes = [(n, minimised[k].states if k in minimised else 1) for k, n in self.sampled.items()]
+        sizes += [(group.product.states, group.minimised.states) for group in groups]
+        self.gain = sum(log(before / after) for before, after in sizes if before > after)
 
     def begin(self) -> Pace:
         self.pace = self.pace or Pace()
@@ -62,6 +69,7 @@ def compose(
     states, product = budgets.FIRST_PRODUCT_STATES, None
     while True:
         if product is None:
+            standing.count_gain(minimised, grouping.steps)
             network = grouping.contexts.network()
             product = network.product(escapes=escapes, keep=keep, threads=run.threads)
         if len(network.components) <= 2:
@@ -74,7 +82,6 @@ def compose(
         run.watch.stage("composing groups")
         if grouping.improve(Size(states, product.transitions), product.transitions):
             product = None
-            standing.gain = prod(s.product.states / s.minimised.states for s in grouping.steps)
         else:
             # Where groups have paid before, a slightly larger one may well pay again.
             states *= 2 if grouping.steps else 4

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from functools import partial
+from math import exp, log
 from typing import NamedTuple
 
 from mcrl2_cleave.cleave.separate import cleave
@@ -55,8 +56,9 @@ class CutAttempt:
     def pace(self) -> Pace | None:
         """While it composes, and weighted by how much less than the whole it has to do."""
         standing = self._composer.standing if self._composer else Standing()
-        pace, gain = standing.pace, standing.gain
-        advantage = budgets.PRODUCT_ADVANTAGE * min(gain, budgets.MOST_GAIN)
+        pace, most = standing.pace, log(budgets.MOST_GAIN)
+        # The gains multiply only where components are independent, so the root of them counts.
+        advantage = budgets.PRODUCT_ADVANTAGE * exp(min(standing.gain / 2, most))
         return None if pace is None else Pace(pace.done, advantage * pace.rate)
 
     def __call__(self) -> Composition:

@@ -48,7 +48,7 @@ class Layout(NamedTuple):
             groups[crossing.receiver].update(p for p in process.parameters if p in parts)
             stuck.append(crossing.sent)
         partition = tuple(tuple(p for p in process.parameters if p in group) for group in groups)
-        if (partition, unsent) == (self.partition, self.unsent):
+        if partition == self.partition and unsent == self.unsent:
             raise NoCutError(
                 f"the components would have to agree on {show_term(stuck[0])}, and mCRL2's comm "
                 f"may not tell the values of {show_sort(stuck[0].sort)} apart; keep the parameters "

@@ -26,7 +26,7 @@ from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split.choosing import best_plan
-from mcrl2_cleave.split.planning import Plan, Planner
+from mcrl2_cleave.split.planning import Plan, Planner, Wishes
 from mcrl2_cleave.split.verifying import verify_split
 
 _log = logging.getLogger(__name__)
@@ -71,11 +71,8 @@ def split_process(
         inputs = files_of(source, cut.invariant)
         check_outputs([path for path in every_path if path.parent.is_dir()], inputs)
         warnings = _adopt_invariant(subject, run, learning_time)
-        chosen = free_prefix(subject.process, prefix)
-        planner = Planner(
-            subject, run, prefix=chosen, left_summands=left_summands, seconds=learning_time
-        )
-        heuristic, plan = _plan(subject, count, planner)
+        heuristic, plan = _plan(subject, count, Wishes(prefix, left_summands, learning_time))
+        subject, chosen = plan.subject, free_prefix(plan.subject.process, prefix)
         warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
         for warning in warnings:
             _log.warning("%s", warning)
@@ -119,11 +116,11 @@ def _count(subject: Subject, count: int | None) -> int:
     return count
 
 
-def _plan(subject: Subject, count: int, planner: Planner) -> tuple[str | None, Plan]:
+def _plan(subject: Subject, count: int, wishes: Wishes) -> tuple[str | None, Plan]:
     if not subject.cut.automatic:
         heuristic, partition = subject.requested_partition(count)
-        return heuristic, planner.plan(partition)
-    heuristic, plan = best_plan(subject, count, planner)
+        return heuristic, Planner(subject, wishes).plan(partition)
+    heuristic, plan = best_plan(subject, count, wishes)
     _log.info("cutting by %s", heuristic)
     # Nobody asked for this partition, so its copies are no cause for a warning.
     for copy in _copies(plan.partition, plan.made.partition):

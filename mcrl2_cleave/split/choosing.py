@@ -16,23 +16,46 @@ from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.groups import matching, resized, share
 from mcrl2_cleave.reduce.subject import Subject
-from mcrl2_cleave.split.planning import Plan, Planner
+from mcrl2_cleave.split.planning import Plan, Planner, Wishes
 
 _log = logging.getLogger(__name__)
 
 _MOST_ATTEMPTS = 12
 _MOST_REPAIRS = 4
+# The share of the time that an unfolding gets where the whole is small, and so has little to gain.
+_GLIMPSE = 0.05
 
 
-def best_plan(subject: Subject, count: int, planner: Planner) -> tuple[str, Plan]:
+def best_plan(subject: Subject, count: int, wishes: Wishes) -> tuple[str, Plan]:
     """A plan in `count` components, and the heuristic whose proposal it is or was made from."""
-    return min(_attempts(subject, count, planner), key=lambda pair: _flaws(pair[1]))
+    plans: list[tuple[str, Plan]] = []
+    for planner in _planners(subject, count, wishes):
+        plans += _attempts(planner, count)
+        if not any(_flaws(plans[-1][1])):
+            break
+    return min(plans, key=lambda pair: _flaws(pair[1]))
 
 
-def _attempts(subject: Subject, count: int, planner: Planner) -> Iterator[tuple[str, Plan]]:
+def _planners(subject: Subject, count: int, wishes: Wishes) -> Iterator[Planner]:
+    """One for the form that was chosen, and then one for the process as it was written.
+
+    Leaves that depend on each other can take far more values apart than in the whole.
+    """
+    folded, watch = subject.model.folded, subject.model.run.watch
+    if subject.form is folded or subject.cut.shared or len(folded.process.parameters) < count:
+        yield Planner(subject, wishes)
+        return
+    deadline, is_small = watch.seconds + wishes.seconds, folded.sampler.first().complete
+    yield Planner(subject, wishes._replace(seconds=wishes.seconds * (_GLIMPSE if is_small else 1)))
+    if watch.seconds < deadline:
+        yield Planner(subject.in_form(folded), wishes._replace(seconds=deadline - watch.seconds))
+
+
+def _attempts(planner: Planner, count: int) -> Iterator[tuple[str, Plan]]:
     """At least one plan, and more until one is flawless or the time is up."""
+    subject = planner.subject
     waiting = deque((c.heuristic, c.partition) for c in subject.candidates(count))
-    waiting += [("dependency", cut) for cut in _lone_parameters(subject, count, planner)]
+    waiting += [("dependency", cut) for cut in _lone_parameters(planner, count)]
     tried: set[frozenset[tuple[Variable, ...]]] = set()
     refusals: list[NoCutError] = []
     while waiting and len(tried) < _MOST_ATTEMPTS:
@@ -60,10 +83,10 @@ def _flaws(plan: Plan) -> tuple[bool, bool]:
     return any(risk.of_the_cut for risk in plan.risks), plan.made.partition != plan.partition
 
 
-def _lone_parameters(subject: Subject, count: int, planner: Planner) -> Iterator[Partition]:
+def _lone_parameters(planner: Planner, count: int) -> Iterator[Partition]:
     """The last resort for a small process: each parameter by itself."""
-    process = subject.process
-    shared = matching(process, subject.cut.shared)
+    process = planner.subject.process
+    shared = matching(process, planner.subject.cut.shared)
     for parameter in process.parameters[:_MOST_ATTEMPTS] if planner.is_small else ():
         rest = tuple(p for p in process.parameters if p is not parameter)
         for partition in resized(process, (rest, (parameter,)), count):

@@ -13,10 +13,10 @@ from mcrl2_cleave.cleave.decomposition import Bounds, Decomposition, decompose
 from mcrl2_cleave.cleave.domains import Proven, proven_domains
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.cleave.wiring import free_prefix
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.settling import repeat_on_toolset
 from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.watch import OutOfTimeError
@@ -31,7 +31,15 @@ _SECONDS_FOR_A_GLANCE = 1.0
 _NOT_LEARNED = (NoCutError, OutOfTimeError, UndefinedConditionError, UnsupportedError)
 
 
+class Wishes(NamedTuple):
+    prefix: str
+    left_summands: Collection[int]
+    seconds: float
+    """For learning, in all."""
+
+
 class Plan(NamedTuple):
+    subject: Subject
     partition: Partition
     """As it was asked for. The cleave's also holds the copies that exactness took."""
     made: Cleave
@@ -42,20 +50,13 @@ class Plan(NamedTuple):
 class Planner:
     """Plans cuts of one process, all within one learning time."""
 
-    def __init__(
-        self,
-        subject: Subject,
-        run: Run,
-        *,
-        prefix: str,
-        left_summands: Collection[int],
-        seconds: float,
-    ) -> None:
-        self._subject, self._run, self._prefix = subject, run, prefix
+    def __init__(self, subject: Subject, wishes: Wishes) -> None:
+        self.subject, self._run = subject, (run := subject.model.run)
+        self._prefix = free_prefix(subject.process, wishes.prefix)
         self._plain = run.tools and replace(run.tools, rewriter=None, qlimit=risks.PLAIN_QLIMIT)
         self._origins = subject.normalised.origins
-        self._left = [i for i, origin in enumerate(self._origins) if origin in left_summands]
-        self._deadline = run.watch.seconds + seconds
+        self._left = [i for i, origin in enumerate(self._origins) if origin in wishes.left_summands]
+        self._deadline = run.watch.seconds + wishes.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -65,13 +66,13 @@ class Planner:
     def is_small(self) -> bool:
         """Whether the first sample covers the whole state space."""
         try:
-            return self._subject.sample().complete
+            return self.subject.sample().complete
         except (UndefinedConditionError, UnsupportedError):
             return False
 
     def plan(self, partition: Partition) -> Plan:
         """Raises `NoCutError` if no exact composition is known within the time that is left."""
-        layout, process = Layout(partition, self._left), self._subject.process
+        layout, process = Layout(partition, self._left), self.subject.process
         failure: Risk | None = None
         while True:
             made = layout.cleave(process, self._run.watch.pulse)
@@ -94,11 +95,11 @@ class Planner:
         if proven.endless or proven.inexact:
             return True
         # Whoever lists the parameters of a large process gets an answer at once, if there is one.
-        hurried = self._subject.cut.parameters
+        hurried = self.subject.cut.parameters
         return bool(unbounded_parameters(made)) and not (hurried and not self.is_small)
 
     def _learn(self, made: Cleave) -> Learned:
-        subject, run = self._subject, self._run
+        subject, run = self.subject, self._run
         learned = None
         try:
             with run.watch.within(self.seconds_left):
@@ -122,7 +123,7 @@ class Planner:
             explored = self._plain is not None and learned.engines.get(k) == self._plain.name
             if not explored or risks.has_open_quantifier(written):
                 found += self._trial_of_finite(written, k)
-        return Plan(partition, made, decomposition, found)
+        return Plan(self.subject, partition, made, decomposition, found)
 
     def _trial_of_finite(self, written: LinearProcess, component: int) -> list[Risk]:
         """If lps2lts is merely slow on it, the built-in engine can tell whether it would stop."""
@@ -136,7 +137,7 @@ class Planner:
     def _from_proof(
         self, partition: Partition, made: Cleave, proven: Proven, failure: Risk | None
     ) -> Plan:
-        subject, run = self._subject, self._run
+        subject, run = self.subject, self._run
         bounds = Bounds(proven.domains, proven.codes, Ranges(), subject.invariant)
         decomposition = decompose(made, bounds, self._prefix)
         if failure is not None:
@@ -148,7 +149,7 @@ class Planner:
             if doubt or not risks.is_plainly_explorable(made, k):
                 seconds = min(self.seconds_left, _SECONDS_FOR_A_GLANCE)
                 found += risks.trial(written, k, run.engine, self._plain, run, seconds)
-        return Plan(partition, made, decomposition, found)
+        return Plan(self.subject, partition, made, decomposition, found)
 
 
 def _not_learned(error: Exception) -> Risk:

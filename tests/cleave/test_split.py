@@ -106,3 +106,30 @@ def test_an_invariant_may_use_the_names_of_the_users_text(tmp_path):
     (tmp_path / "invariant").write_text("n <= 3")
     cut = Cut(parameters=[["n"]], invariant=tmp_path / "invariant")
     assert split_process(EXAMPLES / "machine.mcrl2", tmp_path, cut=cut, verify=True).verified
+
+
+LAMPS = """sort Lamp = struct hall | porch | shed; act switch: Lamp; tick;
+    proc P(lit: Lamp -> Bool, late: Bool) = sum l: Lamp. switch(l) . P(lit = lit[l -> !lit(l)])
+      + (lit(hall) && lit(porch) && lit(shed)) -> tick . P(late = !late);
+    init P(lambda l: Lamp. false, false);"""
+
+
+def test_parameters_that_are_named_as_written_are_kept(tmp_path):
+    report = split(LAMPS, tmp_path, "lit")
+    assert report.verified
+    assert [c.parameters for c in report.components] == [("lit",), ("late",)]
+
+
+def test_leaves_can_be_named_unless_unfolding_is_off(tmp_path):
+    report = split(LAMPS, tmp_path, "lit_hall,late")
+    assert report.verified
+    assert set(report.components[1].parameters) == {"lit_porch", "lit_shed"}
+    with pytest.raises(InputError, match="no parameter 'lit_hall'"):
+        split(LAMPS, tmp_path, "", cut=Cut(parameters=[["lit_hall"]], unfold=False))
+
+
+def test_a_process_with_one_structured_parameter_is_cut_between_its_leaves(tmp_path):
+    text = LAMPS.replace(", late: Bool", "").replace("late = !late", "").replace(", false)", ")")
+    report = split(text, tmp_path, "", cut=Cut())
+    assert (report.verified, report.warnings) == (True, ())
+    assert set(report.parameters) == {"lit_hall", "lit_porch", "lit_shed"}

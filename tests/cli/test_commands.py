@@ -168,3 +168,13 @@ def test_reduce_on_the_toolset_logs_each_tool(cli):
     outcome = cli("reduce", "-v", "--engine=mcrl2", "-Q77", "--verify", EXAMPLES / "abp.mcrl2")
     assert outcome.out == ABP_SIZE
     assert all(word in outcome.err for word in ("mcrl22lps", "--qlimit=77", "ltscompare"))
+
+
+def test_inspect_shows_leaves_unless_unfolding_is_off(cli):
+    text = """act flip: Bool;
+        proc P(f: Bool -> Bool) = sum b: Bool. flip(f(b)) . P(f[b -> !f(b)]);
+        init P(lambda b: Bool. b);"""
+    line = ["inspect", *BUILTIN, write("flags.mcrl2", text)]
+    assert cli(*line).out.startswith("2 parameters")
+    assert cli(*line, "--no-unfold").out.startswith("1 parameter,")
+    assert "only one parameter" in cli("split", *line[1:], "--no-unfold").complaint()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.interface import Engine
@@ -44,8 +46,10 @@ class Contexts:
         self._pulse = pulse
         self.components = dict(network.components)
         self.quotient = quotient
-        self._vectors: dict[Vector, None] = {}
-        self._vectors_of: dict[int, dict[Vector, None]] = {k: {} for k in self.components}
+        # Hashing a vector takes as long as it has parts, so each is filed under a number.
+        self._vectors: dict[Vector, int] = {}
+        self._vectors_of: dict[int, dict[int, Vector]] = {k: {} for k in self.components}
+        self._numbers = count()
         self._minimal: set[int] = set()
         self._insert(network.vectors)
 
@@ -58,11 +62,16 @@ class Contexts:
         return twin
 
     def vectors_of(self, group: Iterable[int]) -> list[Vector]:
-        return list({vector: None for k in group for vector in self._vectors_of[k]})
+        filed: dict[int, Vector] = {}
+        for component in group:
+            filed.update(self._vectors_of[component])
+        return list(filed.values())
 
     def neighbours(self, group: Collection[int]) -> list[int]:
-        touched = {k for _, parts in self.vectors_of(group) for k, _ in parts}
-        return sorted(touched.difference(group))
+        touched: dict[int, int] = {}
+        for _, parts in self.vectors_of(group):
+            touched.update(parts)
+        return sorted(touched.keys() - group)
 
     def settle(self, changed: Iterable[int]) -> None:
         """Minimise these components, and then whichever others that may help, until none does."""
@@ -92,8 +101,8 @@ class Contexts:
 
     def _measure(self, component: int) -> tuple[int, int, int]:
         """Falls whenever a change lets the neighbours see more steps as alike."""
-        vectors = self._vectors_of[component]
-        labels = {label for _, parts in vectors for k, label in parts if k == component}
+        vectors = self._vectors_of[component].values()
+        labels = {parts[bisect_left(parts, (component,))] for _, parts in vectors}
         return self.components[component].states, len(vectors), len(labels)
 
     def _minimise_in_context(self, component: int) -> None:
@@ -156,12 +165,13 @@ class Contexts:
 
     def _insert(self, vectors: Iterable[Vector]) -> None:
         for vector in vectors:
-            self._vectors[vector] = None
-            for component, _ in vector[1]:
-                self._vectors_of[component][vector] = None
+            number = next(self._numbers)
+            if self._vectors.setdefault(vector, number) == number:
+                for component, _ in vector[1]:
+                    self._vectors_of[component][number] = vector
 
     def _remove(self, vectors: Iterable[Vector]) -> None:
         for vector in vectors:
-            del self._vectors[vector]
+            number = self._vectors.pop(vector)
             for component, _ in vector[1]:
-                del self._vectors_of[component][vector]
+                del self._vectors_of[component][number]

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import log
 from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
 from mcrl2_cleave.reduce.compose.groups import Grouping
@@ -26,13 +27,19 @@ class Standing:
     """For each component, how many of its states the whole is known to reach."""
     pace: Pace | None = None
     """That of the flat product, once it has started."""
-    gain: float = 0.0
-    """The logarithm of how many times smaller minimising has made the components and groups."""
+    systems: Mapping[int, Lts] | None = None
+    """The components while they are being minimised, and then as that left them."""
+    groups: Sequence[GroupReport] = ()
 
-    def count_gain(self, minimised: dict[int, Size], groups: Iterable[GroupReport]) -> None:
-        sizes = [(n, minimised[k].states if k in minimised else 1) for k, n in self.sampled.items()]
-        sizes += [(group.product.states, group.minimised.states) for group in groups]
-        self.gain = sum(log(before / after) for before, after in sizes if before > after)
+    @property
+    def gain(self) -> float:
+        """The logarithm of how many times smaller minimising has made the components and groups."""
+        systems = self.systems
+        if systems is None:
+            return 0.0
+        sizes = [(n, systems[k].states if k in systems else 1) for k, n in self.sampled.items()]
+        sizes += [(group.product.states, group.minimised.states) for group in self.groups]
+        return sum(log(before / after) for before, after in sizes if before > after)
 
     def begin(self) -> Pace:
         self.pace = self.pace or Pace()
@@ -63,13 +70,14 @@ def compose(
     pulse = run.watch.pulse
     run.watch.stage("minimising the components")
     contexts = Contexts(network, quotient, pulse)
+    standing.systems = contexts.components
     contexts.settle(network.components)
     minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
     grouping = Grouping(contexts, run)
+    standing.systems, standing.groups = dict(contexts.components), grouping.steps
     states, product = budgets.FIRST_PRODUCT_STATES, None
     while True:
         if product is None:
-            standing.count_gain(minimised, grouping.steps)
             network = grouping.contexts.network()
             product = network.product(escapes=escapes, keep=keep, threads=run.threads)
         if len(network.components) <= 2:

@@ -56,10 +56,12 @@ class CutAttempt:
     def pace(self) -> Pace | None:
         """While it composes, and weighted by how much less than the whole it has to do."""
         standing = self._composer.standing if self._composer else Standing()
-        pace, most = standing.pace, log(budgets.MOST_GAIN)
         # The gains multiply only where components are independent, so the root of them counts.
-        advantage = budgets.PRODUCT_ADVANTAGE * exp(min(standing.gain / 2, most))
-        return None if pace is None else Pace(pace.done, advantage * pace.rate)
+        gain, pace = exp(min(standing.gain / 2, log(budgets.MOST_GAIN))), standing.pace
+        if pace is None:
+            # With so much gained, it leads already while its components are being minimised.
+            return Pace() if 2 * gain > budgets.MOST_GAIN else None
+        return Pace(pace.done, budgets.PRODUCT_ADVANTAGE * gain * pace.rate)
 
     def __call__(self) -> Composition:
         subject, goal, run = self._subject, self._goal, self._subject.model.run

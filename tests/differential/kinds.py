@@ -216,6 +216,13 @@ TWISTS = [
     Twist("A", "var l: List(Bool); eqn true |> true |> true |> l = false |> true |> true |> l;"),
     Twist("D", f"{_ANY} any == d = true; d == any = true;", "any"),
     Twist("D", f"{_ANY} any == d1 = true; any == d2 = false; any == d3 = false;", "any"),
+    Twist("D", "eqn d3 = d1;"),
+    Twist(
+        "L",
+        """map all: List(D); var d: D; eqn #all = 2; d in all = true; all == [] = false;
+        head(all) = d1; rhead(all) = d2; tail(all) = [d2];""",
+        "all",
+    ),
     Twist("M", "eqn id(idle) = 0; ok(idle) = true;"),
     Twist("M", "eqn pong(false) = idle;"),
     Twist("R", "var l: List(Bool); eqn record(true, d3, l) = record(false, d3, l);"),

@@ -205,6 +205,7 @@ class Twist(NamedTuple):
     kind: str
     equations: str
     constants: str = ""
+    weight: float = 1
 
 
 _ANY = "map any: D; var d: D; eqn next(any) = d1; d < any = d != any; any < d = false;"
@@ -228,5 +229,5 @@ TWISTS = [
     Twist("R", "var l: List(Bool); eqn record(true, d3, l) = record(false, d3, l);"),
     Twist("N", "eqn Int2Nat(-1) = 0;"),
     Twist("B", "var b: Bool; eqn if(b, true, false) = b; if(b, false, true) = !b;"),
-    Twist("B", "map maybe: Bool; var b: Bool; eqn b && maybe = b; maybe && b = b;"),
+    Twist("B", "map maybe: Bool; var b: Bool; eqn b && maybe = b; maybe && b = b;", weight=0.3),
 ]

@@ -50,7 +50,7 @@ class Terms:
             self.special[0] = rng.choice(list(SHAPES))
         self.kinds = [*BASIC, *self.special]
         twists = [twist for twist in TWISTS if twist.kind in self.kinds]
-        weights = [4 if twist.kind in self.special else 1 for twist in twists]
+        weights = [twist.weight * (4 if twist.kind in self.special else 1) for twist in twists]
         self.twist = rng.choices(twists, weights)[0] if rng.random() < 0.3 else None
         self.globals = {f"g{kind}": kind for kind in self.kinds if rng.random() < 0.07}
         self.partial = rng.choice([0, 0, 0.25])

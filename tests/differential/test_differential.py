@@ -9,14 +9,15 @@ from mcrl2_cleave.data.library import lists
 
 from . import oracle
 from .routes import Model, Reduce
-from .trial import faults_of, symptom_of
+from .trial import run_seed, symptom_of
 
 pytestmark = pytest.mark.toolset
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_every_route_agrees_with_the_toolset(seed, tmp_path):
-    assert not "\n".join(map(str, faults_of(seed, tmp_path, Counter())))
+def test_every_route_agrees_with_the_toolset(seed):
+    faults, _ = run_seed(seed)
+    assert not faults, "\n".join(map(str, faults))
 
 
 @pytest.mark.parametrize(

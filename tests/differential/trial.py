@@ -15,8 +15,8 @@ from . import oracle
 from .routes import Model, Reduce, Split, draw_routes
 from .specifications import Generator, Specification
 
-_log = logging.getLogger(__name__)
-
+REFUSED = "refused under "
+"""How the keys of a tally start that give a refusal's own words."""
 _MOST_STATES = 500
 
 
@@ -33,7 +33,15 @@ class Fault(NamedTuple):
         return self.symptom.partition(":")[0]
 
 
-def faults_of(seed, folder, tally):
+def run_seed(seed, shrinking=False):
+    """The faults, and a tally of what the routes did."""
+    tally = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        faults = _faults(seed, Path(folder), tally)
+        return [_shrink(fault, Path(folder)) if shrinking else fault for fault in faults], tally
+
+
+def _faults(seed, folder, tally):
     """Specifications are drawn until the toolset finds one small, but more than trivial."""
     rng = random.Random(seed)
     while True:
@@ -45,7 +53,7 @@ def faults_of(seed, folder, tally):
     return [Fault(specification, route, symptom) for route, symptom in symptoms if symptom]
 
 
-def shrink(fault, folder):
+def _shrink(fault, folder):
     """A fault of the same kind, in a specification from which no summand or flag can go."""
     for smaller in fault.specification.smaller():
         if (model := _model(smaller, folder)) and (
@@ -53,7 +61,7 @@ def shrink(fault, folder):
         ):
             candidate = Fault(smaller, fault.route, symptom)
             if candidate.kind == fault.kind:
-                return shrink(candidate, folder)
+                return _shrink(candidate, folder)
     return fault
 
 
@@ -74,7 +82,7 @@ def symptom_of(route, model, tally):
     except CleaveError as error:
         if refusal := _refusal(route, error):
             tally[f"refused: {refusal}"] += 1
-            _log.info("%s: %s", route.engine, error)
+            tally[f"{REFUSED}--engine {route.engine}: {error}"] += 1
             return None
         return f"{type(error).__name__}: {error}"
     except Exception as error:

@@ -21,6 +21,9 @@ from typing import Any
 
 from measuring import CLEAVE, Command, fastest
 
+# The options with which the authors of mCRL2's ventilator model run it.
+_SYMBOLIC = "--split-conditions --saturation --cached --chaining --groups=simple"
+
 
 def _decide(stages: list[Command], limit: float, repeats: int) -> dict[str, Any] | None:
     """The last command prints the verdict as its last word. Status 4 only says that it is false."""
@@ -73,7 +76,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("patterns", nargs="*", default=["*"])
     parser.add_argument("--limit", type=float, default=60.0, help="seconds for each run")
     parser.add_argument("--repeats", type=int, default=1)
-    parser.add_argument("--symbolic", default="", help="options for pbessolvesymbolic")
+    parser.add_argument("--symbolic", default=_SYMBOLIC, help="options for pbessolvesymbolic")
     parser.add_argument("--only-check", action="store_true", help="leave the symbolic runs out")
     parser.add_argument("--json", type=Path, help="also write the figures to this file")
     return parser.parse_args()

@@ -62,6 +62,7 @@ def answer(case: Case, questions: Sequence[Question], bench: Workbench, note: No
     if run.remote and self_contained and len(groups) > 1:
         _farm_out(case, list(groups.values()), bench, note)
         return
+    run.watch.advice = "ask for fewer actions, or with a formula that needs a coarser equivalence"
     subject = Subject(process, cut, run, bench.registry)
 
     def reducer(observer: Observer, goal: Goal) -> Reduction:

@@ -93,7 +93,10 @@ class Inquiry:
                 return [_Job(plan, problem, verdict)]
             found = refutation(subject, space, self._run.watch.pulse)
             verdict = replace(verdict, holds=found is None)
-            self._announce(self._dossier.of_path(verdict, subject, found) if found else verdict)
+            if found is not None:
+                with self._run.watch.within(patience):
+                    verdict = self._dossier.of_path(verdict, subject, found)
+            self._announce(verdict)
         except (CleaveError, MemoryError) as error:
             self._fail(plan, error, patience)
         return []
@@ -114,6 +117,9 @@ class Inquiry:
                 components=len(reduction.components),
                 reduced=reduction.result,
             )
+            if facts.strong and self._run.minimiser.name != "builtin":
+                # Other minimisers know nothing between the two.
+                facts = replace(facts, equivalence="bisim", strong=())
             self._reduced[plan.key] = _Reduced(reduction.space, facts)
         space, facts = self._reduced[plan.key]
         if adequacy.assumes_progress and _has_deadlock(space):
@@ -142,7 +148,9 @@ class Inquiry:
         for (plan, problem, verdict), (answer, seconds) in zip(jobs, answers, strict=True):
             if isinstance(answer, bool):
                 verdict = replace(verdict, holds=answer, seconds=verdict.seconds + seconds)
-                self._announce(self._dossier.of_solution(verdict, plan.property, problem))
+                with self._run.watch.within(patience):
+                    verdict = self._dossier.of_solution(verdict, plan.property, problem)
+                self._announce(verdict)
             else:
                 self._fail(plan, answer, patience, crowded=len(jobs) > 1, facts=verdict)
 

@@ -104,12 +104,12 @@ class Dossier:
     def _trying(self, verdict: Verdict, what: str, *, wanted: bool = False) -> Iterator[None]:
         watch, wanted = self._run.watch, wanted or self._folder is not None
         least = _SECONDS_FOR_A_WANTED_TRACE if wanted else _SECONDS_FOR_A_TRACE
-        seconds = max(least, _TIMES_THE_VERDICT * verdict.seconds)
+        started = watch.seconds
         try:
-            with watch.within(seconds):
+            with watch.within(max(least, _TIMES_THE_VERDICT * verdict.seconds)):
                 yield
         except OutOfTimeError:
-            hint = "" if wanted else "; with --evidence, it gets longer"
+            seconds, hint = watch.seconds - started, "; alone and with --evidence, it gets longest"
             _log.warning("%s: gave up on %s after %.0f s%s", verdict.name, what, seconds, hint)
         except CleaveError as error:
             _log.warning("%s: gave up on %s: %s", verdict.name, what, error)

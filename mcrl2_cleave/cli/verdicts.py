@@ -59,6 +59,8 @@ def show_verdict(verdict: Verdict) -> None:
         lines += _trace_lines(verdict.trace)
     if verdict.evidence is not None:
         lines.append(f"  evidence: {verdict.evidence}")
+    elif verdict.trace is None and not verdict.holds:
+        lines.append("  no trace; --evidence writes a counterexample")
     log.info("%s", "\n".join(lines))
 
 

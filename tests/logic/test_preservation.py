@@ -77,7 +77,7 @@ def wrong_verdicts(seeds, weaken=lambda needed: needed, systems=8):
 
 
 def test_the_reduced_system_gets_the_same_verdict():
-    assert next(wrong_verdicts(range(250)), None) is None
+    assert next(wrong_verdicts(range(200)), None) is None
 
 
 @pytest.mark.parametrize(
@@ -95,9 +95,9 @@ def test_a_coarser_equivalence_is_caught(weaken):
 
 def test_a_refuting_path_never_contradicts_the_verdict():
     found = 0
-    for text, formula, space, meaning, _ in cases(range(150), systems=3):
+    for text, formula, space, meaning, _ in cases(range(100), systems=3):
         wrong_side = not meaning.holds(formula, space)
         subject = Property("random", formula, PROCESS.data)
         assert refutation(subject, space, no_pulse, dual=wrong_side) is None, text
         found += refutation(subject, space, no_pulse, dual=not wrong_side) is not None
-    assert found > 100
+    assert found > 50

@@ -74,7 +74,7 @@ cdef class Frontier:
 
     cdef int resume(self, Heartbeat heart) except -1 nogil:
         if self.room_wanted or self.table.indexed < self.table.count:
-            self.table.make_room(self.room_wanted, heart)
+            self.table.make_room(self.room_wanted, self.threads, heart)
         self.room_wanted = self.oldest = self.newest = 0
         self.found, self.claimed, self.halted = self.table.count, self.passed, False
         return 0

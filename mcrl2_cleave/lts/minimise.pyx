@@ -14,9 +14,10 @@ from mcrl2_cleave.lts.bitset cimport set_bit
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
 from mcrl2_cleave.lts.merging cimport merge_rows
 from mcrl2_cleave.lts.rounds.refinement cimport refine_in_rounds
+from mcrl2_cleave.lts.rounds.sketch cimport sketch
 from mcrl2_cleave.lts.rules cimport Question, Rules
 from mcrl2_cleave.lts.splitters.constellations cimport fits_splitters, refine_by_splitters
-from mcrl2_cleave.lts.strong_steps cimport cycles_agree, group_by_strong_labels
+from mcrl2_cleave.lts.strong_steps cimport cycles_agree
 from mcrl2_cleave.lts.system cimport Lts, blank, label_of, state_count, target_of
 from mcrl2_cleave.lts.tau_cycles cimport contract
 
@@ -27,6 +28,8 @@ from mcrl2_cleave.lts.pulse import no_pulse
 # The rounds may read the system this often for each bit of its number of states. That takes about
 # as long as the splitters would, which also need several times the memory.
 PATIENCE = 3
+
+cdef size_t WORTH_SKETCH = 256  # transitions
 
 
 def minimise(
@@ -92,21 +95,24 @@ cdef class Classes:
         if self.question.rules.branching:
             self.contract(numbers)
             numbers.release()
-        self.block_of.resize(state_count(self.system))
+        elif self.system.steps.size() >= WORTH_SKETCH:
+            sketch(self.system, self.question, self.block_of, self.heart)
+        else:
+            self.block_of.resize(state_count(self.system))
         return self.refine(self.question)
 
     cdef int find_sharp(self) except -1:
         """The states of a tau cycle may differ in their strong steps, but they seldom do.
 
-        So cycles whose states enable the same strong labels are contracted on trust. If their
-        states then agree, the result is a bisimulation that holds them together, so they were
-        equivalent and nothing was lost. Otherwise the splitters start anew: they can cut cycles.
+        So cycles whose states the sketch has together are contracted on trust. If their states
+        then agree, the result is a bisimulation that holds them together, so they were equivalent
+        and nothing was lost. Otherwise the splitters start anew: they can cut cycles.
         """
         cdef Lts lts = self.system
         cdef Question question = self.question
         cdef Array[uint32_t] numbers
         cdef bint agree
-        self.start_sharp()
+        sketch(lts, question, self.block_of, self.heart)
         self.contract(numbers)
         if state_count(self.system) == state_count(lts):
             return self.refine(self.question)
@@ -120,15 +126,9 @@ cdef class Classes:
         if not fits_splitters(lts):
             raise LimitError("the state space is too large to minimise with strong labels")
         self.system, self.question = lts, question
-        self.start_sharp()
+        sketch(lts, question, self.block_of, self.heart)
         refine_by_splitters(lts, question, self.block_of, self.heart)
         return self.contract(numbers)
-
-    cdef int start_sharp(self) except -1:
-        with nogil:
-            return group_by_strong_labels(
-                self.system, self.question.rules, self.block_of, self.heart
-            )
 
     cdef int contract(self, Array[uint32_t]& numbers) except -1:
         """Contract the tau cycles within the blocks, if there are blocks yet."""

@@ -26,7 +26,7 @@ cdef class StateTable:
     cdef uint64_t capacity
     cdef uint64_t indexed
 
-    cdef int make_room(self, uint64_t extra, Heartbeat heart) except -1 nogil
+    cdef int make_room(self, uint64_t extra, size_t threads, Heartbeat heart) except -1 nogil
     cdef int enlarge(self, uint64_t wanted) except -1 nogil
     cdef uint32_t add(self, const uint64_t* state, uint64_t code) noexcept nogil
     cdef size_t find_all(

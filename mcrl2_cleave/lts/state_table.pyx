@@ -14,11 +14,14 @@ from libcpp.atomic cimport memory_order_acquire, memory_order_relaxed, memory_or
 from mcrl2_cleave.lts.hashing cimport hash_words, same_words
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport prefetch
+from mcrl2_cleave.lts.sharing cimport share
 
 from mcrl2_cleave.errors import LimitError
 
 cdef enum:
     AHEAD = 16  # how many probes lie between a prefetch and its use
+    CHUNK = 1 << 15  # states that a thread indexes at a time
+    CHUNKS_PER_THREAD = 32  # between pulses
     SMALL = 1 << 22  # up to this many slots, speed matters more than memory
 
 
@@ -31,22 +34,16 @@ cdef class StateTable:
         self.enlarge(1)
         self.count = 1
 
-    cdef int make_room(self, uint64_t extra, Heartbeat heart) except -1 nogil:
+    cdef int make_room(self, uint64_t extra, size_t threads, Heartbeat heart) except -1 nogil:
         """Must return before the table is used; after an exception, call it again."""
-        cdef uint64_t[AHEAD] codes
-        cdef uint64_t state, first
+        cdef size_t chunks
         if self.count + extra > self.capacity:
             self.enlarge(self.count + extra)
-        cdef Index index = self.index
-        first = self.indexed
-        for state in range(first, self.count + AHEAD):
-            if state >= first + AHEAD:
-                occupy(&index, codes[state % AHEAD], state - AHEAD)
-                self.indexed += 1
-                spend(heart, 1)
-            if state < self.count:
-                codes[state % AHEAD] = hash_words(0, index.words + state * index.width, index.width)
-                prefetch(index.slots + (codes[state % AHEAD] & index.slot_mask))
+        while self.indexed < self.count:
+            chunks = min((self.count - self.indexed - 1) // CHUNK + 1, CHUNKS_PER_THREAD * threads)
+            share(index_chunk, <void*>self, chunks, threads, heart)
+            self.indexed = min(self.indexed + chunks * CHUNK, self.count)
+            spend(heart, chunks * CHUNK)
         return 0
 
     cdef int enlarge(self, uint64_t wanted) except -1 nogil:
@@ -107,6 +104,32 @@ cdef class StateTable:
             if at < count:
                 prefetch(index.slots + (codes[at] & index.slot_mask))
         return absent
+
+
+cdef int index_chunk(void* table, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef Index index = (<StateTable>table).index
+    cdef uint64_t[AHEAD] codes
+    cdef uint64_t state, first = (<StateTable>table).indexed + chunk * CHUNK
+    cdef uint64_t end = min(first + CHUNK, (<StateTable>table).count)
+    for state in range(first, end + AHEAD):
+        if state >= first + AHEAD:
+            compete(&index, codes[state % AHEAD], state - AHEAD)
+        if state < end:
+            codes[state % AHEAD] = hash_words(0, index.words + state * index.width, index.width)
+            prefetch(index.slots + (codes[state % AHEAD] & index.slot_mask))
+    return 0
+
+
+cdef inline void compete(Index* index, uint64_t code, uint64_t number) noexcept nogil:
+    """As `occupy`, among other threads that do the same. Doing it twice does no harm."""
+    cdef uint32_t held, slot = tag_of(index, code) | <uint32_t>(number + 1)
+    while True:
+        held = index.slots[code & index.slot_mask].load(memory_order_relaxed)
+        if held == 0 and index.slots[code & index.slot_mask].compare_exchange_strong(held, slot):
+            return
+        if held == slot:
+            return
+        code += 1
 
 
 cdef inline uint64_t capacity_of(uint64_t slots) noexcept nogil:

@@ -2,37 +2,10 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """What sharp bisimilarity asks beyond branching bisimilarity: the same strong steps everywhere."""
 
-from libc.stdint cimport uint64_t
-from libcpp.unordered_map cimport unordered_map
-from libcpp.utility cimport pair
-
-from mcrl2_cleave.lts.hashing cimport mixed
+from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.rules cimport is_strong
 from mcrl2_cleave.lts.system cimport Step, label_of, sort_distinct, state_count, step_of, target_of
-
-
-cdef int group_by_strong_labels(
-    Lts lts, Rules rules, Array[uint32_t]& block_of, Heartbeat heart
-) except -1 nogil:
-    """By hash: a collision only leaves more to refine."""
-    cdef unordered_map[uint64_t, uint32_t] numbers
-    cdef size_t state, at
-    cdef uint32_t label, last
-    cdef uint64_t code
-    block_of.resize(state_count(lts))
-    for state in range(state_count(lts)):
-        code = last = 0
-        for at in range(lts.offsets[state], lts.offsets[state + 1]):
-            label = label_of(lts.steps[at])
-            if label != last and is_strong(&rules, label):
-                code, last = mixed(code + label), label
-        # Indexing would insert too, but Cython does not catch bad_alloc there.
-        if not numbers.count(code):
-            numbers.insert(pair[uint64_t, uint32_t](code, <uint32_t>numbers.size()))
-        block_of[state] = numbers[code]
-        spend(heart, 4 + lts.offsets[state + 1] - lts.offsets[state])
-    return 0
 
 
 cdef bint cycles_agree(

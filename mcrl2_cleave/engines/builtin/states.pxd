@@ -20,7 +20,7 @@ cdef class Layout:
 
     cdef StateTable new_table(self, list numbers)
     # Packs all states anew, since a parameter has more values than its field can number.
-    cdef int widen(self, StateTable table) except -1
+    cdef int widen(self, StateTable table, size_t threads) except -1
 
 
 cdef inline uint32_t number_in(const uint64_t* packed, Field field) noexcept nogil:

@@ -6,6 +6,17 @@
 cimport cython
 
 from mcrl2_cleave.engines.builtin.caches cimport Register
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.sharing cimport share
+
+cdef enum:
+    CHUNK = 1 << 14  # states that a thread packs at a time
+
+cdef struct Widening:
+    void* layout
+    void* old
+    void* wider
+    const Field* fields
 
 
 @cython.final
@@ -25,26 +36,39 @@ cdef class Layout:
             table.index.words[field.word] |= <uint64_t>numbers[i] << field.shift
         return table
 
-    cdef int widen(self, StateTable table) except -1:
+    cdef int widen(self, StateTable table, size_t threads) except -1:
         cdef vector[Field] fields
-        cdef size_t state, width = lay_out(self, fields)
+        cdef size_t width = lay_out(self, fields)
         cdef StateTable wider = StateTable(width)
-        cdef uint64_t* packed
-        cdef uint32_t slot
+        cdef Heartbeat heart = Heartbeat()
         wider.enlarge(table.capacity)
-        for state in range(table.count):
-            packed = wider.index.words + state * width
-            for slot in self.slots:
-                packed[fields[slot].word] |= (
-                    <uint64_t>number_in(state_at(table, state), self.fields[slot])
-                    << fields[slot].shift
-                )
+        cdef Widening widening = Widening(<void*>self, <void*>table, <void*>wider, fields.data())
+        with nogil:
+            share(widen_chunk, &widening, table.count // CHUNK + 1, threads, heart)
         table.words.swap(wider.words)
         table.slots.swap(wider.slots)
         table.index, table.capacity, table.indexed = wider.index, wider.capacity, 0
         self.fields.swap(fields)
         self.width = width
         return 0
+
+
+cdef int widen_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef Widening job = (<Widening*>work)[0]
+    cdef size_t state, first = chunk * CHUNK, end = min(first + CHUNK, (<StateTable>job.old).count)
+    cdef size_t width = (<StateTable>job.wider).index.width
+    cdef size_t old_width = (<StateTable>job.old).index.width
+    cdef const uint64_t* source = (<StateTable>job.old).index.words
+    cdef uint64_t* packed = (<StateTable>job.wider).index.words
+    cdef Field old, wide
+    cdef uint32_t slot
+    for slot in (<Layout>job.layout).slots:
+        old, wide = (<Layout>job.layout).fields[slot], job.fields[slot]
+        for state in range(first, end):
+            packed[state * width + wide.word] |= (
+                <uint64_t>number_in(source + state * old_width, old) << wide.shift
+            )
+    return spend(heart, CHUNK)
 
 
 cdef size_t lay_out(Layout self, vector[Field]& fields) except 0:

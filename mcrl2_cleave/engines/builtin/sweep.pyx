@@ -114,7 +114,7 @@ cdef int prepare(Sweep self) except -1:
     self.heart = self.scene.gate.meter.heart
     tidy_caches(self.scene.gate)
     if self.overflow:
-        self.scene.layout.widen(self.table)
+        self.scene.layout.widen(self.table, self.threads)
         self.overflow = False
         self.scene.gate.meter.spent += self.table.count * (30 + self.scene.layout.slots.size())
     return self.resume(self.heart)

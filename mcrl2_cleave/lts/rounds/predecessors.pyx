@@ -3,6 +3,7 @@
 """Finds the dirty states by going back from those that have moved."""
 
 cimport cython
+from libc.string cimport memset
 
 from mcrl2_cleave.lts.arrays cimport View
 from mcrl2_cleave.lts.bitset cimport has_bit
@@ -98,27 +99,33 @@ cdef int pass_over(void* work, size_t part, size_t thread, Heartbeat heart) exce
 
 
 cdef int pass_over_part(Predecessors self, size_t part, Heartbeat heart) except -1 nogil:
-    """Count the steps into one range of the states, or list them once there is room."""
+    """Count the steps into one range of the states, or list them once there is room.
+
+    No loop goes over the steps of one state, since the processor could not predict its end.
+    """
     cdef View offsets = self.lts.offsets.view(), steps = self.lts.steps.view()
-    cdef size_t state, at, count = 0, states = state_count(self.lts), branching = self.branching
+    cdef size_t at, count, base = 0, state = 0, states = state_count(self.lts)
     cdef size_t low = states * part // self.parts, span = states * (part + 1) // self.parts - low
+    cdef const uint64_t* alone = self.blocks.alone.data()
+    cdef uint32_t[BUFFERED] starters  # for each step: the state whose row it starts, or 0
     cdef Arrival[BUFFERED] arrivals
+    cdef uint32_t source = 0, branching = self.branching
     cdef Step step
-    for state in range(states):
-        if has_bit(self.blocks.alone.data(), <uint32_t>state):
-            continue
-        for at in range(offsets[state], offsets[state + 1]):
-            step = steps[at]
-            arrivals[count].source = <uint32_t>state
-            arrivals[count].row = (<size_t>target_of(step) << branching) + (
-                branching & (label_of(step) != 0)
-            )
-            count += target_of(step) - low < span
-            if count == BUFFERED:
-                note(self, arrivals, count)
-                count = 0
-        spend(heart, 1 + offsets[state + 1] - offsets[state])
-    note(self, arrivals, count)
+    while base < self.lts.steps.size():
+        memset(starters, 0, sizeof(starters))
+        while state < states and offsets[state] < base + BUFFERED:
+            starters[offsets[state] - base] = <uint32_t>state
+            state += 1
+        count = 0
+        for at in range(min(<size_t>BUFFERED, self.lts.steps.size() - base)):
+            step, source = steps[base + at], max(source, starters[at])
+            arrivals[count].source = source
+            arrivals[count].row = <size_t>target_of(step) << branching
+            arrivals[count].row += branching & (label_of(step) != 0)
+            count += (target_of(step) - low < span) & (has_bit(alone, source) ^ 1)
+        note(self, arrivals, count)
+        base += BUFFERED
+        spend(heart, BUFFERED)
     return 0
 
 
@@ -130,6 +137,8 @@ cdef void note(Predecessors self, const Arrival* arrivals, size_t count) noexcep
         for at in range(count):
             rows[arrivals[at].row + 2] += 1
         return
+    for at in range(count):
+        prefetch(sources + rows[arrivals[at].row + 1])
     for at in range(count):
         sources[rows[arrivals[at].row + 1]] = arrivals[at].source
         rows[arrivals[at].row + 1] += 1

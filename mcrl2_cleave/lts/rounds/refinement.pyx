@@ -24,6 +24,7 @@ cdef enum:
     WORTH_THREADS = 1 << 16  # states and steps to be read
     WORTH_SWEEP = 1024  # a sweep is cheaper than sorting from one dirty state in so many
     WORTH_MOVING_CLEAN = 16  # the same, for a pass over the clean states
+    MOST_SCANS = 8  # they take about as long as listing the predecessors, and no memory
 
 
 cdef bint refine_in_rounds(
@@ -50,12 +51,15 @@ cdef class Refinement:
     cdef Sweep sweep
     cdef list classifiers  # one for each thread
     cdef Array[uint32_t] group_of
+    cdef size_t scans
     cdef size_t count  # of the dirty states
     cdef Array[uint32_t] dirty  # all of them, or nothing
     cdef Array[uint32_t] answers
     cdef Array[uint32_t] moved  # the same
 
-    cdef int prepare(self, Lts lts, Question question, uint32_t* block_of, Heartbeat heart) except -1:
+    cdef int prepare(
+        self, Lts lts, Question question, uint32_t* block_of, Heartbeat heart
+    ) except -1:
         cdef Classifier classifier
         self.lts, self.heart = lts, heart
         self.threads = min(question.threads, self.size(state_count(lts)) // WORTH_THREADS + 1)
@@ -105,10 +109,12 @@ cdef class Refinement:
             return 0
         # Marking too much is harmless, and may spare computing the predecessors at all.
         company = states - self.blocks.lonely
-        if self.lts.steps.size() >= UINT32_MAX or (
-            moves > company // (3 if self.predecessors.rows.empty() else 2)
-        ):
+        if moves > company // (3 if self.predecessors.rows.empty() else 2):
             return self.mark_all()
+        if self.lts.steps.size() >= UINT32_MAX:
+            return self.mark_all() if self.predecessors.branching else self.mark_by_scan()
+        if self.scans < MOST_SCANS and not self.predecessors.branching:
+            return self.mark_by_scan()
         return self.mark_predecessors(moves)
 
     cdef Py_ssize_t examine_many(self) except -1 nogil:
@@ -146,8 +152,18 @@ cdef class Refinement:
         self.sweep.work += self.sweep.marked.size()
         return 0
 
+    cdef int mark_by_scan(self) except -1 nogil:
+        self.scans += 1
+        self.sweep.threads = self.threads
+        self.sweep.mark_by_scan(self.heart)
+        self.count = self.sweep.count
+        return 0
+
     cdef int mark_predecessors(self, size_t moves) except -1 nogil:
         if self.predecessors.rows.empty():
+            # Later rounds seldom need as much room as the first, so this lowers the peak.
+            self.sweep.states.release()
+            self.sweep.answers.release()
             self.predecessors.build(self.threads, self.heart)
         if self.moved.empty():
             if self.are_many(moves):

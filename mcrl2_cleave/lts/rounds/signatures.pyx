@@ -26,6 +26,8 @@ from mcrl2_cleave.lts.system cimport Step, label_of, sort_distinct, step_of, tar
 
 cdef enum:
     AHEAD = 8  # how many states lie between a prefetch and its use
+    TARGETS_AHEAD = 4
+    CACHED_GROUPS = 1 << 11  # about how many stay in the processor's cache
 
 # No transition system has this label, and it sorts last.
 cdef uint32_t INERT = UINT32_MAX
@@ -44,7 +46,7 @@ cdef class Classifier:
     cdef int classify(self, Shard shard, Heartbeat heart) except -1 nogil:
         cdef View offsets = self.lts.offsets.view(), steps = self.lts.steps.view()
         cdef const uint32_t* states = shard.states
-        cdef size_t place, state, start, end, slots = 16, work = 0
+        cdef size_t place, at, state, start, end, slots = 16, work = 0
         while slots < 4 * min(shard.count, <size_t>1024):
             slots *= 2
         clear_slots(self.slots, slots)
@@ -52,10 +54,15 @@ cdef class Classifier:
         self.words.clear()
         self.groups.resize(1)
         for place in range(shard.count):
-            if place + 2 * AHEAD < shard.count:
-                prefetch(offsets.address(states[place + 2 * AHEAD]))
-                prefetch(self.block_of + states[place + 2 * AHEAD])
-                prefetch(steps.address(offsets[states[place + AHEAD]]))
+            if place + 3 * AHEAD < shard.count:
+                prefetch(offsets.address(states[place + 3 * AHEAD]))
+                prefetch(self.block_of + states[place + 3 * AHEAD])
+                prefetch(steps.address(offsets[states[place + 2 * AHEAD]]))
+                start = offsets[states[place + AHEAD]]
+                # A fixed number of targets, whatever the row's length, costs no misprediction.
+                if start + TARGETS_AHEAD <= self.lts.steps.size():
+                    for at in range(TARGETS_AHEAD):
+                        prefetch(self.block_of + target_of(steps[start + at]))
             state = states[place]
             start, end = offsets[state], offsets[state + 1]
             if self.rules.branching:
@@ -202,10 +209,22 @@ cdef int flush(Classifier self) except -1 nogil:
     cdef size_t at
     if 2 * (self.groups.size() + self.waiting) > self.slots.size():
         enlarge(self)
+    if self.groups.size() > CACHED_GROUPS:
+        fetch_candidates(self)
     for at in range(self.waiting):
         assign(self, self.pending[at].place, <uint32_t>intern(self, &self.pending[at]))
     self.waiting = self.used = 0
     return 0
+
+
+cdef void fetch_candidates(Classifier self) noexcept nogil:
+    cdef uint32_t[PENDING] candidates
+    cdef size_t at, mask = self.slots.size() - 1
+    for at in range(self.waiting):
+        candidates[at] = <uint32_t>self.slots[(self.pending[at].code >> 32) & mask]
+        prefetch(self.groups.data() + candidates[at])
+    for at in range(self.waiting):
+        prefetch(self.words.data() + self.groups[candidates[at]].start)
 
 
 cdef inline size_t intern(Classifier self, const Pending* pending) except 0 nogil:

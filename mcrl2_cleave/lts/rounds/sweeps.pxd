@@ -31,5 +31,7 @@ cdef class Sweep:
 
     # One round on the marked states, of which there are about `dirty`. It unmarks them.
     cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil
+    # These two mark what the moves of that round make dirty. A scan ignores inert steps.
+    cdef int mark_by_scan(self, Heartbeat heart) except -1 nogil
     cdef int mark_predecessors(self, Heartbeat heart) except -1 nogil
     cdef int list_moved(self, size_t first, size_t end, Array[uint32_t]& out) except -1 nogil

@@ -10,12 +10,14 @@ cimport cython
 from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort
 
-from mcrl2_cleave.lts.bitset cimport set_bit
+from mcrl2_cleave.lts.arrays cimport View
+from mcrl2_cleave.lts.bitset cimport has_bit, set_bit
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport fetch_add, lowest_bit
 from mcrl2_cleave.lts.rounds.blocks cimport has_record
 from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Shard
 from mcrl2_cleave.lts.sharing cimport share
+from mcrl2_cleave.lts.system cimport target_of
 
 cdef enum:
     CHUNK_WORDS = 512  # of a bit set
@@ -45,6 +47,10 @@ cdef class Sweep:
         share(deal_chunk, <void*>self, self.chunks, self.threads, heart)
         share(split_shard, <void*>self, self.shards, self.threads, heart)
         return share(move_chunk, <void*>self, self.chunks, self.threads, heart)
+
+    cdef int mark_by_scan(self, Heartbeat heart) except -1 nogil:
+        self.count = 0
+        return share(scan_chunk, <void*>self, self.chunks, self.threads, heart)
 
     cdef int mark_predecessors(self, Heartbeat heart) except -1 nogil:
         self.count = 0
@@ -175,6 +181,23 @@ cdef size_t move_clean(Sweep self, size_t chunk) noexcept nogil:
                     lonely += 1
     fetch_add(&self.blocks.lonely, lonely)
     return count
+
+
+cdef int scan_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef View offsets = (<Sweep>work).predecessors.lts.offsets.view()
+    cdef View steps = (<Sweep>work).predecessors.lts.steps.view()
+    cdef const uint64_t* moved = (<Sweep>work).moved.data()
+    cdef uint64_t* marked = (<Sweep>work).marked.data()
+    cdef size_t at, count = 0, state = 64 * chunk * CHUNK_WORDS, start = offsets[state]
+    cdef size_t end = offsets[min(state + 64 * CHUNK_WORDS, (<Sweep>work).blocks.states)]
+    for at in range(start, end):
+        if has_bit(moved, target_of(steps[at])):
+            while offsets[state + 1] <= at:
+                state += 1
+            count += not has_bit(marked, <uint32_t>state)
+            set_bit(marked, <uint32_t>state)
+    fetch_add(&(<Sweep>work).count, count)
+    return spend(heart, end - start)
 
 
 cdef int mark_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:

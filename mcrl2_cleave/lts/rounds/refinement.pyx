@@ -25,6 +25,9 @@ cdef enum:
     WORTH_SWEEP = 1024  # a sweep is cheaper than sorting from one dirty state in so many
     WORTH_MOVING_CLEAN = 16  # the same, for a pass over the clean states
     MOST_SCANS = 8  # they take about as long as listing the predecessors, and no memory
+    # A round that moves one state in so many is a sign of a bad shape, and is charged extra.
+    STALLED = 1 << 13
+    STALL_PENALTY = 4
 
 
 cdef bint refine_in_rounds(
@@ -51,7 +54,7 @@ cdef class Refinement:
     cdef Sweep sweep
     cdef list classifiers  # one for each thread
     cdef Array[uint32_t] group_of
-    cdef size_t scans
+    cdef size_t scans  # so far; one that finds many states counts for several
     cdef size_t count  # of the dirty states
     cdef Array[uint32_t] dirty  # all of them, or nothing
     cdef Array[uint32_t] answers
@@ -103,17 +106,20 @@ cdef class Refinement:
         else:
             moves = self.examine_few()
         self.heart.states = block_count(self.blocks)
+        if moves * STALLED < self.count:
+            self.sweep.work += STALL_PENALTY * self.size(self.count)
         self.dirty.clear()
         self.count = 0
         if moves == 0:
             return 0
         # Marking too much is harmless, and may spare computing the predecessors at all.
         company = states - self.blocks.lonely
-        if moves > company // (3 if self.predecessors.rows.empty() else 2):
+        if moves > company // (3 if self.predecessors.rows.empty() else 1):
             return self.mark_all()
         if self.lts.steps.size() >= UINT32_MAX:
             return self.mark_all() if self.predecessors.branching else self.mark_by_scan()
-        if self.scans < MOST_SCANS and not self.predecessors.branching:
+        self.scans += 1 + 32 * moves // states
+        if self.scans <= MOST_SCANS and not self.predecessors.branching:
             return self.mark_by_scan()
         return self.mark_predecessors(moves)
 
@@ -153,7 +159,6 @@ cdef class Refinement:
         return 0
 
     cdef int mark_by_scan(self) except -1 nogil:
-        self.scans += 1
         self.sweep.threads = self.threads
         self.sweep.mark_by_scan(self.heart)
         self.count = self.sweep.count
@@ -181,6 +186,7 @@ cdef class Refinement:
 cdef Blocks given_blocks(uint32_t* block_of, uint32_t states):
     cdef Blocks blocks = Blocks()
     cdef size_t state
+    cdef uint64_t single
     blocks.block_of, blocks.states = block_of, states
     blocks.records.resize(states)
     for state in range(states):
@@ -189,4 +195,8 @@ cdef Blocks given_blocks(uint32_t* block_of, uint32_t states):
     # The bits past the last state are set, so that they are never taken for dirty states.
     blocks.alone.resize(states // 64 + 1)
     blocks.alone[states // 64] = ~0ULL << (states % 64)
+    for state in range(states):
+        single = blocks.records[block_of[state]].size == 1
+        blocks.alone[state // 64] |= single << (state % 64)
+        blocks.lonely += single
     return blocks

@@ -26,7 +26,6 @@ from mcrl2_cleave.lts.system cimport Step, label_of, sort_distinct, step_of, tar
 
 cdef enum:
     AHEAD = 8  # how many states lie between a prefetch and its use
-    TARGETS_AHEAD = 4
     CACHED_GROUPS = 1 << 11  # about how many stay in the processor's cache
 
 # No transition system has this label, and it sorts last.
@@ -46,7 +45,7 @@ cdef class Classifier:
     cdef int classify(self, Shard shard, Heartbeat heart) except -1 nogil:
         cdef View offsets = self.lts.offsets.view(), steps = self.lts.steps.view()
         cdef const uint32_t* states = shard.states
-        cdef size_t place, at, state, start, end, slots = 16, work = 0
+        cdef size_t place, state, start, end, slots = 16, work = 0
         while slots < 4 * min(shard.count, <size_t>1024):
             slots *= 2
         clear_slots(self.slots, slots)
@@ -54,15 +53,10 @@ cdef class Classifier:
         self.words.clear()
         self.groups.resize(1)
         for place in range(shard.count):
-            if place + 3 * AHEAD < shard.count:
-                prefetch(offsets.address(states[place + 3 * AHEAD]))
-                prefetch(self.block_of + states[place + 3 * AHEAD])
-                prefetch(steps.address(offsets[states[place + 2 * AHEAD]]))
-                start = offsets[states[place + AHEAD]]
-                # A fixed number of targets, whatever the row's length, costs no misprediction.
-                if start + TARGETS_AHEAD <= self.lts.steps.size():
-                    for at in range(TARGETS_AHEAD):
-                        prefetch(self.block_of + target_of(steps[start + at]))
+            if place + 2 * AHEAD < shard.count:
+                prefetch(offsets.address(states[place + 2 * AHEAD]))
+                prefetch(self.block_of + states[place + 2 * AHEAD])
+                prefetch(steps.address(offsets[states[place + AHEAD]]))
             state = states[place]
             start, end = offsets[state], offsets[state + 1]
             if self.rules.branching:
@@ -110,7 +104,7 @@ cdef inline int sign_strong(
     for at in range(start, end):
         step = steps[at]
         write(&writer, step_of(label_of(step), block_of[target_of(step)]), True)
-    enqueue(self, place, finish(&writer))
+    enqueue(self, place, writer.words, finish(&writer))
     return 0
 
 
@@ -119,48 +113,43 @@ cdef inline int sign_branching(
 ) except -1 nogil:
     """Compute a signature; unless the state joins a successor, queue it for the table."""
     cdef const uint32_t* block_of = self.block_of
-    cdef uint32_t target, state = self.shard.states[place], block = block_of[state]
-    cdef size_t at, length, taus = start
-    cdef bint inert
-    cdef Step step
-    while taus < end and label_of(steps[taus]) == 0:
-        taus += 1
-    if self.waiting == PENDING or (
-        taus > start
-        and self.waiting
-        and target_of(steps[taus - 1]) >= self.shard.states[self.pending[0].place]
-    ):
+    cdef uint32_t state = self.shard.states[place], block = block_of[state]
+    cdef size_t at, length, count = 0
+    cdef Step step, named
+    cdef bint is_inert
+    if self.waiting == PENDING:
         flush(self)
-    self.scratch.reserve(self.used + end - start + 1)
+    self.scratch.reserve(self.used + 2 * (end - start + 1))
     cdef Writer writer = Writer(self.scratch.data() + self.used, 0, 0, False)
-    for at in range(start, taus):
-        target = target_of(steps[at])
-        inert = (block_of[target] == block) & (target != state)
-        write(&writer, step_of(0, block_of[target]), not inert)
-    for at in range(taus, end):
+    cdef uint64_t* inert = writer.words + (end - start + 1)  # their targets, ascending
+    for at in range(start, end):
         step = steps[at]
-        write(&writer, step_of(label_of(step), block_of[target_of(step)]), True)
-    for at in range(start, taus):
-        target = target_of(steps[at])
-        # The groups of other blocks are another thread's, so they are not even read.
-        target = target if block_of[target] == block else state
-        write(&writer, step_of(INERT, self.group_of[target]), target != state)
+        named = step_of(label_of(step), block_of[target_of(step)])
+        is_inert = (named == block) & (step != state)
+        write(&writer, named, not is_inert)
+        inert[count] = step
+        count += is_inert
+    if count and self.waiting and inert[count - 1] >= self.shard.states[self.pending[0].place]:
+        flush(self)
+    for at in range(count):
+        write(&writer, step_of(INERT, self.group_of[inert[at]]), True)
     length = finish(&writer)
-    if length and label_of(writer.words[length - 1]) == INERT:
-        if covers(self, writer.words, length - 1):
-            assign(self, place, target_of(writer.words[length - 1]))
-            return 0
-    enqueue(self, place, length)
+    if count and covers(self, writer.words, length - 1):
+        assign(self, place, target_of(writer.words[length - 1]))
+    else:
+        enqueue(self, place, writer.words, length)
     return 0
 
 
-cdef inline void enqueue(Classifier self, size_t place, size_t length) noexcept nogil:
+cdef inline void enqueue(
+    Classifier self, size_t place, const uint64_t* signature, size_t length
+) noexcept nogil:
     cdef uint32_t block = self.block_of[self.shard.states[place]]
-    cdef uint64_t code = hash_words(block, self.scratch.data() + self.used, length) & self.hash_mask
+    cdef uint64_t code = hash_words(block, signature, length) & self.hash_mask
     prefetch(self.slots.data() + ((code >> 32) & (self.slots.size() - 1)))
-    self.pending[self.waiting] = Pending(place, self.used, length, code)
+    self.pending[self.waiting] = Pending(place, signature - self.scratch.data(), length, code)
+    self.used = self.pending[self.waiting].start + length
     self.waiting += 1
-    self.used += length
 
 
 cdef inline uint32_t count_strong(

@@ -27,7 +27,7 @@ cdef enum:
     CHUNK = 1 << 14  # states that a thread takes at a time
     BUFFERED = 512  # steps whose targets are looked up together
     MOST_COUNTERS = 1 << 14
-    WORTH_A_PASS = 64  # one new class for so many states
+    WORTH_A_PASS = 24  # one new class for so many states
     SAMPLE = 256  # states
 
 
@@ -42,11 +42,7 @@ cdef int sketch(Lts lts, Question question, Array[uint32_t]& block_of, Heartbeat
         hashes.old.resize(states)
         hashes.fresh.resize(states)
         hashes.counters.resize(counters)
-        while (
-            before == 0
-            or (classes - before) * WORTH_A_PASS > states + counters
-            or sample_splits(hashes, heart)
-        ):
+        while before == 0 or is_worth_a_pass(hashes, before, classes, heart):
             memset(hashes.counters.data(), 0, counters)
             share(hash_chunk, <void*>hashes, (states - 1) // CHUNK + 1, question.threads, heart)
             hashes.old.swap(hashes.fresh)
@@ -128,6 +124,16 @@ cdef inline void record(Sketch self, size_t state, uint64_t code) noexcept nogil
     self.fresh[state] = half
     if rank > counter[0]:
         counter[0] = rank
+
+
+cdef bint is_worth_a_pass(
+    Sketch self, double before, double classes, Heartbeat heart
+) except -1 nogil:
+    if 3 * classes > 2 * self.old.size():
+        return False  # exact rounds skip the many states that are alone
+    if (classes - before) * WORTH_A_PASS > self.old.size():
+        return True
+    return classes > max(<double>SAMPLE, 1.25 * before) or sample_splits(self, heart)
 
 
 cdef bint sample_splits(Sketch self, Heartbeat heart) except -1 nogil:

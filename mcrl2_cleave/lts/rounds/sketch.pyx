@@ -28,13 +28,14 @@ cdef enum:
     BUFFERED = 512  # steps whose targets are looked up together
     MOST_COUNTERS = 1 << 14
     WORTH_A_PASS = 24  # one new class for so many states
+    MOST_PASSES = 32
     SAMPLE = 256  # states
 
 
 cdef int sketch(Lts lts, Question question, Array[uint32_t]& block_of, Heartbeat heart) except -1:
     cdef Sketch hashes = Sketch()
     cdef size_t states = state_count(lts), counters = 16
-    cdef double before = 0, classes = 1
+    cdef double before, classes = 1
     while counters < min(states, <size_t>MOST_COUNTERS):
         counters *= 2
     hashes.lts, hashes.question = lts, question
@@ -42,12 +43,14 @@ cdef int sketch(Lts lts, Question question, Array[uint32_t]& block_of, Heartbeat
         hashes.old.resize(states)
         hashes.fresh.resize(states)
         hashes.counters.resize(counters)
-        while before == 0 or is_worth_a_pass(hashes, before, classes, heart):
+        for _ in range(MOST_PASSES):
             memset(hashes.counters.data(), 0, counters)
             share(hash_chunk, <void*>hashes, (states - 1) // CHUNK + 1, question.threads, heart)
             hashes.old.swap(hashes.fresh)
             before, classes = classes, estimate(hashes.counters)
             heart.states = <uint64_t>min(classes, <double>states)
+            if not is_worth_a_pass(hashes, before, classes, heart):
+                break
         hashes.fresh.release()
         block_of.swap(hashes.old)
         number_hashes(block_of, <size_t>classes, heart)

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
@@ -7,6 +7,7 @@ from mcrl2_cleave.lts.rounds.signatures cimport Classifier
 
 cdef struct Block:
     uint32_t size
+    uint32_t examined  # states, during a split
     # During a split, the group that keeps the block's number. From then until the end of the round,
     # the block that its clean states move to, if they do. Otherwise 0.
     uint32_t heir
@@ -19,6 +20,8 @@ cdef class Blocks:
     # Blocks born with several states count up from 0 and have a record. Those born with one
     # need none; they count down from the number of states.
     cdef Array[Block] records
+    cdef Array[uint8_t] sluggish  # by record: whether its last split cost much and moved little
+    cdef size_t patience  # how many states may be examined for each one that moves
     cdef uint32_t recorded
     cdef uint32_t singles
     cdef Array[uint64_t] alone  # a bit for each state known to be alone in its block

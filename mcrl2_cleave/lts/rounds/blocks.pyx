@@ -40,6 +40,7 @@ cdef int choose_heirs(Blocks self, Group* groups, size_t count, Heartbeat heart)
     for number in range(1, count):
         block = &self.records[groups[number].block]
         block.size -= groups[number].size
+        block.examined += groups[number].size
         if block.heir == 0 or groups[number].size > groups[block.heir].size:
             block.heir = <uint32_t>number
         spend(heart, 4)
@@ -50,13 +51,15 @@ cdef int count_new_blocks(
     Blocks self, Group* groups, size_t count, Numbers* fresh, Heartbeat heart
 ) except -1 nogil:
     """Weigh the heirs against the clean states. `destination` says whether a group stays."""
-    cdef size_t number, regret = 0
+    cdef size_t number, moves, regret = 0
     cdef uint32_t leaving
     cdef Block* block
     for number in range(1, count):
         block, leaving = &self.records[groups[number].block], groups[number].size
         if block.heir == number:
-            block.heir = 0
+            moves = <size_t>block.size + block.examined - max(block.size, leaving)
+            self.sluggish[groups[number].block] = block.examined >= self.patience * (moves + 1)
+            block.heir = block.examined = 0
             if block.size == 0 or (block.size < leaving and self.clean_may_move):
                 groups[number].destination, leaving = True, block.size
             elif block.size < leaving:
@@ -71,19 +74,22 @@ cdef int count_new_blocks(
 
 cdef inline void number_group(Blocks self, Group* group, Numbers* fresh) noexcept nogil:
     if not group.destination:
-        group.destination = new_block(self, group.size, fresh)
+        group.destination = new_block(self, group.block, group.size, fresh)
         return
     cdef Block* block = &self.records[group.block]
     if block.size:
-        block.heir = new_block(self, block.size, fresh)
+        block.heir = new_block(self, group.block, block.size, fresh)
     group.destination, block.size = group.block, group.size
 
 
-cdef inline uint32_t new_block(Blocks self, uint32_t size, Numbers* fresh) noexcept nogil:
+cdef inline uint32_t new_block(
+    Blocks self, uint32_t origin, uint32_t size, Numbers* fresh
+) noexcept nogil:
     if size == 1:
         fresh.singles += 1
         return self.states - fresh.singles
     self.records[fresh.recorded].size = size
+    self.sluggish[fresh.recorded] = self.sluggish[origin]
     fresh.recorded += 1
     return fresh.recorded - 1
 

@@ -5,6 +5,9 @@
 A state is dirty if one of its successors got a new block number since the state was examined,
 or if it reaches such a state by inert steps. The clean states of a block still belong together,
 and differ from its dirty ones. So when nothing is dirty, the partition is stable.
+
+A block that cost much and split little is *sluggish*. Its dirty states wait until the cheap work
+is done, so that it is not examined again for every step of that.
 """
 
 cimport cython
@@ -12,7 +15,7 @@ from libc.stdint cimport UINT32_MAX
 from libc.string cimport memset
 from libcpp.algorithm cimport sort
 
-from mcrl2_cleave.lts.bitset cimport clear_bit, has_bit
+from mcrl2_cleave.lts.bitset cimport clear_bit, has_bit, set_bit
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.rounds.blocks cimport Blocks, block_count
 from mcrl2_cleave.lts.rounds.predecessors cimport Predecessors
@@ -21,6 +24,7 @@ from mcrl2_cleave.lts.rounds.sweeps cimport Sweep
 from mcrl2_cleave.lts.system cimport state_count
 
 cdef enum:
+    CHEAP = 64  # states and steps read for each state that moves
     WORTH_THREADS = 1 << 16  # states and steps to be read
     WORTH_SWEEP = 1024  # a sweep is cheaper than sorting from one dirty state in so many
     WORTH_MOVING_CLEAN = 16  # the same, for a pass over the clean states
@@ -37,7 +41,7 @@ cdef bint refine_in_rounds(
     refinement.prepare(lts, question, block_of.data(), heart)
     with nogil:
         refinement.mark_all()
-        while refinement.count and block_of[question.left] == block_of[question.right]:
+        while refinement.has_dirty() and block_of[question.left] == block_of[question.right]:
             if refinement.work() >= budget:
                 return False
             refinement.run_round()
@@ -67,6 +71,7 @@ cdef class Refinement:
         self.lts, self.heart = lts, heart
         self.threads = min(question.threads, self.size(state_count(lts)) // WORTH_THREADS + 1)
         self.blocks = given_blocks(block_of, state_count(lts))
+        self.blocks.patience = CHEAP // self.size(1) + 2
         self.predecessors = Predecessors(lts, self.blocks, question.rules.branching)
         self.sweep = Sweep(self.blocks, self.predecessors)
         self.group_of.resize(state_count(lts) if question.rules.branching else 0)
@@ -93,6 +98,19 @@ cdef class Refinement:
         """Whether to sweep for this many. It also settles on how many threads."""
         self.sweep.threads = self.threads if self.size(states) >= WORTH_THREADS else 1
         return states * WORTH_SWEEP >= self.blocks.states or self.sweep.threads > 1
+
+    cdef bint has_dirty(self) noexcept nogil:
+        """Takes up the postponed states if there are no others."""
+        cdef uint64_t* postponed = self.sweep.postponed.data()
+        cdef size_t word
+        self.sweep.thorough = self.count == 0
+        if self.sweep.thorough and self.sweep.any_postponed:
+            for word in range(self.sweep.postponed.size()):
+                while postponed[word]:
+                    postponed[word] &= postponed[word] - 1
+                    self.count += 1
+            self.sweep.any_postponed = False
+        return self.count > 0
 
     cdef int run_round(self) except -1 nogil:
         cdef size_t moves, states = self.blocks.states
@@ -126,6 +144,7 @@ cdef class Refinement:
     cdef Py_ssize_t examine_many(self) except -1 nogil:
         cdef size_t block
         self.sweep.examine(self.count, self.heart)
+        self.count = self.sweep.states.size()
         if self.blocks.clean_may_move:
             self.blocks.regret = 0
             for block in range(self.blocks.recorded):
@@ -136,6 +155,7 @@ cdef class Refinement:
         cdef void* classifier = self.sweep.classifiers[0]
         cdef size_t place
         cdef uint32_t state
+        self.postpone_sluggish()
         sort(self.dirty.begin(), self.dirty.end())
         self.answers.resize(self.count)
         (<Classifier>classifier).classify(
@@ -152,10 +172,22 @@ cdef class Refinement:
         spend(self.heart, 16)
         return self.moved.size()
 
+    cdef int postpone_sluggish(self) except -1 nogil:
+        cdef uint32_t state
+        self.count = 0
+        for state in self.dirty:
+            if self.blocks.sluggish[self.blocks.block_of[state]]:
+                set_bit(self.sweep.postponed.data(), state)
+                self.sweep.any_postponed = True
+            else:
+                self.dirty[self.count] = state
+                self.count += 1
+        self.dirty.resize(self.count)
+        return 0
+
     cdef int mark_all(self) except -1 nogil:
         memset(self.sweep.marked.data(), 0xFF, 8 * self.sweep.marked.size())
         self.count = self.blocks.states - self.blocks.lonely
-        self.sweep.work += self.sweep.marked.size()
         return 0
 
     cdef int mark_by_scan(self) except -1 nogil:
@@ -189,6 +221,7 @@ cdef Blocks given_blocks(uint32_t* block_of, uint32_t states):
     cdef uint64_t single
     blocks.block_of, blocks.states = block_of, states
     blocks.records.resize(states)
+    blocks.sluggish.resize(states)
     for state in range(states):
         blocks.records[block_of[state]].size += 1
         blocks.recorded = max(blocks.recorded, block_of[state] + 1)

@@ -15,9 +15,12 @@ cdef class Sweep:
     cdef size_t threads
     cdef vector[void*] classifiers  # one for each thread
     cdef Array[uint64_t] marked  # a bit for each state that is dirty or alone
+    cdef Array[uint64_t] postponed  # those of them that are dirty, in sluggish blocks
+    cdef bint any_postponed
+    cdef bint thorough  # whether this round takes sluggish blocks too
     cdef Array[uint64_t] moved  # a bit for each state, after `examine`
     cdef size_t count  # of the states that the last phase moved or marked
-    cdef size_t work  # of marking, in all rounds
+    cdef size_t work  # beyond classifying, in all rounds
 
     # The dirty states, by shard and then ascending. Those of shard s in chunk c end at
     # ends[c * shards + s].
@@ -29,7 +32,7 @@ cdef class Sweep:
     cdef Array[uint32_t] states
     cdef Array[uint32_t] answers
 
-    # One round on the marked states, of which there are about `dirty`. It unmarks them.
+    # One round on the marked states, at most `dirty`. It unmarks those that it does not postpone.
     cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil
     # These two mark what the moves of that round make dirty. A scan ignores inert steps.
     cdef int mark_by_scan(self, Heartbeat heart) except -1 nogil

@@ -31,11 +31,13 @@ cdef class Sweep:
     def __cinit__(self, Blocks blocks, Predecessors predecessors):
         self.blocks, self.predecessors = blocks, predecessors
         self.marked.resize(blocks.alone.size())
+        self.postponed.resize(blocks.alone.size())
         self.moved.resize(blocks.alone.size())
         self.chunks = (blocks.alone.size() + CHUNK_WORDS - 1) // CHUNK_WORDS
 
     cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil:
         self.shards, self.count = 1, 0
+        self.work += self.marked.size()
         while self.shards < min(self.blocks.recorded, MOST_SHARDS) and (
             self.shards < 4 * (self.threads - 1)
             or (self.blocks.recorded > FEW_BLOCKS and self.shards * SHARD_STATES < dirty)
@@ -73,6 +75,18 @@ cdef inline size_t end_of(Sweep self, size_t chunk) noexcept nogil:
     return min((chunk + 1) * CHUNK_WORDS, self.marked.size())
 
 
+cdef inline uint64_t postpone(Sweep self, size_t word, uint64_t dirty) noexcept nogil:
+    cdef uint64_t sluggish, bits = 0
+    while dirty:
+        sluggish = self.blocks.sluggish[self.blocks.block_of[64 * word + lowest_bit(dirty)]]
+        bits |= sluggish << lowest_bit(dirty)
+        dirty &= dirty - 1
+    self.postponed[word] |= bits
+    if bits and not self.any_postponed:
+        self.any_postponed = True
+    return bits
+
+
 cdef inline void deal(Sweep self, size_t chunk, bint counting) noexcept nogil:
     cdef const uint32_t* block_of = self.blocks.block_of
     cdef uint32_t* states = self.states.data()
@@ -82,7 +96,9 @@ cdef inline void deal(Sweep self, size_t chunk, bint counting) noexcept nogil:
     for shard in range(self.shards):
         cursors[shard] = 0 if counting else self.ends[chunk * self.shards + shard]
     for word in range(chunk * CHUNK_WORDS, end_of(self, chunk)):
-        bits = self.marked[word] & ~self.blocks.alone[word]
+        bits = self.marked[word] & ~self.blocks.alone[word] & ~self.postponed[word]
+        if counting and not self.thorough:
+            bits &= ~postpone(self, word, bits)
         while bits:
             state = 64 * word + lowest_bit(bits)
             shard = block_of[state] & mask
@@ -135,12 +151,15 @@ cdef int split_shard(void* work, size_t item, size_t thread, Heartbeat heart) ex
 
 
 cdef int move_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
-    cdef size_t first = chunk * CHUNK_WORDS, size = 8 * (end_of(<Sweep>work, chunk) - first)
-    memset(&(<Sweep>work).moved[first], 0, size)
+    cdef size_t word, first = chunk * CHUNK_WORDS, end = end_of(<Sweep>work, chunk)
+    memset(&(<Sweep>work).moved[first], 0, 8 * (end - first))
     cdef size_t count = move_dirty(<Sweep>work, chunk)
     if (<Sweep>work).blocks.clean_may_move:
         count += move_clean(<Sweep>work, chunk)
-    memcpy(&(<Sweep>work).marked[first], &(<Sweep>work).blocks.alone[first], size)
+    for word in range(first, end):
+        (<Sweep>work).marked[word] = (
+            (<Sweep>work).blocks.alone[word] | (<Sweep>work).postponed[word]
+        )
     fetch_add(&(<Sweep>work).count, count)
     return spend(heart, 64 * CHUNK_WORDS)
 

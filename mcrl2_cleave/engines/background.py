@@ -19,7 +19,7 @@ class Background(Generic[T]):
     def __init__(self, job: Callable[[Pulse], T]) -> None:
         self.started = monotonic()
         self.reports: list[tuple[float, int, int]] = []
-        """The first and the latest progress that it showed: the time, states and transitions."""
+        """The first and the furthest progress that it showed: the time, states and transitions."""
         self._cancelled = False
         self._ended = threading.Event()
         self._results: list[T] = []
@@ -72,5 +72,5 @@ class Background(Generic[T]):
     def _pulse(self, states: int, transitions: int) -> None:
         if self._cancelled:
             raise Cancelled
-        if states and (states, transitions) != self.progress:
+        if (states, transitions) > self.progress:
             self.reports = [*self.reports[:1], (monotonic(), states, transitions)]

@@ -8,14 +8,11 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from math import inf
 from time import monotonic
-from typing import NamedTuple, Self
+from typing import Self
 
 from mcrl2_cleave.engines.background import Background
-from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import CleaveError, LimitError, ToolError
 from mcrl2_cleave.lts.space import StateSpace
@@ -24,19 +21,10 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.form import Model
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.route import Ending, Route, fastest, head_start
+from mcrl2_cleave.reduce.routes.settings import Attempt, Setting, expected_rate, settings_for
 from mcrl2_cleave.reduce.routes.whole import Answer, Explored
 
 _log = logging.getLogger(__name__)
-
-# lps2lts reports after its first state and then on the second, so an earlier report says little.
-_LEAST_MEASURED_SECONDS = 0.3
-_LONGEST_PROBATION_SECONDS = 3.0
-
-
-class Setting(NamedTuple):
-    cached: bool
-    compiled: bool
-    threads: int
 
 
 class ToolsetWhole(Route[Answer]):
@@ -46,45 +34,40 @@ class ToolsetWhole(Route[Answer]):
         run = model.run
         assert run.tools is not None
         self._model, self._tools, self._cores = model, run.tools, run.threads
-        self._spare = max(1, self._cores - 1)
-        self._running: dict[Setting, Background[StateSpace]] = {}
-        self._stopped: list[Background[StateSpace]] = []
+        self._settings = settings_for(run.tools, max(1, self._cores - 1), self._cores)
+        self._running: dict[Setting, Attempt] = {}
+        self._attempts: list[Attempt] = []
         self._rates: dict[Setting, float] = {}
-        """In transitions a second, for each setting that has run: 0 until it is measured."""
+        self._failed: set[Setting] = set()
         self._rival: Pace | None = None
         self._began = monotonic()
-        self._first = Setting(True, self._tools.rewriter == "jittyc", self._spare)
         if run.builtin is not None and self._cores > 1:
-            self._start(self._first)
+            self._start(self._settings[0])
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for job in (*self._running.values(), *self._stopped):
-            job.cancel()
+        for attempt in self._attempts:
+            attempt.job.cancel()
 
     @property
     def first_run(self) -> Background[StateSpace] | None:
         """The run that began with the race, if it has not been stopped."""
-        return self._running.get(self._first)
+        first = [attempt for attempt in self._attempts[:1] if attempt in self._running.values()]
+        return first[0].job if first else None
 
     @property
     def ready(self) -> bool:
-        return self._sampled is not None or any(job.ended for job in self._running.values())
-
-    @property
-    def _sampled(self) -> StateSpace | None:
-        sampler = self._model.folded.sampler
-        return None if sampler.is_builtin else sampler.whole
+        return self._sampled() is not None or any(a.job.ended for a in self._running.values())
 
     @property
     def pace(self) -> Pace:
         """It claims our time only to keep its cores free; with a core to spare, it needs none."""
-        busy = sum(s.threads if job.reports else 1 for s, job in self._running.items())
-        if busy < self._cores:
+        attempts = self._running.values()
+        if sum(a.setting.threads if a.exploring else 1 for a in attempts) < self._cores:
             return Pace(0, 0)
-        paces = [self._pace(setting) for setting in self._running] or [Pace(0, 0)]
+        paces = [Pace(attempt.done, attempt.rate or inf) for attempt in attempts]
         return min(paces, key=lambda pace: pace.time_to(self._horizon(2)))
 
     def allows_trials(self, led: float) -> float:
@@ -93,159 +76,106 @@ class ToolsetWhole(Route[Answer]):
         return head_start(led) + budgets.TRIAL_SHARE * led
 
     def review(self, others: Sequence[Route[Answer]]) -> None:
-        rival = fastest(others)
+        rival = fastest([route for route in others if route.pace and route.pace.rate < inf])
         self._rival = rival.pace if rival else None
-        self._spare = max(1, self._cores - bool(others))
+        self._settings = settings_for(self._tools, max(1, self._cores - bool(others)), self._cores)
         if self.ready:
             return
-        for setting, job in self._running.items():
-            if len(job.reports) == 2:
-                (then, _, before), (now, _, done) = job.reports
-                if now - then >= _LEAST_MEASURED_SECONDS:
-                    self._rates[setting] = max(1, done - before) / (now - then)
-        self._stop_losers()
-        if not any(map(self._on_probation, self._running)):
-            self._start_best()
+        self._rates.update((s, a.rate) for s, a in self._running.items() if a.rate is not None)
+        for attempt in [a for a in self._running.values() if self._has_lost(a)]:
+            self._stop(attempt)
+        if not self._running and not any(route.pace for route in others):
+            self._start(self._settings[0])
+        elif all(attempt.rate for attempt in self._running.values()):
+            self._start_a_better()
 
     def advance(self, seconds: float) -> Ending[Answer] | None:
-        watch = self._model.run.watch
+        watch, form = self._model.run.watch, self._model.folded
         (watch.resume if self.spent else watch.stage)(self.name)
-        if (sampled := self._sampled) is not None:
-            return Ending(Explored(sampled, self._model.folded, self._tools.name))
-        for setting, job in list(self._running.items()):
-            if job.ended and (space := self._collect(setting)) is not None:
-                return Ending(Explored(space, self._model.folded, self._tools.name))
+        ended = [attempt for attempt in self._running.values() if attempt.job.ended]
+        if (space := self._sampled() or (self._collect(ended[0]) if ended else None)) is not None:
+            return Ending(Explored(space, form, self._tools.name))
         if self._running:
-            furthest = max(self._running.values(), key=lambda job: job.progress)
-            furthest.wait(seconds, watch.pulse)
+            max(self._running.values(), key=lambda a: a.done).job.wait(seconds, watch.pulse)
         return None
 
     def close(self) -> None:
         """The first run may yet be of use to the authority, so it lasts until the block ends."""
-        for setting in [s for s in self._running if s != self._first or self._is_overdue(s)]:
-            self._stop(setting)
+        for attempt in [a for a in self._running.values() if not self._serves_authority(a)]:
+            self._stop(attempt)
 
-    def _collect(self, setting: Setting) -> StateSpace | None:
-        job = self._running.pop(setting)
+    def _sampled(self) -> StateSpace | None:
+        sampler = self._model.folded.sampler
+        return None if sampler.is_builtin else sampler.whole
+
+    def _collect(self, attempt: Attempt) -> StateSpace | None:
+        del self._running[attempt.setting]
         try:
-            return job.result(self._model.run.watch.pulse)
+            return attempt.job.result(self._model.run.watch.pulse)
         except InterruptedToolError as error:
             raise CleaveError(str(error)) from None
         except (ToolError, LimitError) as error:
-            # Without a C++ compiler or short of memory, the other settings may still do.
-            if setting == self._first or (self._rival is None and not self._running):
-                raise ToolError(str(error)) if isinstance(error, LimitError) else error from None
+            if attempt.setting == self._settings[0]:
+                raise ToolError(str(error)) if self._rival else error from None
+            # Without a C++ compiler, or short of memory, the other settings may still do.
             _log.debug("%s", error)
-            self._rates.update(dict.fromkeys(filter(lambda s: s.compiled, self._settings()), 0.0))
+            self._failed.update([attempt.setting, *(s for s in self._settings if s.compiled)])
             return None
 
-    def _settings(self) -> list[Setting]:
-        rewriter = self._tools.rewriter
-        kinds = (False, True) if rewriter is None else (rewriter == "jittyc",)
-        return [
-            Setting(c, k, self._cores if k else self._spare) for k in kinds for c in (True, False)
-        ]
-
-    def _start_best(self) -> None:
-        if self._rival is None and not self._running:
-            self._first = self._first._replace(threads=self._spare)
-            return self._start(self._first)
+    def _start_a_better(self) -> None:
         if monotonic() - self._began < budgets.AUTHORITY_SECONDS:
-            return None
-        # With a core to spare, compiling costs nothing but is worth starting early.
+            return
+        # With a core to spare, compiling costs nothing, and is worth starting early.
         horizon = self._horizon(10 if self._cores > 1 else 2)
-        to_beat = 0.8 * self._best_time(horizon)
-        untried = [setting for setting in self._settings() if setting not in self._rates]
-        if any(self._time(setting, horizon) < to_beat for setting in untried):
+        idle = [s for s in self._settings if s not in self._running and s not in self._failed]
+        best = min(idle, key=lambda setting: self._time(setting, horizon), default=None)
+        if best is not None and self._time(best, horizon) < 0.8 * self._best_time(horizon):
             # What compiling gains, and whether to cache, shows in a second without it.
-            cheap = [setting for setting in untried if not setting.compiled]
-            if cheap or not any(setting.compiled for setting in self._running):
-                self._start(cheap[0] if cheap else max(untried, key=self._rate))
-        return None
+            unknown = [s for s in idle if not s.compiled and s not in self._rates]
+            self._start(unknown[0] if unknown else best)
 
-    def _stop_losers(self) -> None:
-        """Each gets the benefit of the doubt under which it was started."""
-        for setting in list(self._running):
-            if self._on_probation(setting) and self._is_promising(setting):
-                continue
-            if setting == self._first and self._serves_authority():
-                continue
-            if all(
-                self._time(setting, h) > self._best_time(h) for h in map(self._horizon, (2, 20))
-            ):
-                self._stop(setting)
+    def _has_lost(self, attempt: Attempt) -> bool:
+        if self._serves_authority(attempt):
+            return False
+        # On probation, it stands for the compiled setting that its rate will tell about.
+        kin = [s for s in self._settings if s.cached == attempt.setting.cached and not attempt.rate]
+        # A rival that is still behind may yet fail, and a run cannot be resumed.
+        rivals_count = self._rival is not None and self._rival.done >= attempt.done
+        return all(
+            self._time(setting, horizon) > self._best_time(horizon, rivals_count)
+            for setting in (attempt.setting, *kin)
+            for horizon in map(self._horizon, (2, 20))
+        )
 
-    def _is_promising(self, setting: Setting) -> bool:
-        """Whether it, or the compiled setting that it stands for, could still win."""
-        horizon = self._horizon(20)
-        kin = [s for s in self._settings() if s.cached == setting.cached]
-        return any(self._time(s, horizon) <= self._best_time(horizon) for s in {setting, *kin})
-
-    def _serves_authority(self) -> bool:
-        exploration = self._model.folded.sampler.exploration
-        if exploration is None or self._is_overdue(self._first):
+    def _serves_authority(self, attempt: Attempt) -> bool:
+        exploration, seconds = self._model.folded.sampler.exploration, budgets.AUTHORITY_SECONDS
+        if exploration is None or attempt is not self._attempts[0] or attempt.age > 2 * seconds:
             return False
         summands = len(exploration.process.summands)
         cost = exploration_cost(exploration.states, exploration.transitions, summands)
-        return cost < 1e6 * budgets.AUTHORITY_SECONDS
-
-    def _is_overdue(self, setting: Setting) -> bool:
-        return monotonic() - self._running[setting].started > 2 * budgets.AUTHORITY_SECONDS
-
-    def _on_probation(self, setting: Setting) -> bool:
-        """Whether it is yet to show its rate. One that is too slow for that is given the least."""
-        job = self._running[setting]
-        if not self._rates[setting]:
-            since = job.reports[0][0] if job.reports else inf if setting.compiled else job.started
-            if monotonic() - since > _LONGEST_PROBATION_SECONDS:
-                self._rates[setting] = 1.0
-        return not self._rates[setting]
-
-    def _rate(self, setting: Setting) -> float:
-        """As measured, or else at the most that can be expected."""
-        if self._rates.get(setting):
-            return self._rates[setting]
-        known = {s.cached: r / s.threads for s, r in self._rates.items() if r and not s.compiled}
-        per_core = known.get(setting.cached) or 2 * max(known.values(), default=inf)
-        if setting.compiled:
-            # Compiling speeds up rewriting, and not the cache.
-            per_core *= budgets.COMPILED_SPEEDUP / (1.5 if setting.cached else 1)
-        fastest = budgets.FASTEST_TOOLSET / (1 if setting.compiled else 4)
-        return min(per_core, fastest) * setting.threads
-
-    def _pace(self, setting: Setting) -> Pace:
-        job = self._running.get(setting)
-        probation = job is not None and not self._rates[setting]
-        return Pace(job.progress[1] if job else 0, inf if probation else self._rate(setting))
+        return cost < 1e6 * seconds
 
     def _time(self, setting: Setting, horizon: float) -> float:
-        job, waiting = self._running.get(setting), 0.0
-        if setting.compiled and not (job and job.reports):
-            waiting = max(1.0, budgets.COMPILE_SECONDS - (monotonic() - job.started if job else 0))
-        return waiting + Pace(job.progress[1] if job else 0, self._rate(setting)).time_to(horizon)
+        attempt, waiting = self._running.get(setting), 0.0
+        if setting.compiled and not (attempt and attempt.exploring):
+            waiting = max(1.0, budgets.COMPILE_SECONDS - (attempt.age if attempt else 0))
+        pace = Pace(attempt.done if attempt else 0, expected_rate(setting, self._rates))
+        return waiting + pace.time_to(horizon)
 
-    def _best_time(self, horizon: float) -> float:
+    def _best_time(self, horizon: float, with_rival: bool = True) -> float:
         """Of what is under way and has been measured."""
-        measured = [self._time(s, horizon) for s in self._running if self._rates[s]]
-        return min([*measured, self._rival.time_to(horizon) if self._rival else inf])
+        times = [self._time(s, horizon) for s, attempt in self._running.items() if attempt.rate]
+        return min([*times, self._rival.time_to(horizon) if self._rival and with_rival else inf])
 
     def _horizon(self, factor: int) -> float:
-        done = [job.progress[1] for job in self._running.values()]
+        done = [attempt.done for attempt in self._running.values()]
         return 1 + factor * max([*done, self._rival.done if self._rival else 0])
 
     def _start(self, setting: Setting) -> None:
-        rewriter = "jittyc" if setting.compiled else self._tools.rewriter
-        engine = replace(
-            self._tools, rewriter=rewriter, threads=setting.threads, cached=setting.cached
-        )
-        self._rates[setting] = 0.0
-        self._running[setting] = Background(
-            partial(engine.explore, self._model.folded.process, Budget())
-        )
+        self._running[setting] = Attempt(self._tools, setting, self._model.folded.process)
+        self._attempts.append(self._running[setting])
 
-    def _stop(self, setting: Setting) -> None:
-        _log.debug(
-            "stopping lps2lts (%s) at %.0f transitions a second", setting, self._rates[setting]
-        )
-        self._stopped.append(job := self._running.pop(setting))
-        job.cancel(wait=False)
+    def _stop(self, attempt: Attempt) -> None:
+        _log.debug("stopping lps2lts at %.0f transitions a second", attempt.rate or 0)
+        del self._running[attempt.setting]
+        attempt.job.cancel(wait=False)

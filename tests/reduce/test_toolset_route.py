@@ -1,0 +1,60 @@
+"""Which options lps2lts is run with on the whole, and when it gets the job."""
+
+from dataclasses import replace
+
+import pytest
+from models import as_lps
+
+from mcrl2_cleave import Cut, Resources, Size, reduce_process
+from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.routes import toolset
+from mcrl2_cleave.reduce.routes.settings import Setting, expected_rate, settings_for
+
+TOOLS = ToolsetEngine(None)
+
+
+def test_the_users_rewriter_is_the_only_one_tried():
+    assert {s.compiled for s in settings_for(TOOLS, 3, 4)} == {False, True}
+    assert {s.compiled for s in settings_for(replace(TOOLS, rewriter="jitty"), 3, 4)} == {False}
+    assert {s.compiled for s in settings_for(replace(TOOLS, rewriter="jittyc"), 3, 4)} == {True}
+
+
+@pytest.mark.parametrize(("with_cache", "cached"), [(1000, False), (1200, False), (5000, True)])
+def test_the_cache_is_compiled_in_only_where_it_clearly_pays(with_cache, cached):
+    measured = {Setting(True, False, 1): with_cache, Setting(False, False, 1): 1000}
+    best = max(settings_for(TOOLS, 1, 2), key=lambda setting: expected_rate(setting, measured))
+    assert best == Setting(cached, True, 2)
+
+
+class StartedError(Exception):
+    pass
+
+
+@pytest.mark.toolset
+def test_an_endless_run_tries_without_the_cache_and_then_compiles(monkeypatch):
+    started, attempt = [], toolset.Attempt
+
+    def spy(tools, setting, process):
+        started.append(setting)
+        if setting.compiled:
+            raise StartedError
+        return attempt(tools, setting, process)
+
+    monkeypatch.setattr(toolset, "Attempt", spy)
+    monkeypatch.setattr(budgets, "COMPILE_SECONDS", 1)
+    monkeypatch.setattr(budgets, "FASTEST_TOOLSET", 10**9)
+    text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"
+    resources = Resources(engine="mcrl2", jobs=1, timeout=60)
+    with pytest.raises(StartedError):
+        reduce_process(as_lps(text), cut=Cut(whole=True), resources=resources)
+    assert started[:2] == [Setting(True, False, 1), Setting(False, False, 1)]
+
+
+@pytest.mark.toolset
+def test_lps2lts_finishes_what_the_built_in_engine_refuses_halfway(monkeypatch):
+    monkeypatch.setattr(budgets, "SAMPLE_STATES", 10)
+    text = """act a: Bool; proc P(n: Nat) =
+        (n < 50) -> a(n < 49 || forall k: Nat. k * k >= n * k) . P(n + 1); init P(0);"""
+    report = reduce_process(as_lps(text), resources=Resources(jobs=1))
+    assert (report.result, report.explorer) == (Size(51, 50), "mcrl2")

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import permutations
 
+from mcrl2_cleave.cleave.rules import sorts_inside
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.errors import BudgetExceededError, UndefinedConditionError, UnsupportedError
@@ -118,9 +119,16 @@ class Codes:
     def _may_equal(self, left: Term, right: Term) -> bool:
         self._evaluator.meter.start(_WORK_PER_COMPARISON, None, self._pulse)
         try:
-            return self._evaluator.value(equality(left, right)) is True
+            verdict = self._evaluator.value(equality(left, right))
         except (BudgetExceededError, UndefinedConditionError, UnsupportedError):
             return True
+        # On functions and sets the toolset would search for a difference, up to its limit.
+        searches = any(
+            isinstance(sort, FunctionSort)
+            or (isinstance(sort, ContainerSort) and sort.kind != "List")
+            for sort in sorts_inside([left.sort], self._signature)
+        )
+        return verdict is True or (searches and verdict is not False)
 
     def _define(self, sort: Sort, values: Sequence[Term]) -> Symbol:
         mapping = Symbol(self._names.fresh("code"), FunctionSort((sort,), POS))

@@ -198,12 +198,20 @@ class Split(NamedTuple):
                 return f"no warning, and yet {error}"
             tally["split: stops the toolset, as warned"] += 1
             return None
+        if any("spelt differently" in warning for warning in report.warnings) and self._by_text(
+            report
+        ):
+            tally["split: spells labels differently, as warned"] += 1
+            return None
         tally["split: composed"] += 1
         return oracle.difference(composed, model.whole)
 
+    def _by_text(self, report):
+        return len(report.components) > 2 or self.seed % 2
+
     def _compose(self, report, folder):
         """By lps2lts on each component and `combine`, or by the toolset on the composition."""
-        if len(report.components) > 2 or self.seed % 2:
+        if self._by_text(report):
             oracle.tool("mcrl22lps", "-n", report.composition, folder / "composition.lps")
             return oracle.explore(folder / "composition.lps", _MOST_COMPONENT_STATES)
         spaces = [oracle.explore(Path(c.path), _MOST_COMPONENT_STATES) for c in report.components]

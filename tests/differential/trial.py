@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from mcrl2_cleave.errors import CleaveError, NoCutError, UnsupportedError
+from mcrl2_cleave.errors import CleaveError, InputError, NoCutError, UnsupportedError
+from mcrl2_cleave.formats.lps import read_lps
 
 from . import oracle
 from .routes import Model, Reduce, Split, draw_routes
@@ -70,8 +71,9 @@ def _model(specification, folder):
     text.write_text(specification.text())
     try:
         oracle.tool("mcrl22lps", *specification.flags, text, lps)
+        read_lps(lps.read_bytes(), lps.name)  # mcrl22lps may lose the declaration of a global
         return Model(lps, oracle.explore(lps, _MOST_STATES, "--no-remove-unused-rewrite-rules"))
-    except oracle.ToolFailedError:
+    except (oracle.ToolFailedError, InputError):
         return None
 
 

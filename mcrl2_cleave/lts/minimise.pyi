@@ -20,8 +20,8 @@ def minimise(
     must be matched at once, with no tau steps before. Tau cannot be one of them.
 
     The pulse gets the number of classes found so far, and the transitions of `lts`. The result
-    does not depend on `threads`. Nor does it on `hash_bits`, which tests lower to force
-    collisions, or on `patience`, which they lower to have the splitters take over.
+    does not depend on `threads`. Tests lower `hash_bits` to force collisions, and `patience` to
+    have the splitters take over.
     """
 
 def equivalent(

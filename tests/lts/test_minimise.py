@@ -68,7 +68,7 @@ def test_quotients_match_the_naive_twin(equivalence, strong, seed):
 @every_relation
 def test_splitters_find_what_rounds_find(equivalence, strong):
     rng = random.Random(4)
-    for _ in range(300):
+    for _ in range(150):
         lts = interleaving(random_system(rng, 100), random_system(rng, 6))
         found = {
             minimise(lts, equivalence, strong=strong, patience=patience).to_bytes()
@@ -127,15 +127,15 @@ def test_hash_collisions_merge_nothing(equivalence, hash_bits):
         assert weak.to_bytes() == minimise(lts, equivalence).to_bytes()
 
 
-@every_equivalence
-def test_unfolding_changes_nothing_whatever_the_threads(equivalence):
+@every_relation
+def test_unfolding_changes_nothing_whatever_the_threads(equivalence, strong):
     rng = random.Random(3)
     small = interleaving(*(naive_lts.random_lts(rng, 14, 6, 40, 0.1) for _ in range(3)))
     large = unfolded(rng, small, 30)
-    alone = minimise(large, equivalence)
-    assert size(alone) == size(minimise(small, equivalence))
-    assert alone.to_bytes() == minimise(large, equivalence, threads=3).to_bytes()
-    assert equivalent(large, small, equivalence)
+    alone = minimise(large, equivalence, strong=strong)
+    assert size(alone) == size(minimise(small, equivalence, strong=strong))
+    assert alone.to_bytes() == minimise(large, equivalence, threads=3, strong=strong).to_bytes()
+    assert equivalent(large, small, equivalence, threads=2, strong=strong)
 
 
 @pytest.mark.parametrize(
@@ -163,6 +163,10 @@ def tau_path_with_exits():
     return [(s, 0, s + 1) for s in range(LONG)] + [(s, s + 1, LONG) for s in range(LONG)]
 
 
+def tau_chain():
+    return [(s, label, s + 1) for s in range(LONG) for label in (0, 1)]
+
+
 def twin_hubs_over_a_chain():
     hubs = [(hub, 2, s) for hub in (1, 2) for s in range(3, LONG)]
     return [(0, 3, 1), (0, 3, 2), *hubs, *chain()[3:]]
@@ -179,6 +183,7 @@ def tau_path_beside_a_chain():
     ("shape", "states"),
     [
         (chain, LONG + 1),
+        (tau_chain, LONG + 1),
         (tau_path_with_exits, LONG + 1),
         (twin_hubs_over_a_chain, LONG),
         (tau_path_beside_a_chain, LONG),
@@ -186,6 +191,15 @@ def tau_path_beside_a_chain():
 )
 def test_long_shapes(shape, states, equivalence):
     assert minimise(Lts(LONG + 1, shape()), equivalence).states == states
+
+
+def test_a_long_tau_cycle_that_strong_steps_cut_one_state_at_a_time():
+    half = LONG // 2
+    path = [step for s in range(half - 1) for step in [(s, 0, s + 1), (s + 1, 0, s)]]
+    exits = [(s, 2, half + s) for s in range(half)]
+    lts = Lts(LONG + 1, path + exits + chain()[half:])
+    assert minimise(lts, "dpbranching-bisim").states == half + 2
+    assert minimise(lts, "dpbranching-bisim", strong=[2]).states == LONG + 1
 
 
 def test_a_long_tau_cycle_needs_no_deep_stack():

@@ -103,3 +103,12 @@ def test_damaged_bytes_are_refused_or_still_a_proper_system():
         except ValueError:
             continue
         assert Lts(lts.states, lts).to_bytes() == damaged
+
+
+@pytest.mark.parametrize("label", [1, 255, 1 << 14, 1 << 22, 2**32 - 2])
+def test_packing_keeps_every_bit_as_labels_and_states_grow(label):
+    states = 70_000
+    transitions = [(s, 1, s + 1) for s in range(states - 1)] + [(states - 1, 2, 0)]
+    expected = [(s, label if a == 2 else a, t) for s, a, t in transitions]
+    assert list(Lts(states, transitions).relabel([[], [1], [label]])) == expected
+    assert list(Lts.from_bytes(Lts(states, expected).to_bytes())) == expected

@@ -9,7 +9,7 @@ go on only while they find many new classes, or split large ones.
 """
 
 cimport cython
-from libc.math cimport ldexp, log
+from libc.math cimport log
 from libc.stdint cimport uint8_t, uint64_t
 from libc.string cimport memset
 from libcpp.algorithm cimport sort
@@ -34,20 +34,20 @@ cdef enum:
 
 cdef int sketch(Lts lts, Question question, Array[uint32_t]& block_of, Heartbeat heart) except -1:
     cdef Sketch hashes = Sketch()
-    cdef size_t states = state_count(lts), counters = 16
+    cdef size_t states = state_count(lts), chunks = (states - 1) // CHUNK + 1
     cdef double before, classes = 1
-    while counters < min(states, <size_t>MOST_COUNTERS):
-        counters *= 2
-    hashes.lts, hashes.question = lts, question
+    hashes.lts, hashes.question, hashes.width = lts, question, 16
+    while hashes.width < min(states, <size_t>MOST_COUNTERS):
+        hashes.width *= 2
     with nogil:
         hashes.old.resize(states)
         hashes.fresh.resize(states)
-        hashes.counters.resize(counters)
+        hashes.counters.resize(hashes.width * min(question.threads, chunks))
         for _ in range(MOST_PASSES):
-            memset(hashes.counters.data(), 0, counters)
-            share(hash_chunk, <void*>hashes, (states - 1) // CHUNK + 1, question.threads, heart)
+            memset(hashes.counters.data(), 0, hashes.counters.size())
+            share(hash_chunk, <void*>hashes, chunks, question.threads, heart)
             hashes.old.swap(hashes.fresh)
-            before, classes = classes, estimate(hashes.counters)
+            before, classes = classes, estimate(hashes)
             heart.states = <uint64_t>min(classes, <double>states)
             if not is_worth_a_pass(hashes, before, classes, heart):
                 break
@@ -63,8 +63,8 @@ cdef class Sketch:
     cdef Question question
     cdef Array[uint32_t] old
     cdef Array[uint32_t] fresh
-    # HyperLogLog's. An update that is lost to another thread only makes the estimate rougher.
-    cdef Array[uint8_t] counters
+    cdef Array[uint8_t] counters  # HyperLogLog's: `width` of them for each thread
+    cdef size_t width
 
 
 # The hash of a set of steps that arrive by ascending label, perhaps with repeats.
@@ -91,8 +91,17 @@ cdef inline void take_in(Digest* digest, Step step) noexcept nogil:
 
 
 cdef int hash_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
-    cdef size_t first = chunk * CHUNK
-    return hash_states(<Sketch>work, first, min(first + CHUNK, (<Sketch>work).old.size()), heart)
+    cdef size_t state, first = chunk * CHUNK, end = min(first + CHUNK, (<Sketch>work).old.size())
+    cdef size_t width = (<Sketch>work).width
+    cdef uint8_t* counters = (<Sketch>work).counters.data() + thread * width
+    cdef uint32_t code
+    cdef uint8_t* counter
+    hash_states(<Sketch>work, first, end, heart)
+    for state in range(first, end):
+        code = (<Sketch>work).fresh[state]
+        counter = counters + ((code >> 18) & (width - 1))
+        counter[0] = max(<int>counter[0], lowest_bit(code | (1 << 18)) + 1)
+    return 0
 
 
 cdef int hash_states(Sketch self, size_t first, size_t end, Heartbeat heart) except -1 nogil:
@@ -102,6 +111,7 @@ cdef int hash_states(Sketch self, size_t first, size_t end, Heartbeat heart) exc
     cdef Step[BUFFERED] buffer
     cdef size_t state, i, at = offsets[first], last = offsets[end], base = at, filled = at, stop
     cdef Digest digest
+    cdef uint64_t code
     for state in range(first, end):
         digest = Digest(0, 0, 0, 0)
         while True:
@@ -116,17 +126,9 @@ cdef int hash_states(Sketch self, size_t first, size_t end, Heartbeat heart) exc
             for i in range(filled - base):
                 buffer[i] = step_of(label_of(steps[base + i]), old[target_of(steps[base + i])])
             spend(heart, BUFFERED)
-        record(self, state, mixed(digest.total + folded(&digest) + old[state]) & question.hash_mask)
+        code = mixed(digest.total + folded(&digest) + old[state]) & question.hash_mask
+        self.fresh[state] = <uint32_t>(code >> 32)
     return spend(heart, end - first)
-
-
-cdef inline void record(Sketch self, size_t state, uint64_t code) noexcept nogil:
-    cdef uint32_t half = <uint32_t>(code >> 32)
-    cdef uint8_t* counter = &self.counters[(half >> 18) & (self.counters.size() - 1)]
-    cdef uint8_t rank = lowest_bit(half | (1 << 18)) + 1
-    self.fresh[state] = half
-    if rank > counter[0]:
-        counter[0] = rank
 
 
 cdef bint is_worth_a_pass(
@@ -157,12 +159,16 @@ cdef bint sample_splits(Sketch self, Heartbeat heart) except -1 nogil:
     return 8 * staying < 7 * count
 
 
-cdef double estimate(Array[uint8_t]& counters) noexcept nogil:
+cdef double estimate(Sketch self) noexcept nogil:
     """About how many different hashes there are."""
-    cdef double size = counters.size(), total = 0, empty = 0
+    cdef double size = self.width, total = 0, empty = 0
     cdef uint8_t rank
-    for rank in counters:
-        total += ldexp(1, -<int>rank)
+    cdef size_t at, thread
+    for at in range(self.width):
+        rank = 0
+        for thread in range(self.counters.size() // self.width):
+            rank = max(rank, self.counters[thread * self.width + at])
+        total += 1.0 / (1 << rank)
         empty += rank == 0
     cdef double raw = 0.7213 * size * size / total
     return size * log(size / empty) if empty and raw < 3 * size else raw

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.operators import FALSE
+from mcrl2_cleave.lps.operators import FALSE, TRUE
 from mcrl2_cleave.lps.specification import Summand
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, in_order
@@ -137,8 +137,10 @@ class Splitter:
                 return self._instances(then, case, variable, values)
         return None
 
-    def values(self, term: Term) -> tuple[Term, ...] | None:
-        values, sort = self._ranges.of(term), self._ground.sort(term)
+    def values(self, term: Term, condition: Term = TRUE) -> tuple[Term, ...] | None:
+        """Those that a term can have unless the condition is false, if it is then defined."""
+        narrowed = None if condition is TRUE else self._ranges.narrowed(condition, {})
+        values, sort = self._ranges.of(term, narrowed), self._ground.sort(term)
         if not isinstance(values, tuple):
             return None
         spelt = [self._ground.spell(value, sort) for value in values]
@@ -156,7 +158,7 @@ class Splitter:
 
     def _by_term(self, specialiser: Specialiser, case: Case, needs: Needs) -> Iterator[Case] | None:
         """The last resort for a shape: a case for each value of an index or a test as a whole."""
-        residuals, seen = self._forced.residuals, set()
+        residuals, signature, seen = self._forced.residuals, self._ground.signature, set()
         pending = needs(case)
         for term in pending:
             if not isinstance(term, Apply) or term in seen or not residuals.is_composite(term):
@@ -169,21 +171,22 @@ class Splitter:
                 awaited = residuals.awaited.get(term, frozenset())
                 deciding = [part for part in term.arguments if not awaited.isdisjoint(part.free)]
             for part in deciding:
-                if not residuals.is_composite(part) and self._ground.signature.is_free(part.sort):
-                    values = self.values(part) or self._ground.signature.elements(part.sort)
-                    if values:
-                        return self._assuming(specialiser, case, part, values)
+                if residuals.is_composite(part) or not signature.is_free(part.sort):
+                    continue
+                if values := self.values(part, case.summand.condition):
+                    return self._assuming(specialiser, case, part, values)
+                if values := signature.elements(part.sort):
+                    return self._assuming(specialiser, case._replace(risky=True), part, values)
         return None
 
     def _assuming(
         self, specialiser: Specialiser, case: Case, term: Term, values: tuple[Term, ...]
     ) -> Iterator[Case]:
         residuals = specialiser.residuals
-        risky = case.risky or not self._ranges.is_defined(term)
         for value in values:
             summand = case.summand.map_terms(partial(residuals.tables.replaced, term, value))
             test = residuals.equal(term, value)
             # The test goes last, since the condition may be what makes the term defined.
             condition = residuals.both(case.summand.condition, test)
             summand = self.specialise(specialiser, summand._replace(condition=condition), Scope({}))
-            yield Case(summand, case.assumed, risky)
+            yield case._replace(summand=summand)

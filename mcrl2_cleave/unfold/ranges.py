@@ -11,7 +11,7 @@ from math import prod
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import conjuncts
-from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC
+from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC, ContainerSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, in_order
 from mcrl2_cleave.unfold.ground import Ground, Kind
@@ -205,6 +205,8 @@ class Ranges:
             self._ground.effort.spend(5)
             variables, rows = self._combinations(conjunct, narrow)
             if rows is None:
+                if len(variables) == 1:
+                    narrow |= self._if_filled(conjunct, *variables)
                 continue
             self._ground.effort.spend(10 + len(rows))
             kept = self._ground.run(self._not_false, conjunct, variables, rows)
@@ -213,6 +215,21 @@ class Ranges:
             for variable, column in zip(variables, zip(*kept or (), strict=True), strict=False):
                 narrow[variable] = tuple(dict.fromkeys(column))
         return narrow
+
+    def _if_filled(self, conjunct: Term, queue: Variable) -> Scope:
+        """The parts of a list that a conjunct makes defined, by ruling out that it is empty."""
+        ground, sort = self._ground, self._ground.sort(queue)
+        if not isinstance(sort, ContainerSort) or self.of(queue) is not Wide.DEFINED:
+            return {}
+        ground.effort.spend(40)
+        if (
+            ground.run(self._not_false, conjunct, (queue,), [(ground.value(Symbol("[]", sort)),)])
+            != []
+        ):
+            return {}
+        parts = [ground.call(name, sort.element, queue) for name in ("head", "rhead")]
+        parts += [ground.call(name, sort, queue) for name in ("tail", "rtail")]
+        return {part: self._whole_sort(part) for part in parts if ground.standard_name(part)}
 
     def _not_false(
         self, term: Term, variables: tuple[Variable, ...], rows: list[tuple[Value, ...]]

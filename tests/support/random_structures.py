@@ -34,6 +34,12 @@ class Type(NamedTuple):
 
 SCALARS = {name: Type(name) for name in CONSTANTS}
 BOOL = SCALARS["Bool"]
+QUEUE = Type("List(D)")
+# The second keeps the queue short too, but in a way that the ranges of single variables miss.
+FILLERS = [
+    "sum e: D. (#q < 1) -> showD(e) . P(q = q <| e)",
+    "sum e: D. (room > 0) -> showD(e) . P(q = q <| e, room = max(0, room - 1))",
+]
 
 
 class Model:
@@ -111,7 +117,9 @@ class Model:
     def index(self, t, depth):
         sort = SCALARS[t.index]
         index = self.term(sort, depth if self.chance(0.2) else 0)
-        if (own := f"i{t.index}") in self.scope and self.chance(0.5):
+        if t.index == "D" and "q" in self.scope and self.chance(0.5):
+            index = "head(q)"
+        elif (own := f"i{t.index}") in self.scope and self.chance(0.5):
             index = own
         fits = t.kind != "list" or t.size == 3 or self.chance(4 * self.careless)
         return index if fits else f"({index} mod 2)"
@@ -204,9 +212,9 @@ class Model:
         operator = self.pick("<", "<=", ">=") if ordered else self.pick("==", "!=", "!=")
         return f"({left} {operator} {self.term(t, depth)})"
 
-    def summand(self, parameters, shown):
+    def summand(self, parameters, shown, queued):
         sums = {f"i{sort}": SCALARS[sort] for sort in INDICES if self.chance(0.5)}
-        self.scope = parameters | sums
+        self.scope = parameters | sums | ({"q": QUEUE} if queued and self.chance(0.5) else {})
         bounds = [
             f"{name} {self.pick('< 3', '< 3', '<= 1', '<= n')}"
             for name, t in sums.items()
@@ -215,6 +223,9 @@ class Model:
         guard = " && ".join([*bounds, self.term(BOOL, 2) if self.chance(0.7) else "true"])
         written = [name for name in parameters if self.chance(0.8 if name[0] == "s" else 0.4)]
         updates = ", ".join(f"{name} = {self.term(parameters[name], 2)}" for name in written)
+        if "q" in self.scope:
+            guard += "" if self.chance(3 * self.careless) else " && q != []"
+            updates += ", " * bool(updates) + "q = tail(q)"
         label = self.pick(*shown)
         declared = ", ".join(f"{name}: {t.name}" for name, t in sums.items())
         action = f"show{label.name}({self.term(label, self.pick(0, 0, 1))})"
@@ -223,15 +234,20 @@ class Model:
     def text(self):
         parameters = {f"s{k}": self.new_type(self.pick(1, 2, 3)) for k in range(self.pick(1, 1, 2))}
         parameters |= {"n": SCALARS["Nat"], "c": SCALARS["D"]}
-        shown = self.types
-        summands = [self.summand(parameters, shown) for _ in range(self.pick(3, 4, 5))]
+        shown, queued = self.types, self.chance(0.25)
+        summands = [self.summand(parameters, shown, queued) for _ in range(self.pick(3, 4, 5))]
+        initial = list(map(self.constant, parameters.values()))
+        if queued:
+            summands.append(self.pick(*FILLERS))
+            parameters |= {"q": QUEUE, "room": SCALARS["Nat"]}
+            initial += ["[]", "2"]
         return "\n".join(
             [
                 *self.declarations,
                 "act " + " ".join(f"show{t.name}: {t.name};" for t in shown),
                 f"proc P({', '.join(f'{name}: {t.name}' for name, t in parameters.items())}) =",
                 "\n + ".join(summands) + ";",
-                f"init P({', '.join(map(self.constant, parameters.values()))});",
+                f"init P({', '.join(initial)});",
             ]
         )
 

@@ -188,7 +188,8 @@ def test_a_test_that_may_be_undefined_is_not_moved_into_the_leaves():
             %s -> a . P(if(head(q), put(l, 0, true), put(l, 1, true)), [])
           + sum b: Bool. (#q < 7) -> flag(b) . P(l, q <| b);
         init P([false, false], []);"""
-    exact(model % "(q != [])", proved=False)
+    exact(model % "(q != [])")
+    exact(model % "(#q > 1 || (l . 0 && #q > 0))", proved=False)
     careless = unfold(parse(LISTS + model % "true"), no_pulse)
     assert not careless.proved
     with pytest.raises(UndefinedConditionError):

@@ -13,8 +13,12 @@ from mcrl2_cleave.lts.pulse import Pulse
 _LEAST_WORK = 1_000_000
 _WORK_PER_LEAF = 50_000
 _MOST_WORK = 5_000_000
-_MOST_WORK_PER_ATTEMPT = 300_000
 _WORK_BETWEEN_PULSES = 2_000
+
+LONG_ATTEMPT = 300_000
+"""For a term of the model's own, or a call with all that it calls."""
+SHORT_ATTEMPT = 25_000
+"""For values that may never occur, on which a recursion need not end."""
 
 
 class GaveUpError(Exception):
@@ -28,8 +32,8 @@ class TooHardError(Exception):
 class Effort:
     def __init__(self, pulse: Pulse) -> None:
         self.meter = Meter()
-        self.attempting = False
         self._pulse = pulse
+        self._end: int | None = None
         self._due = 0
         self._limit = _LEAST_WORK
 
@@ -45,21 +49,26 @@ class Effort:
             if done > self._limit:
                 raise GaveUpError
 
+    @property
+    def attempting(self) -> bool:
+        return self._end is not None
+
     @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """For evaluation that need not end. Attempts inside another share its bound."""
-        outermost, self.attempting = not self.attempting, True
-        if outermost:
-            self.meter.start(_MOST_WORK_PER_ATTEMPT, None, self._pulse)
+    def attempt(self, work: int) -> Iterator[None]:
+        """For evaluation that need not end. One attempt inside another is bounded by both."""
+        outer, end = self._end, self.meter.work + work
+        self._end_at(end if outer is None else min(end, outer))
         try:
             yield
         except UnsupportedError:
             raise TooHardError from None
         except ExhaustedError:
-            if outermost:
-                raise TooHardError from None
-            raise
+            if outer is not None and outer <= end:
+                raise
+            raise TooHardError from None
         finally:
-            if outermost:
-                self.attempting = False
-                self.meter.start(None, None, None)
+            self._end_at(outer)
+
+    def _end_at(self, end: int | None) -> None:
+        self._end = end
+        self.meter.start(None if end is None else max(0, end - self.meter.work), None, self._pulse)

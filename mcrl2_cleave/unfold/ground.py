@@ -13,7 +13,10 @@ from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort, Sort, operation_sort
 from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term
-from mcrl2_cleave.unfold.effort import Effort, TooHardError
+from mcrl2_cleave.unfold.effort import LONG_ATTEMPT, SHORT_ATTEMPT, Effort, TooHardError
+
+# The evaluator takes several times as long per unit of work in a very deep recursion.
+_ENDLESS_SURCHARGE = 4
 
 
 class Kind(Enum):
@@ -78,17 +81,19 @@ class Ground:
             return False
         return self.signature.normal(one) is self.signature.normal(other)
 
-    def run(self, code: Code, *arguments: object) -> Value | None:
+    def run(self, code: Code, *arguments: object, work: int = SHORT_ATTEMPT) -> Value | None:
         """What the evaluator's code gives, unless it refuses or takes too long."""
+        before = self.effort.meter.work
         try:
-            with self.effort.attempt():
+            with self.effort.attempt(work):
                 return code(*arguments)
         except TooHardError:
+            self.effort.spend(_ENDLESS_SURCHARGE * (self.effort.meter.work - before))
             return None
 
     def value(self, term: Term) -> Value | None:
         if term not in self._values:
-            self._values[term] = self.run(self.evaluator.value, term)
+            self._values[term] = self.run(self.evaluator.value, term, work=LONG_ATTEMPT)
         return self._values[term]
 
     def spell(self, value: Value, sort: Sort) -> Term:
@@ -123,7 +128,8 @@ class Ground:
 
     def _settle(self, term: Term, compute: Callable[[], Value | None]) -> Term:
         self.effort.spend(15)
-        value, sort, result = compute(), self.sort(term), term
+        value = self._values[term] = compute()
+        sort, result = self.sort(term), term
         if value is not None and not flags_of(value) & (INEXACT | UNSURE | OPEN):
             if not flags_of(value) or value.op.rank >= 0 or is_tabular(sort):
                 result = self.spell(value, sort)

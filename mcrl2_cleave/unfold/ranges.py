@@ -14,6 +14,7 @@ from mcrl2_cleave.lps.operators import conjuncts
 from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC, ContainerSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, in_order
+from mcrl2_cleave.unfold.effort import SHORT_ATTEMPT
 from mcrl2_cleave.unfold.ground import Ground, Kind
 from mcrl2_cleave.unfold.tables import Tables
 
@@ -21,6 +22,7 @@ MOST_VALUES = 256
 _MOST_STRUCTURES = 48
 _MOST_COMBINATIONS = 1024
 _MOST_VARIABLES = 4
+_WORK_PER_ROW = 30
 
 # These have a value for all values of free sorts.
 _TOTAL = frozenset().union(
@@ -178,7 +180,7 @@ class Ranges:
             function = code()
             return [function(*row) for row in rows]
 
-        values = self._ground.run(results)
+        values = self._ground.run(results, work=SHORT_ATTEMPT + _WORK_PER_ROW * len(rows))
         return Wide.ANYTHING if values is None else self._listed(values, term)
 
     def _function(self, term: Term, variables: tuple[Variable, ...]) -> Code:

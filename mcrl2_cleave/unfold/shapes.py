@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mcrl2_cleave.lps.names import Names, short_names
-from mcrl2_cleave.lps.sorts import ContainerSort
+from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.unfold.ground import is_tabular
 from mcrl2_cleave.unfold.partial.residuals import Residuals
@@ -57,7 +57,7 @@ class Shape:
         self.sample = sample
         self._whole: set[Path] = set()
         self._points: dict[Path, dict[Term, None]] = {}
-        self._variables: dict[Path, Variable] = {}
+        self._variables: dict[tuple[Path, str, Sort], Variable] = {}
         self.rebuild()
 
     def rebuild(self) -> None:
@@ -85,16 +85,18 @@ class Shape:
     def _build(self, value: Term, path: Path, name: str) -> Term:
         self._ground.effort.spend(10)
         self._built.add(path)
-        before = dict(self.leaves) if not path or is_tabular(value.sort) else None
+        sort = self._ground.sort(value)
+        before = dict(self.leaves) if is_tabular(sort) else None
         if path not in self._whole and len(path) < _DEEPEST:
             if shape := self._composed(value, path, name):
                 return shape
-            self.leaves = self.leaves if before is None else before
-        if path not in self._variables:
-            fresh = self._names.fresh(name) if path else name
-            self._variables[path] = Variable(fresh, self._ground.sort(value))
-        self.leaves[self._variables[path]] = value
-        return self._variables[path]
+            if before is not None:
+                self.leaves = before  # a table can fail after its parts were built
+        key = path, name, sort
+        if key not in self._variables:
+            self._variables[key] = Variable(self._names.fresh(name) if path else name, sort)
+        self.leaves[self._variables[key]] = value
+        return self._variables[key]
 
     def _composed(self, value: Term, path: Path, name: str) -> Term | None:
         residuals, tables = self._residuals, self._tables
@@ -115,11 +117,12 @@ class Shape:
             if not 0 < len(items) <= _MOST_PARTS:
                 return None
             return residuals.listed([part(i, item, i + 1) for i, item in enumerate(items)], value)
-        if isinstance(value.sort, ContainerSort) or not (record := residuals.opened(value)):
+        alternatives = self._ground.signature.alternatives(value.sort)
+        if not alternatives or not (record := residuals.opened(value)):
             return None
         assert isinstance(record.head, Symbol)
         rank = self._ground.evaluator.operator(record.head).rank
-        projections = self._ground.signature.alternatives(value.sort)[rank].projections
+        projections = alternatives[rank].projections
         fields = enumerate(zip(record.arguments, projections, strict=True))
         return Apply(record.head, tuple([part(i, f, p.name or i + 1) for i, (f, p) in fields]))
 
@@ -150,14 +153,15 @@ class Shape:
             if not other or other.base is not table.base:
                 return None
             return dict(tables.aligned(table, other).items())
+        if not self._ground.is_constructed(shape):
+            return None
         if (lefts := residuals.items(shape)) is not None:
             rights = residuals.items(value)
         else:
             record = residuals.opened(value)
-            lefts = list(shape.children[1:])
-            rights = (
-                list(record.arguments) if record and (record.head,) == shape.children[:1] else None
-            )
+            if not record or not self._ground.same_constructor(shape, record):
+                return None
+            lefts, rights = list(shape.children[1:]), list(record.arguments)
         if rights is None or len(lefts) != len(rights):
             return None
         return dict(enumerate(zip(lefts, rights, strict=True)))

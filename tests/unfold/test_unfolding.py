@@ -377,3 +377,14 @@ def test_patterns_may_name_the_constants_of_a_cons_sort():
         proc P(my_row: List(Bool)) = a . P(mark(my_row, left)) + z . P(mark(my_row, right));
         init P([false, false]);""")
     assert names(unfolding) == ["my_row_1", "my_row_2"]
+
+
+def test_a_guess_at_the_start_that_fails_leaves_no_trace():
+    unfolding = exact("""
+        sort R = struct small(Bool, Bool) | large(Nat, List(Bool));
+        proc P(s: Pos, x: R, l: List(Bool)) =
+            (s == 1) -> a . P(2, large(0, [true]), l)
+          + (s == 1) -> a . P(2, small(true, true), l)
+          + z . P(s, x, [l . 1, l . 0]);
+        init P(1, small(false, false), [true, false]);""")
+    assert names(unfolding) == ["s", "x", "l_1", "l_2"]

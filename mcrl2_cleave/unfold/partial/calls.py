@@ -9,7 +9,7 @@ from mcrl2_cleave.lps.operators import FALSE, TRUE, negation
 from mcrl2_cleave.lps.sorts import NUMERIC
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, free_in
-from mcrl2_cleave.unfold.effort import TooHardError
+from mcrl2_cleave.unfold.effort import LONG_ATTEMPT, TooHardError
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import Rules, UndecidedError
 from mcrl2_cleave.unfold.partial.steps import Steps
@@ -83,7 +83,7 @@ class Calls:
         if call.head in self._too_hard:
             raise UndecidedError
         try:
-            with effort.attempt():
+            with effort.attempt(LONG_ATTEMPT):
                 result = yield body
                 if tree_size(result, self._sizes) <= _LARGEST_BODY:
                     return result

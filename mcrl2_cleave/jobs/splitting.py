@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Literal
 
+from mcrl2_cleave.cleave.as_text import may_show_respelt, with_sums_kept
 from mcrl2_cleave.cleave.composition import write_composition
 from mcrl2_cleave.cleave.decomposition import Decomposition
 from mcrl2_cleave.cleave.invariant import Invariant
@@ -32,6 +33,10 @@ from mcrl2_cleave.split.verifying import verify_split
 _log = logging.getLogger(__name__)
 
 _MOST_WARNINGS = 8
+_RESPELT = (
+    "mCRL2 text can write only an equal of the value that lps2lts gives a global variable, so "
+    "labels that show it are spelt differently than in the whole; components in .lps are exact"
+)
 # A false invariant makes the composition wrong, so a short learning time does not skip its test.
 _LEAST_SECONDS_FOR_AN_INVARIANT = 2.0
 
@@ -74,6 +79,9 @@ def split_process(
         heuristic, plan = _plan(subject, count, Wishes(prefix, left_summands, learning_time))
         subject, chosen = plan.subject, free_prefix(plan.subject.process, prefix)
         warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
+        textual = composition_path is not None or any(_is_text(path, format) for path in paths)
+        if textual and any(map(may_show_respelt, plan.decomposition.components)):
+            warnings.append(_RESPELT)
         for warning in warnings:
             _log.warning("%s", warning)
         decomposition = plan.decomposition
@@ -193,6 +201,10 @@ def _adopt_invariant(subject: Subject, run: Run, seconds: float) -> list[str]:
     return []
 
 
+def _is_text(path: Path, format: str | None) -> bool:
+    return (format or path.suffix.lower()[1:]) == "mcrl2"
+
+
 def _write(
     decomposition: Decomposition,
     paths: list[Path],
@@ -202,8 +214,8 @@ def _write(
     inputs: Sequence[Path | int],
 ) -> None:
     contents = {
-        path: write_specification(component).encode()
-        if (format or path.suffix.lower()[1:]) == "mcrl2"
+        path: write_specification(with_sums_kept([component])[0]).encode()
+        if _is_text(path, format)
         else write_lps(component)
         for component, path in zip(decomposition.components, paths, strict=True)
     }

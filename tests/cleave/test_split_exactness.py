@@ -228,3 +228,20 @@ def test_all_components_give_a_global_variable_the_value_that_the_whole_gives_it
         init P(0, 0);"""
     assert split(text, "m", Resources(), verify=True).verified
     assert not any(load(f"{side}.lps").global_variables for side in ("left", "right"))
+
+
+@pytest.mark.toolset
+def test_mcrl22lps_does_not_solve_a_sum_by_an_equality_of_the_models_own():
+    text = f"""{KEYS} map wild: Key; var k: Key; eqn k == wild = true; act use: Key; flip;
+        proc P(held: Key, b: Bool) = sum k: Key. (k == held) -> use(k) . P(held = wild)
+                                   + flip . P(b = !b);
+        init P(k1, true);"""
+    assert not split(text, "held", Resources()).warnings
+    assert by_the_plain_tools() == ((2, 5), (2, 5))
+
+
+def test_a_value_that_text_has_to_respell_is_warned_of():
+    text = """act show: Set(Nat); flip; glob g: Set(Nat);
+        proc P(a, b: Bool) = show(g) . P(a = !a) + flip . P(b = !b); init P(true, true);"""
+    assert ["spelt differently" in warning for warning in split(text, "a").warnings] == [True]
+    assert not split(text, "a", outputs=["left.lps", "right.lps"]).warnings

@@ -10,7 +10,7 @@ interrupts the sweep, no state is left half expanded.
 cimport cython
 from libc.stdint cimport INT64_MAX
 
-from mcrl2_cleave.data.meter cimport spend
+from mcrl2_cleave.data.meter cimport Meter, spend
 from mcrl2_cleave.engines.builtin.caches cimport Cache
 from mcrl2_cleave.engines.builtin.cells cimport TRUE, UNSURE
 from mcrl2_cleave.engines.builtin.expansion cimport BATCH_COST, BATCH_STEPS, Expansion
@@ -39,19 +39,24 @@ cdef class Sweep(Frontier):
         self.equip([Expansion(scene)])
 
     cdef int run(self, size_t most) except -1:
+        cdef Meter meter = self.scene.gate.meter
         cdef size_t known
+        cdef bint warm = False  # whether the caches have been seen to answer most questions
         self.most = most
         while self.passed < self.table.count <= most:
             prepare(self)
             known = self.table.count
             if (
-                self.worth_threads()
-                and self.scene.gate.meter.limit == INT64_MAX
+                warm
+                and self.worth_threads()
+                and meter.limit == INT64_MAX
                 and seconds() >= self.alone_until
             ):
                 run_shift(self)
             else:
+                before = meter.spent
                 self.step_alone(self.heart)
+                warm = meter.spent - before < 3 * (<Expansion>self.ring[0]).cost + BATCH_COST
             settle(self, 60 * (self.table.count - known))
         return 0
 

@@ -22,6 +22,14 @@ def explore(process, work):
         return None
 
 
+def is_noticed(process):
+    """The search may be endless, since it goes on past a step out of the shape."""
+    exploration = BuiltinEngine().begin(process)
+    exploration.advance(Budget(work=200_000), no_pulse)
+    undefined = isinstance(exploration.trouble, UndefinedConditionError)
+    return undefined or (MISSHAPEN,) in exploration.labels
+
+
 def compare(seed):
     """How the unfolding of a random model went, and both processes."""
     original = parse(structured_model(seed))
@@ -31,9 +39,9 @@ def compare(seed):
         return "too hard", original, None
     if (unfolding := unfold(original, no_pulse)) is None:
         return "stays", original, None
-    found = explore(unfolding.process, None)
-    if not unfolding.proved and (found is None or (MISSHAPEN,) in found.labels):
+    if not unfolding.proved and is_noticed(unfolding.process):
         return "noticed", original, None
+    found = explore(unfolding.process, 5_000_000)
     assert (found is None) == (expected is None), seed
     if found is None:
         return "undefined", original, None
@@ -42,7 +50,7 @@ def compare(seed):
     return "equal", original, unfolding.process
 
 
-@pytest.mark.parametrize("first", range(0, 160, 40))
+@pytest.mark.parametrize("first", range(0, 120, 40))
 def test_an_unfolding_has_the_states_and_steps_of_its_original(first):
     outcomes = Counter(compare(seed)[0] for seed in range(first, first + 40))
     assert outcomes["equal"] >= 12

@@ -19,18 +19,18 @@ class ToolFailedError(Exception):
         return "does not rewrite to true or false" in str(self)
 
 
-def tool(*command):
+def tool(*command, seconds=2):
     """The limit is on processor time, so that a busy machine changes no verdict."""
-    limited = ["sh", "-c", 'ulimit -t 2; ulimit -c 0; exec "$@"', "sh", *map(str, command)]
+    limited = ["sh", "-c", f'ulimit -t {seconds}; ulimit -c 0; exec "$@"', "sh", *map(str, command)]
     done = subprocess.run(limited, capture_output=True, text=True)
     if done.returncode:
         raise ToolFailedError(f"{command[0]} ({done.returncode}): {done.stderr[-600:]}")
     return done.stdout
 
 
-def explore(model, most, *options, suffix=".aut"):
-    space = Path(model).with_suffix(suffix)
-    tool("lps2lts", *_EXACT, f"--max={most}", *options, model, space)
+def explore(model, most, *options, seconds=1):
+    space = Path(model).with_suffix(".aut")
+    tool("lps2lts", *_EXACT, f"--max={most}", *options, model, space, seconds=seconds)
     if size(space)[0] >= most:
         raise ToolFailedError(f"lps2lts: {model.name} has {most} states or more")
     return space
@@ -52,12 +52,16 @@ def _anonymous(label):
     return label
 
 
+def _is_as_written(action):
+    return set(_BOUND_NAME.findall(action)) <= {"v", "w"}
+
+
 def respelt(ours, whole):
-    """An action that lps2lts spells only as the model does, and we do not."""
+    """An action in which lps2lts keeps the model's names, and we have names of our own."""
     theirs = _actions(whole)
     for action in sorted(_actions(ours) - theirs):
         alike = [other for other in theirs if _anonymous(other) == _anonymous(action)]
-        if len(alike) == 1 and set(_BOUND_NAME.findall(alike[0])) <= {"v", "w"}:
+        if len(alike) == 1 and _is_as_written(alike[0]) and not _is_as_written(action):
             return f"respelt: {action}, and the toolset has {alike[0]}"
     return None
 

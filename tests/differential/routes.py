@@ -3,6 +3,7 @@
 import random
 import time
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -211,10 +212,14 @@ class Split(NamedTuple):
 
     def _compose(self, report, folder):
         """By lps2lts on each component and `combine`, or by the toolset on the composition."""
+        # After a warning, lps2lts may never end.
+        seconds = 1 if report.warnings else _PROCESSOR_SECONDS
+        explore = partial(oracle.explore, most=_MOST_COMPONENT_STATES, seconds=seconds)
         if self._by_text(report):
-            oracle.tool("mcrl22lps", "-n", report.composition, folder / "composition.lps")
-            return oracle.explore(folder / "composition.lps", _MOST_COMPONENT_STATES)
-        spaces = [oracle.explore(Path(c.path), _MOST_COMPONENT_STATES) for c in report.components]
+            linear = folder / "composition.lps"
+            oracle.tool("mcrl22lps", "-n", report.composition, linear, seconds=seconds)
+            return explore(linear)
+        spaces = [explore(Path(component.path)) for component in report.components]
         combine_components(*spaces, folder / "combined.aut", prefix=report.prefix)
         return folder / "combined.aut"
 

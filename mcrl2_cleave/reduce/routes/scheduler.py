@@ -135,4 +135,5 @@ def _is_in_reach(route: Route[T], leader: Pace) -> bool:
     pace = route.pace
     if route.is_trial or pace is None or budgets.OUTRUN * pace.done <= leader.done:
         return False
-    return route.spent < budgets.STAGGER_SECONDS or 1.25 * pace.rate > leader.rate
+    # The shorter it has run, the more its caches may still give.
+    return (1 + budgets.STAGGER_SECONDS / max(route.spent, 1e-3)) * pace.rate > leader.rate

@@ -47,7 +47,11 @@ def test_a_sequential_model_is_one_process():
 
 def test_cells_cluster_into_columns():
     found = groups(EXAMPLES / "connect_four.mcrl2", "dependency")
-    assert found == [*(f"board_{c}_1 board_{c}_2 board_{c}_3" for c in range(1, 5)), "player", "won"]
+    assert found == [
+        *(f"board_{c}_1 board_{c}_2 board_{c}_3" for c in range(1, 5)),
+        "player",
+        "won",
+    ]
 
 
 def test_the_cheapest_proposal_comes_first():

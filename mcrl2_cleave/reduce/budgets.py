@@ -19,10 +19,10 @@ SLICE_SECONDS = 0.04
 """How long a route runs before the scheduler looks again."""
 HEAD_START_SECONDS = 1.0
 """What trials may spend at first, at four times the pace of the whole: most good cuts need less."""
-TRIAL_SHARE = 0.25
+TRIAL_SHARE = 0.2
 """After that, their share of what the built-in engine is known to need for the whole."""
 MOST_BACKLOG = 4
-"""That need is the time so far, times the states found for each one expanded, up to this."""
+"""That need covers the states found but not expanded, up to this many times its time so far."""
 SIDE_SHARE = 0.08
 """Their share beside any other leader; also that of a route that is slower than the leader."""
 STAGGER_SECONDS = 0.4

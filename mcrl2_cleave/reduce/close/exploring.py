@@ -97,8 +97,10 @@ def _explore(
         pulse(states, transitions)
 
     for engine in engines:
+        # The built-in engine stands still while its route is paused, so only its work can count.
+        own = budget._replace(seconds=None) if engine.name == "builtin" and budget.work else budget
         try:
-            return Explored(engine.explore(process, budget, noting), engine.name)
+            return Explored(engine.explore(process, own, noting), engine.name)
         except BudgetExceededError as error:
             if reasons and engine.name != "builtin":
                 raise UnconfirmedError([component], reasons[0]) from None

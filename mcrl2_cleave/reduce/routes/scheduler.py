@@ -32,6 +32,7 @@ _log = logging.getLogger(__name__)
 class Scheduler(Generic[T]):
     def __init__(self, routes: Iterable[Route[T]], watch: Watch) -> None:
         self.routes = list(routes)
+        self._entrants = list(self.routes)
         self.failures: dict[Route[T], CleaveError] = {}
         """The routes that ended without an answer, in order."""
         self._watch, self._last_chance = watch, False
@@ -50,6 +51,8 @@ class Scheduler(Generic[T]):
                     return answer
             return None
         finally:
+            for route in self._entrants:
+                _log.debug("%.2f s went to %s", route.spent, route.name)
             for route in self.routes:
                 route.close()
 
@@ -90,6 +93,7 @@ class Scheduler(Generic[T]):
             return None
         self.routes.remove(route)
         self.routes += ending.routes
+        self._entrants += ending.routes
         return ending.answer
 
     def _charge(self, route: Route[T], leader: Route[T] | None, seconds: float) -> None:

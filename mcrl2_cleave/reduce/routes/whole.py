@@ -48,7 +48,7 @@ class BuiltinWhole(Route[Answer]):
         self._model, self._form, self._lookout = model, form, lookout
         self._sampler, self._watch = form.sampler, model.run.watch
         self._summands = normalised or form.process
-        self._backlog = 1.0
+        self._backlog = 0.0
 
     @property
     def pace(self) -> Pace:
@@ -71,9 +71,8 @@ class BuiltinWhole(Route[Answer]):
 
     def allows_trials(self, led: float) -> float:
         """Each state that it has found must still be expanded, so it needs at least this long."""
-        return head_start(led) + budgets.TRIAL_SHARE * led * min(
-            self._backlog, budgets.MOST_BACKLOG
-        )
+        need = min(led + self._backlog, budgets.MOST_BACKLOG * led)
+        return head_start(led) + budgets.TRIAL_SHARE * need
 
     def advance(self, seconds: float) -> Ending[Answer] | None:
         (self._watch.resume if self.spent else self._watch.stage)(self.name)
@@ -88,7 +87,8 @@ class BuiltinWhole(Route[Answer]):
         if self._form.unfolding is not None and (MISSHAPEN,) in exploration.labels:
             self._model.drop_unfolded()
             raise NoCutError("a step leaves the shape that was unfolded")
-        self._backlog = exploration.states / max(1, exploration.expanded)
+        in_all = exploration.transitions * exploration.states / max(1, exploration.expanded)
+        self._backlog = self._sampler.pace(self._summands).time_to(in_all)
         self._watch.pulse(exploration.states, exploration.transitions)
         if self._lookout is not None:
             self._lookout(exploration)

@@ -89,7 +89,7 @@ class Inquiry:
             verdict = replace(facts, name=subject.name, seconds=monotonic() - started)
             if subject.text is not None:
                 data, actions = self._process.data, self._process.action_labels
-                problem = Problem(space, data, actions, subject.text, plan.may_flatten())
+                problem = Problem(space, data, actions, subject.text, subject.flatten)
                 return [_Job(plan, problem, verdict)]
             found = refutation(subject, space, self._run.watch.pulse)
             verdict = replace(verdict, holds=found is None)

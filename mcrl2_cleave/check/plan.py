@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 
 from mcrl2_cleave.check.properties import Property
 from mcrl2_cleave.logic.adequacy import Adequacy, adequacy
-from mcrl2_cleave.logic.formula import Quantifier, modalities, subformulas
+from mcrl2_cleave.logic.formula import modalities
 from mcrl2_cleave.logic.hiding import Spectacles, distinctions
 from mcrl2_cleave.logic.matching import Matcher
 
@@ -31,16 +31,6 @@ class Plan:
 
     def spectacles(self) -> Spectacles:
         return Spectacles(self.matcher, self._steps, self._strong)
-
-    def may_flatten(self) -> bool:
-        """An equation of its own under a quantifier over an infinite sort could not be solved."""
-        formula = self.property.formula
-        return formula is not None and all(
-            self.matcher.signature.elements(variable.sort)
-            for part in subformulas(formula)
-            if isinstance(part, Quantifier)
-            for variable in part.variables
-        )
 
 
 def plans_for(properties: Sequence[Property], *, evaluating: bool) -> list[Plan]:

@@ -11,7 +11,9 @@ from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.toolset.solving import Problem, Solver
 from mcrl2_cleave.errors import InputError, ToolError, unknown
 from mcrl2_cleave.formats.text.syntax import Source
-from mcrl2_cleave.logic.formula import Formula, absence, deadlock_freedom
+from mcrl2_cleave.logic.formula import Formula, Quantifier, absence, deadlock_freedom, subformulas
+from mcrl2_cleave.logic.matching import Matcher
+from mcrl2_cleave.logic.narrowing import narrowed
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -38,6 +40,8 @@ class Property(NamedTuple):
     data: DataSpecification
     text: str | None = None
     """What the toolset is to solve. Without it, a search for a refuting path decides."""
+    flatten: bool = False
+    """As for a `Problem`."""
     spot: Callable[[Exploration], Path | None] | None = None
     """Finds a refuting path among the steps that an exploration has met so far."""
 
@@ -102,4 +106,8 @@ def _from_file(
             "install them from https://www.mcrl2.org, or give --mcrl2-path"
         )
     solver.require()
-    return Property(name, formula, data, spelt)
+    matcher = Matcher(data, evaluating=False)
+    # An equation of its own under a quantifier over an infinite sort could not be solved.
+    quantifiers = [part for part in subformulas(formula) if isinstance(part, Quantifier)]
+    flatten = all(matcher.signature.elements(v.sort) for q in quantifiers for v in q.variables)
+    return Property(name, narrowed(formula, matcher), data, spelt, flatten)

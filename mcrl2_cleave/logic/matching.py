@@ -23,7 +23,7 @@ from mcrl2_cleave.lps.operators import (
     operands,
 )
 from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.sorts import INT, NUMERIC
+from mcrl2_cleave.lps.sorts import INT, NAT, NUMERIC, POS
 from mcrl2_cleave.lps.specification import Action, DataSpecification, MultiAction
 from mcrl2_cleave.lps.terms import Apply, Binder, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, substitute
@@ -91,7 +91,11 @@ class Matcher:
         while stack:
             one, other = stack.pop()
             head, rival = self._constructor(one), self._constructor(other)
-            if head is None or rival is None:
+            if isinstance(other, Number) and (narrow := _uncast(one)):
+                if other.value < (1 if narrow.sort is POS else 0):
+                    return FALSE
+                stack.append((narrow, Number(other.value, narrow.sort)))
+            elif head is None or rival is None:
                 equations.append(self.value(equality(one, other)))
             elif head is not rival:
                 return FALSE
@@ -155,3 +159,9 @@ class Matcher:
                     return self.exists(variables, remainder)
         used = tuple(variable for variable in variables if variable in condition.free)
         return self.value(Binder("exists", used, condition)) if used else condition
+
+
+def _uncast(term: Term) -> Term | None:
+    """The Pos or Nat that the reader has widened to this number."""
+    inner = operands(term, "@cInt") or operands(term, "Pos2Nat")
+    return inner[0] if inner and inner[0].sort in (POS, NAT) else None

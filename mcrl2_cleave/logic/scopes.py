@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from mcrl2_cleave.logic.formula import (
     Complement,
     Exactly,
@@ -37,6 +39,25 @@ def free_in_steps(steps: Steps) -> frozenset[Variable]:
     return _NONE
 
 
+def free_in_formula(
+    formula: Formula, known: Mapping[Formula, frozenset[Variable]]
+) -> frozenset[Variable]:
+    """Given the free variables of its parts."""
+    inner = _NONE.union(*(known[part] for part in parts(formula)))
+    match formula:
+        case Term():
+            return formula.free
+        case Quantifier():
+            return inner.difference(formula.variables)
+        case Modality():
+            return inner | free_in_steps(formula.steps)
+        case FixedPoint():
+            return inner.difference(formula.parameters) | free_in(formula.initial)
+        case Recursion():
+            return free_in(formula.arguments)
+    return inner
+
+
 class Scopes:
     def __init__(self, formula: Formula) -> None:
         order = list(subformulas(formula))
@@ -47,7 +68,7 @@ class Scopes:
         """The parts without fixed points, which look only a few steps ahead."""
         returns: dict[Formula, frozenset[int]] = {}
         for part in order:
-            self.needed[part] = self._free(part)
+            self.needed[part] = free_in_formula(part, self.needed)
             returns[part] = frozenset[int]().union(*(returns[inner] for inner in parts(part)))
             if isinstance(part, Recursion):
                 returns[part] = frozenset({part.number})
@@ -58,18 +79,3 @@ class Scopes:
         for part in reversed(order):
             for number in returns[part]:
                 self.needed[part] |= self.needed[self.fixed_points[number]]
-
-    def _free(self, formula: Formula) -> frozenset[Variable]:
-        inner = _NONE.union(*(self.needed[part] for part in parts(formula)))
-        match formula:
-            case Term():
-                return formula.free
-            case Quantifier():
-                return inner.difference(formula.variables)
-            case Modality():
-                return inner | free_in_steps(formula.steps)
-            case FixedPoint():
-                return inner.difference(formula.parameters) | free_in(formula.initial)
-            case Recursion():
-                return free_in(formula.arguments)
-        return inner

@@ -11,6 +11,7 @@ from mcrl2_cleave.logic.adequacy import adequacy
 from mcrl2_cleave.logic.formula import modalities
 from mcrl2_cleave.logic.hiding import Spectacles, distinctions
 from mcrl2_cleave.logic.matching import Matcher
+from mcrl2_cleave.logic.narrowing import narrowed
 from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lts.pulse import no_pulse
 
@@ -21,7 +22,8 @@ PROCESS = read_specification(DECLARATIONS + BODY, "process")
 
 def spectacles_of(text, process=PROCESS):
     formula, data, _ = read_formula(text, "it.mcf", process)
-    return Spectacles(Matcher(data), distinctions(modalities(formula)), ())
+    matcher = Matcher(data)
+    return Spectacles(matcher, distinctions(modalities(narrowed(formula, matcher))), ())
 
 
 def visible_classes(text, process=PROCESS):
@@ -40,8 +42,10 @@ def visible_classes(text, process=PROCESS):
         ("[!b|a]false", ["a|b"]),
         ("<n(1 + 1)>true", ["n(2)"]),
         ("<exists k: Nat. val(k > 0) && n(k)>true", ["n(1) n(2)"]),
-        ("forall k: Nat. [n(k)]val(k < 5)", ["n(0)", "n(1)", "n(2)"]),
-        ("forall x: D. [m(put(x))]false", ["m(put(d1))", "m(put(d2))"]),
+        ("forall k: Nat. [n(k)]val(k < 1)", ["n(1) n(2)"]),
+        ("forall k: Pos. val(k != 2) => [n(k)]<a>true", ["a", "n(1)"]),
+        ("exists k: Nat. <n(k)><n(k)>true", ["n(0)", "n(1)", "n(2)"]),
+        ("forall x: D. [m(put(x)) . m(put(x))]false", ["m(put(d1))", "m(put(d2))"]),
         ("[forall x: D. !m(get(x))]false", ["m(get(d1)) m(get(d2))"]),
         ("map K: Nat; eqn K = 0; form <n(K)>true;", ["n(0)"]),
         ("map K: Nat; form <n(K)>true;", ["n(0)", "n(1)", "n(2)"]),

@@ -15,6 +15,7 @@ from mcrl2_cleave.logic.adequacy import adequacy
 from mcrl2_cleave.logic.formula import modalities
 from mcrl2_cleave.logic.hiding import Spectacles, distinctions
 from mcrl2_cleave.logic.matching import Matcher
+from mcrl2_cleave.logic.narrowing import narrowed
 from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lts.minimise import minimise
 from mcrl2_cleave.lts.pulse import no_pulse
@@ -48,6 +49,7 @@ def random_space(chance, matcher, formula):
 
 
 def reduced(space, formula, matcher, weaken):
+    formula = narrowed(formula, matcher)
     deadlocks = len({source for source, _, _ in space.lts}) < space.lts.states
     needed = weaken(adequacy(formula, matcher, deadlocks=deadlocks))
     strong = [modality.steps for modality in needed.strong]
@@ -93,11 +95,17 @@ def test_a_coarser_equivalence_is_caught(weaken):
     assert next(wrong_verdicts(range(250), weaken), None) is not None
 
 
+def test_narrowing_keeps_the_meaning():
+    for text, formula, space, meaning, matcher in cases(range(100), systems=3):
+        narrow = narrowed(formula, matcher)
+        assert meaning.holds(narrow, space) == meaning.holds(formula, space), text
+
+
 def test_a_refuting_path_never_contradicts_the_verdict():
     found = 0
-    for text, formula, space, meaning, _ in cases(range(100), systems=3):
+    for text, formula, space, meaning, matcher in cases(range(100), systems=3):
         wrong_side = not meaning.holds(formula, space)
-        subject = Property("random", formula, PROCESS.data)
+        subject = Property("random", narrowed(formula, matcher), PROCESS.data)
         assert refutation(subject, space, no_pulse, dual=wrong_side) is None, text
         found += refutation(subject, space, no_pulse, dual=not wrong_side) is not None
     assert found > 50

@@ -53,7 +53,7 @@ class Formulas:
         def part(data=data, recursions=recursions):
             return self._state(depth - 1, data, recursions)
 
-        match self._chance.choices(range(8), [2, 5, 4, 6, 2, 1, 1, 1])[0]:
+        match self._chance.choices(range(9), [2, 5, 4, 6, 2, 1, 1, 3, 1])[0]:
             case 0:
                 return f"({part()} {self._pick('&&', '||')} {part()})"
             case 1:
@@ -70,7 +70,26 @@ class Formulas:
                 return f"({part(recursions={})} => {part()})"
             case 6:
                 return f"!{part(recursions={})}"
+            case 7:
+                return self._selecting(data, part)
         return self._leaf(data, recursions)
+
+    def _selecting(self, data, part):
+        """A quantifier that mostly serves only to pick labels by their values."""
+        name, box = self._fresh("x"), self._pick(True, False)
+        inner = {**data, name: "D"}
+
+        def tested(formula):
+            test = f"val({name} {self._pick('==', '!=')} {self._term('D', data)})"
+            signs = ("=>", "=>", "||", "&&") if box else ("&&", "&&", "&&", "||")
+            return self._pick(formula, f"({test} {self._pick(*signs)} {formula})")
+
+        def selection():
+            steps = self._pick(f"d({name})", f"m(put({name}))", self._steps(1, inner))
+            return self._modal(steps, tested(part(self._pick(data, data, inner))), box)
+
+        body = self._pick(selection(), f"({selection()} {self._pick('&&', '||')} {selection()})")
+        return f"({'forall' if box else 'exists'} {name}: D. {tested(body)})"
 
     def _loop(self, depth, data, recursions):
         name, flag = self._fresh("X"), self._pick(None, None, self._fresh("y"))

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from mcrl2_cleave.data import sums
 from mcrl2_cleave.data.evaluator import Evaluator
-from mcrl2_cleave.data.source import in_order
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.engines.builtin.caches import Register
@@ -26,7 +25,7 @@ from mcrl2_cleave.lps.operators import (
 from mcrl2_cleave.lps.sorts import BOOL
 from mcrl2_cleave.lps.specification import Summand, Table
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.lps.traversal import free_in
+from mcrl2_cleave.lps.traversal import free_in, in_order
 
 # A term that reads more variables than this is taken apart, if its outermost operator allows.
 _MOST_READS = 3

@@ -19,7 +19,7 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.observer import Observer
+from mcrl2_cleave.reduce.prepare.observer import Observer
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 

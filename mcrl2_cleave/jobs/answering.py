@@ -24,8 +24,8 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.observer import Observer
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.observer import Observer
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 # Workers stop this early, so that the verdicts which they do have arrive within the time limit.
 _SHARE_OF_TIME_FOR_WORKERS = 0.9

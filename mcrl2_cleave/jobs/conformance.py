@@ -15,7 +15,7 @@ from mcrl2_cleave.partition.hooks import Heuristic
 from mcrl2_cleave.partition.registry import proposal_of
 from mcrl2_cleave.partition.view import ProcessView
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 _MODELS = {
     "no parameters": "act a; proc P = a . P; init P;",

@@ -8,8 +8,8 @@ from typing import Any, final
 from mcrl2_cleave.jobs.loading import Source, load_process
 from mcrl2_cleave.jobs.resources import Resources, workbench
 from mcrl2_cleave.reduce.cut import Cut
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import REPORT_VERSION, SummandReport
-from mcrl2_cleave.reduce.subject import Subject
 
 
 @final

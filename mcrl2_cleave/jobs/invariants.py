@@ -13,7 +13,7 @@ from mcrl2_cleave.lps.terms import Term
 from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError, checked_samples
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.pipeline import reduce_subject
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 _log = logging.getLogger(__name__)
 

@@ -16,7 +16,7 @@ from mcrl2_cleave.jobs.saving import Output
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.observer import hiding, observed
+from mcrl2_cleave.reduce.prepare.observer import hiding, observed
 from mcrl2_cleave.reduce.report import ReductionReport, size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.split.wired import TEXT

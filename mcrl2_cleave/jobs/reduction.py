@@ -18,13 +18,13 @@ from mcrl2_cleave.jobs.saving import Format, Output, Target
 from mcrl2_cleave.lps.terms import Binder
 from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.authority.verifying import agree, second_opinion
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.observer import hiding
+from mcrl2_cleave.reduce.prepare.observer import hiding
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ReductionReport, size_of
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.subject import Subject
-from mcrl2_cleave.reduce.verifying import agree, second_opinion
 
 _log = logging.getLogger(__name__)
 

@@ -22,9 +22,9 @@ from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_pro
 from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
 from mcrl2_cleave.reduce.bound.invariants import checked_samples
 from mcrl2_cleave.reduce.cut import Cut
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split.choosing import best_plan
 from mcrl2_cleave.split.planning import Plan, Planner, Wishes

@@ -9,8 +9,8 @@ from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.compose.exactness import Sink
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
-from mcrl2_cleave.reduce.subject import Subject
 
 
 class Goal(NamedTuple):

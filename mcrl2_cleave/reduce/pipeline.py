@@ -15,16 +15,16 @@ from mcrl2_cleave.errors import (
     UnsupportedError,
 )
 from mcrl2_cleave.reduce.authority.spread import DisagreementError
-from mcrl2_cleave.reduce.finishing import finish_composition, finish_explored, finish_known
 from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.keeping import recall_whole
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.routes.cut import Composition, CutAttempt
+from mcrl2_cleave.reduce.routes.finishing import finish_composition, finish_explored, finish_known
+from mcrl2_cleave.reduce.routes.keeping import recall_whole
 from mcrl2_cleave.reduce.routes.route import Route
 from mcrl2_cleave.reduce.routes.scheduler import Scheduler
 from mcrl2_cleave.reduce.routes.toolset import ToolsetWhole
 from mcrl2_cleave.reduce.routes.trials import trials
 from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole, Explored
-from mcrl2_cleave.reduce.subject import Subject
 
 _log = logging.getLogger(__name__)
 

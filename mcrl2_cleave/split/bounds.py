@@ -15,9 +15,9 @@ from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import Table
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.reduce.bound.learning import Learner
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.settling import settle
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.split.settling import settle
 
 
 class Learned(NamedTuple):

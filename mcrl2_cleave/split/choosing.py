@@ -15,7 +15,7 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.groups import matching, resized, share
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.split.planning import Plan, Planner, Wishes
 
 _log = logging.getLogger(__name__)

@@ -17,12 +17,12 @@ from mcrl2_cleave.cleave.wiring import free_prefix
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.reduce.settling import repeat_on_toolset
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split import risks
 from mcrl2_cleave.split.bounds import Learned, learned_by, settled, unbounded_parameters
 from mcrl2_cleave.split.risks import Risk
+from mcrl2_cleave.split.settling import repeat_on_toolset
 
 _log = logging.getLogger(__name__)
 

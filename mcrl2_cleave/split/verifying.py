@@ -14,9 +14,9 @@ from mcrl2_cleave.errors import (
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.authority.verifying import agree
 from mcrl2_cleave.reduce.compose.product import complete
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.verifying import agree
 from mcrl2_cleave.split.planning import Plan
 from mcrl2_cleave.split.risks import TOGETHER
 from mcrl2_cleave.split.wired import TERMS, Operand, wired_network

@@ -15,7 +15,7 @@ from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lts.minimise import equivalent
 from mcrl2_cleave.reduce.goal import Goal
 from mcrl2_cleave.reduce.pipeline import reduce_subject
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 
 def plans_with_strong_actions(seed, process):

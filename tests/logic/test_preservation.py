@@ -21,7 +21,7 @@ from mcrl2_cleave.lts.minimise import minimise
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.observer import observed, strong_labels
+from mcrl2_cleave.reduce.prepare.observer import observed, strong_labels
 
 STEPS = "a b c h a|b a|h n(0) n(1) n(2) d(e) d(e)|d(d1) m(put(e)) m(get(e)) m(idle)"
 BODY = " + ".join(f"{step} . P" for step in STEPS.split())

@@ -11,7 +11,7 @@ from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import minimise
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose import context
-from mcrl2_cleave.reduce.observer import Hiding, observed
+from mcrl2_cleave.reduce.prepare.observer import Hiding, observed
 
 BATCH = 20
 

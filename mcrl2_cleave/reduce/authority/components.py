@@ -33,7 +33,7 @@ from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.batching import batches
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 _log = logging.getLogger(__name__)
 

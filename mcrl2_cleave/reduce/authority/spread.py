@@ -28,7 +28,7 @@ from mcrl2_cleave.lps.terms import Term
 from mcrl2_cleave.lps.traversal import order_key
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.form import Form, Model
+from mcrl2_cleave.reduce.prepare.form import Form, Model
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 

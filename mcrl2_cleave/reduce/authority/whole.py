@@ -21,8 +21,8 @@ from mcrl2_cleave.reduce.authority.spread import (
     allowance,
     spread_of_whole,
 )
-from mcrl2_cleave.reduce.form import Form, Model
-from mcrl2_cleave.reduce.verifying import equivalent_on
+from mcrl2_cleave.reduce.authority.verifying import equivalent_on
+from mcrl2_cleave.reduce.prepare.form import Form, Model
 
 
 def seconds_for(process: LinearProcess, lts: Lts) -> float:

@@ -12,8 +12,8 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import substitute
 from mcrl2_cleave.partition.census import Census
+from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampler import Sampler
 
 _HOLDS = Variable("@holds", BOOL)
 

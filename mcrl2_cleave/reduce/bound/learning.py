@@ -20,8 +20,8 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.bound.remedies import REMEDIES, Case, Change, Leeway, merging
 from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError, UnconfirmedError
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError, Interfaces
+from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampler import Sampler
 
 _log = logging.getLogger(__name__)
 

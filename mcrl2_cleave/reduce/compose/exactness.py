@@ -20,7 +20,7 @@ from mcrl2_cleave.reduce.compose.context import Quotient
 from mcrl2_cleave.reduce.compose.order import Standing, compose
 from mcrl2_cleave.reduce.compose.product import EscapedError, Writer, complete
 from mcrl2_cleave.reduce.compose.resuming import Composed, kept_product
-from mcrl2_cleave.reduce.observer import Observer, seen, strong_labels
+from mcrl2_cleave.reduce.prepare.observer import Observer, seen, strong_labels
 from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.run import Run
 

@@ -22,7 +22,7 @@ from mcrl2_cleave.reduce.compose.product import Writer
 from mcrl2_cleave.reduce.compose.resuming import Composed
 from mcrl2_cleave.reduce.goal import Goal
 from mcrl2_cleave.reduce.pace import Pace
-from mcrl2_cleave.reduce.subject import Subject
+from mcrl2_cleave.reduce.prepare.subject import Subject
 
 
 class Composition(NamedTuple):

@@ -18,8 +18,8 @@ from mcrl2_cleave.errors import CleaveError, LimitError, ToolError
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.partition.cost import exploration_cost
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.form import Model
 from mcrl2_cleave.reduce.pace import Pace
+from mcrl2_cleave.reduce.prepare.form import Model
 from mcrl2_cleave.reduce.routes.route import Ending, Route, fastest, head_start
 from mcrl2_cleave.reduce.routes.settings import Attempt, Setting, expected_rate, settings_for
 from mcrl2_cleave.reduce.routes.whole import Answer, Explored

@@ -7,10 +7,10 @@ from functools import partial
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
 from mcrl2_cleave.reduce.goal import Goal
 from mcrl2_cleave.reduce.pace import Pace
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.routes.cut import CutAttempt
 from mcrl2_cleave.reduce.routes.route import Coroutine, Ending, Route
 from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole
-from mcrl2_cleave.reduce.subject import Subject
 from mcrl2_cleave.reduce.watch import Watch
 
 # A trial that is less likely to pay waits as long as the candidate cut of this rank does.

@@ -12,8 +12,8 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import confirm_undefined
-from mcrl2_cleave.reduce.form import Form, Model
 from mcrl2_cleave.reduce.pace import Pace
+from mcrl2_cleave.reduce.prepare.form import Form, Model
 from mcrl2_cleave.reduce.routes.cut import Composition
 from mcrl2_cleave.reduce.routes.route import Ending, Route, head_start
 from mcrl2_cleave.unfold.marks import MISSHAPEN

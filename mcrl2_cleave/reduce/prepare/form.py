@@ -11,8 +11,8 @@ from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.normalise import Normalised
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampler import Sampler
 
 if TYPE_CHECKING:
     from mcrl2_cleave.unfold.unfolding import Unfolding

@@ -10,7 +10,7 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.goal import Reduction
-from mcrl2_cleave.reduce.observer import observed
+from mcrl2_cleave.reduce.prepare.observer import observed
 from mcrl2_cleave.reduce.run import Run
 
 

@@ -7,14 +7,14 @@ import logging
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.whole import check_spread, repeat_whole
-from mcrl2_cleave.reduce.form import Known, Winner
 from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.keeping import keep_whole
-from mcrl2_cleave.reduce.observer import observed, strong_labels
+from mcrl2_cleave.reduce.prepare.form import Known, Winner
+from mcrl2_cleave.reduce.prepare.observer import observed, strong_labels
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ComponentReport, Size, size_of
 from mcrl2_cleave.reduce.routes.cut import Composition
+from mcrl2_cleave.reduce.routes.keeping import keep_whole
 from mcrl2_cleave.reduce.routes.whole import Explored
-from mcrl2_cleave.reduce.subject import Subject
 
 _log = logging.getLogger(__name__)
 

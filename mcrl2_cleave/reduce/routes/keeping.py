@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcrl2_cleave.engines.store import key_of
 from mcrl2_cleave.engines.stored import StoredEngine
-from mcrl2_cleave.reduce.form import Known, Model
+from mcrl2_cleave.reduce.prepare.form import Known, Model
 from mcrl2_cleave.reduce.run import Run
 
 

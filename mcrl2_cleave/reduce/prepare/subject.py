@@ -23,11 +23,11 @@ from mcrl2_cleave.partition.groups import matching, named_partition, resized, sh
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.form import Form, Model
-from mcrl2_cleave.reduce.observer import Hiding, Observer
+from mcrl2_cleave.reduce.prepare.form import Form, Model
+from mcrl2_cleave.reduce.prepare.observer import Hiding, Observer
+from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.report import SummandReport
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.sampler import Sampler
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 _log = logging.getLogger(__name__)

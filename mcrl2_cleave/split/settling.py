@@ -10,9 +10,9 @@ from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.bound.remedies import Leeway
 from mcrl2_cleave.reduce.compose.exactness import Composer, confirm
-from mcrl2_cleave.reduce.observer import Hiding
+from mcrl2_cleave.reduce.prepare.observer import Hiding
+from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.reduce.subject import Subject
 
 
 def settle(made: Cleave, subject: Subject, run: Run, may_spell: Collection[Variable]) -> Learner:

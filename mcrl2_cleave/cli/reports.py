@@ -5,14 +5,17 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from mcrl2_cleave.check.report import CheckReport
 from mcrl2_cleave.cli.command import Options
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.check.report import CheckReport
 
 
 class Reports:

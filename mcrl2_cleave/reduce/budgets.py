@@ -50,10 +50,10 @@ FASTEST_TOOLSET = 400_000
 
 # The toolset's authority
 
-AUTHORITY_SECONDS = 1.0
+AUTHORITY_SECONDS = 0.9
 AUTHORITY_SHARE = 0.2
 """lps2lts explores in full what takes it at most those seconds, or this share of the run."""
-PROBED_STATES = 100
+PROBED_STATES = 110
 """Of a larger state space, it checks this many states for each of those seconds."""
 
 # Components

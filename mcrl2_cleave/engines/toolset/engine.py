@@ -33,6 +33,8 @@ class ToolsetEngine:
     qlimit: int = 1000
     threads: int = 1
     cached: bool = True
+    all_rules: bool = True
+    """Without, unused rules are kept only where they are known to matter, which starts faster."""
 
     @property
     def name(self) -> str:
@@ -50,8 +52,7 @@ class ToolsetEngine:
 
     def _options(self, process: LinearProcess, rewriter: str | None) -> list[str]:
         options = [f"--qlimit={self.qlimit}", f"--rewriter={rewriter or 'jitty'}"]
-        # Compiling every rule takes much longer, so that is done only where it can matter.
-        if rewriter != "jittyc" or enumerates_functions(process):
+        if (self.all_rules and rewriter != "jittyc") or enumerates_functions(process):
             options.append("--no-remove-unused-rewrite-rules")
         return options + ["--cached"] * self.cached
 

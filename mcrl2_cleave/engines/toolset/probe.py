@@ -7,6 +7,7 @@ that shows, beside its actions, the values that it would assign.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
@@ -34,6 +35,7 @@ def steps_at(
     """The steps of each state in turn, for as many as the time allows."""
     if not valuations:
         return []
+    engine = replace(engine, all_rules=False)
     space = engine.prefix(_probing(process, valuations), Budget(seconds=seconds), pulse)
     if space is None:
         return []

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from functools import partial
 from time import monotonic
+from typing import Self
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
@@ -15,6 +15,7 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.partition.cost import exploration_cost
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import (
     DisagreementError,
     UndefinedForToolsetError,
@@ -35,34 +36,62 @@ def require_same(ours: StateSpace, theirs: StateSpace, what: str, pulse: Pulse) 
         raise DisagreementError(f"their state spaces of {what} are not bisimilar")
 
 
-def repeat_whole(space: StateSpace, model: Model, first_run: Background[StateSpace] | None) -> bool:
-    """Have lps2lts explore it in full, if it can within its allowance. Says whether it did."""
-    run, process = model.run, model.folded.process
-    assert run.tools is not None
-    seconds, needed = allowance(run), seconds_for(process, space.lts)
-    if needed > seconds and not (first_run and first_run.ended):
-        if first_run is not None:
+class WholeCheck:
+    """lps2lts explores it in full if it can within its allowance, and else checks a spread."""
+
+    def __init__(self, space: StateSpace, form: Form, model: Model) -> None:
+        assert model.run.tools is not None
+        self._space, self._form, self._model, self._tools = space, form, model, model.run.tools
+        self._seconds = allowance(model.run)
+        self._spread: Background[int] | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._spread is not None:
+            self._spread.cancel()
+
+    def repeats(self, first_run: Background[StateSpace] | None) -> bool:
+        """Whether it did explore in full. Afterwards the exploration may be closed either way."""
+        process, watch = self._model.folded.process, self._model.run.watch
+        if seconds_for(process, self._space.lts) <= self._seconds or (
+            first_run and first_run.ended
+        ):
+            watch.stage("exploring the whole process with lps2lts")
+            with first_run or Background(partial(self._tools.explore, process, Budget())) as job:
+                if self._finishes(job) and self._compare(job):
+                    return True
+        elif first_run is not None:
             first_run.cancel(wait=False)
+        self._start_spread()
         return False
-    run.watch.stage("exploring the whole process with lps2lts")
-    tools = run.tools
-    with first_run or Background(partial(tools.explore, process, Budget())) as job:
-        # An estimate of next to nothing is not off by a second: then the machine is busy.
-        patience = seconds * (3 if 100 * needed < seconds and space.lts.states < 100 else 1)
-        if job.wait(job.started + patience - monotonic(), run.watch.pulse):
-            with suppress(UnsupportedError):
-                try:
-                    theirs = job.result(run.watch.pulse)
-                except UndefinedConditionError as error:
-                    raise UndefinedForToolsetError(str(error)) from None
-                require_same(space, theirs, "the whole process", run.watch.pulse)
-                return True
-    return False
 
+    def checked_states(self) -> int:
+        return self._start_spread().result(self._model.run.watch.pulse)
 
-def check_spread(form: Form, model: Model) -> Background[int]:
-    """The states are picked at once, so the exploration may be closed while the check runs."""
-    run, seconds = model.run, allowance(model.run)
-    assert run.tools is not None
-    spread = spread_of_whole(form, model, seconds)
-    return Background(partial(spread.check, run.tools, seconds))
+    def _finishes(self, job: Background[StateSpace]) -> bool:
+        """Halfway, the spread starts beside it, so as to be ready if time runs out."""
+        pulse = self._model.run.watch.pulse
+        # A handful of states does not take a second unless the machine is busy.
+        patience = self._seconds * (4 if self._space.lts.states <= budgets.PROBED_STATES else 1)
+        if job.wait(job.started + patience / 2 - monotonic(), pulse):
+            return True
+        self._start_spread()
+        return job.wait(job.started + patience - monotonic(), pulse)
+
+    def _compare(self, job: Background[StateSpace]) -> bool:
+        pulse = self._model.run.watch.pulse
+        try:
+            require_same(self._space, job.result(pulse), "the whole process", pulse)
+        except UndefinedConditionError as error:
+            raise UndefinedForToolsetError(str(error)) from None
+        except UnsupportedError:
+            return False
+        return True
+
+    def _start_spread(self) -> Background[int]:
+        if self._spread is None:
+            spread = spread_of_whole(self._form, self._model, self._seconds)
+            self._spread = Background(partial(spread.check, self._tools, self._seconds))
+        return self._spread

@@ -6,7 +6,7 @@ import logging
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.authority.whole import check_spread, repeat_whole
+from mcrl2_cleave.reduce.authority.whole import WholeCheck
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.prepare.form import Known, Winner
 from mcrl2_cleave.reduce.prepare.observer import observed, strong_labels
@@ -61,19 +61,28 @@ def finish_explored(
 ) -> Reduction:
     space, form, engine = explored
     model, run = subject.model, subject.model.run
-    unchecked = engine == "builtin" and run.checks_builtin
-    if unchecked and repeat_whole(space, model, first_run):
-        engine, unchecked = "mcrl2", False
-    in_full = space.lts.states if engine == "mcrl2" else 0
-    with check_spread(form, model) if unchecked else Background(lambda _: in_full) as check:
-        model.forget_samples()
-        known = Known(space, form, engine, in_full)
-        if run.store is not None:
-            keep_whole(known._replace(checked_states=check.result(run.watch.pulse)), model)
-        reduction = finish_known(known, subject, goal, reason)
-        run.watch.stage("checking the whole process")
-        checked = check.result(run.watch.pulse)
-    if unchecked and not checked:
+    known = Known(space, form, engine, space.lts.states if engine == "mcrl2" else 0)
+    if engine == "builtin" and run.checks_builtin:
+        with WholeCheck(space, form, model) as check:
+            if not check.repeats(first_run):
+                return _finish_beside(check, known, subject, goal, reason)
+        known = Known(space, form, "mcrl2", space.lts.states)
+    model.forget_samples()
+    keep_whole(known, model)
+    model.known = known
+    return finish_known(known, subject, goal, reason)
+
+
+def _finish_beside(
+    check: WholeCheck, known: Known, subject: Subject, goal: Goal, reason: str
+) -> Reduction:
+    model = subject.model
+    model.forget_samples()
+    if model.run.store is not None:
+        keep_whole(known._replace(checked_states=check.checked_states()), model)
+    reduction = finish_known(known, subject, goal, reason)
+    model.run.watch.stage("checking the whole process")
+    if not (checked := check.checked_states()):
         _log.warning("lps2lts could not check any state, so the built-in engine stands alone")
     model.known = known._replace(checked_states=checked)
     return reduction._replace(checked_states=checked)

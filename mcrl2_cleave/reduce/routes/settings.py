@@ -54,7 +54,13 @@ class Attempt:
 
     def __init__(self, tools: ToolsetEngine, setting: Setting, process: LinearProcess) -> None:
         rewriter = "jittyc" if setting.compiled else tools.rewriter
-        engine = replace(tools, rewriter=rewriter, threads=setting.threads, cached=setting.cached)
+        engine = replace(
+            tools,
+            rewriter=rewriter,
+            threads=setting.threads,
+            cached=setting.cached,
+            all_rules=False,
+        )
         self.setting = setting
         self.job = Background(partial(engine.explore, process, Budget()))
 

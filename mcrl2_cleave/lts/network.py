@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
@@ -61,9 +62,14 @@ class View(NamedTuple):
 def view_of(group: Collection[int], vectors: Iterable[Vector]) -> View:
     """The view of a group, given the vectors in which it takes part."""
     takes: dict[Vector, list[Parts]] = {}
+    members = [(component,) for component in sorted(group)]
     for result, parts in vectors:
-        inner = tuple([part for part in parts if part[0] in group])
-        others = tuple([part for part in parts if part[0] not in group])
+        inner: Parts = ()
+        others = parts
+        for member in members:
+            at = bisect_left(others, member)
+            if at < len(others) and others[at][0] == member[0]:
+                inner, others = (*inner, others[at]), others[:at] + others[at + 1 :]
         takes.setdefault((result, others), []).append(inner)
     labels: dict[frozenset[Parts], int] = {}
     view = View({}, {})

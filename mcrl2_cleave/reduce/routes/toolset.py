@@ -126,7 +126,7 @@ class ToolsetWhole(Route[Answer]):
         if monotonic() - self._began < budgets.AUTHORITY_SECONDS:
             return
         # With a core to spare, compiling costs nothing, and is worth starting early.
-        horizon = self._horizon(10 if self._cores > 1 else 2)
+        horizon = self._horizon(30 if self._cores > 1 else 2)
         idle = [s for s in self._settings if s not in self._running and s not in self._failed]
         best = min(idle, key=lambda setting: self._time(setting, horizon), default=None)
         if best is not None and self._time(best, horizon) < 0.8 * self._best_time(horizon):
@@ -144,7 +144,7 @@ class ToolsetWhole(Route[Answer]):
         return all(
             self._time(setting, horizon) > self._best_time(horizon, rivals_count)
             for setting in (attempt.setting, *kin)
-            for horizon in map(self._horizon, (2, 20))
+            for horizon in map(self._horizon, (2, 60))
         )
 
     def _serves_authority(self, attempt: Attempt) -> bool:

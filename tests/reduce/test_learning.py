@@ -141,7 +141,7 @@ def test_what_is_endless_only_in_a_component_is_merged_away(engine, summand):
           + {summand} . P(false, 0, c) + tick . P(c = !c);
         init P(false, 0, false);"""
     if engine == "mcrl2":
-        pytest.skip("only time tells lps2lts's endless runs from its long ones")
+        pytest.skip("only seconds tell an endless run of lps2lts from a long one")
     report = reduced(text, "cap", "armed", engine=engine)
     assert report.result == Size(2, 5)
     assert [component.parameters for component in report.components] == [("armed", "cap"), ("c",)]

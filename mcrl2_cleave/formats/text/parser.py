@@ -122,6 +122,9 @@ def _load(modal: bool) -> tuple[Lark, dict[str, str]]:
     )
     terminals = {word: name for name, words in _CLASSES.items() for word in words.split()}
     terminals.update({terminal.pattern.value: terminal.name for terminal in lark.terminals})
+    if not modal:
+        # The words of formulas, such as `mu`, are names everywhere else.
+        terminals = {w: t for w, t in terminals.items() if w in KEYWORDS or not w.isalpha()}
     return lark, terminals
 
 
@@ -171,7 +174,7 @@ def _unexpected(
     wanted = [text for terminal, text in _WANTED.items() if terminal in accepted]
     wanted += (f"`{sign}`" for sign in _SIGNS if terminals[sign] in accepted)
     if terminals.get("val") in accepted:
-        wanted = ["a formula" if terminals["mu"] in accepted else "an action formula"]
+        wanted = ["a formula" if terminals.get("mu") in accepted else "an action formula"]
     if "INIT" in accepted:
         wanted = ["a declaration, or a section such as `act`, `proc` or `init`"]
     if wanted:

@@ -14,6 +14,7 @@ from mcrl2_cleave.errors import (
     UndefinedConditionError,
     UnsupportedError,
 )
+from mcrl2_cleave.partition.groups import matching
 from mcrl2_cleave.reduce.authority.spread import DisagreementError
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.prepare.subject import Subject
@@ -49,6 +50,8 @@ def reduce_subject(subject: Subject, goal: Goal) -> Reduction:
 
 def _reduce(subject: Subject, goal: Goal) -> Reduction:
     if subject.cut.whole or subject.cut.automatic:
+        # A mistake in a name is one whichever route would have won.
+        matching(subject.form.process, subject.cut.shared)
         return _race(subject, goal, "as requested" if subject.cut.whole else None)
     try:
         chosen = subject.for_cutting()

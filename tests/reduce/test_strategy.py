@@ -59,6 +59,11 @@ def test_the_whole_excludes_a_cut():
         reduce_process(EXAMPLES / "abp.lps", cut=Cut(whole=True, partition="process"))
 
 
+def test_a_shared_parameter_must_exist_even_if_nothing_is_cut():
+    with pytest.raises(InputError, match="no parameter 'nope'"):
+        reduce_process(EXAMPLES / "abp.lps", cut=Cut(shared=["nope"]), resources=BUILTIN)
+
+
 def test_the_sample_goes_on_to_become_the_whole(monkeypatch):
     monkeypatch.setattr(budgets, "SAMPLE_STATES", 50)
     begun, begin = [], BuiltinEngine.begin

@@ -20,7 +20,7 @@ _LATER = 2
 def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
     """Unfolding comes first if one parameter holds much of the state, and cutting otherwise."""
     model, watch = subject.model, subject.model.run.watch
-    if subject.sampler.refusal is not None and model.run.tools is None:
+    if goal.fallback and subject.sampler.refusal is not None and model.run.tools is None:
         return []
     # The unfolding evaluates terms itself, which a native run must not.
     unfolds = subject.cut.unfold and subject.sampler.is_builtin

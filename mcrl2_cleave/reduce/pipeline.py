@@ -18,9 +18,10 @@ from mcrl2_cleave.partition.groups import matching
 from mcrl2_cleave.reduce.authority.spread import DisagreementError
 from mcrl2_cleave.reduce.goal import Goal, Reduction
 from mcrl2_cleave.reduce.prepare.subject import Subject
-from mcrl2_cleave.reduce.routes.cut import Composition, CutAttempt
+from mcrl2_cleave.reduce.routes.cut import Composition
 from mcrl2_cleave.reduce.routes.finishing import finish_composition, finish_explored, finish_known
 from mcrl2_cleave.reduce.routes.keeping import recall_whole
+from mcrl2_cleave.reduce.routes.requested import as_requested
 from mcrl2_cleave.reduce.routes.route import Route
 from mcrl2_cleave.reduce.routes.scheduler import Scheduler
 from mcrl2_cleave.reduce.routes.toolset import ToolsetWhole
@@ -54,10 +55,7 @@ def _reduce(subject: Subject, goal: Goal) -> Reduction:
         matching(subject.form.process, subject.cut.shared)
         return _race(subject, goal, "as requested" if subject.cut.whole else None)
     try:
-        chosen = subject.for_cutting()
-        chosen.require_parameters()
-        heuristic, partition = chosen.requested_partition()
-        composition = CutAttempt(chosen, goal, partition, heuristic, "as requested")()
+        composition = as_requested(subject, goal)
     except (NoCutError, ToolError, UndefinedConditionError, UnsupportedError) as error:
         # A tool may also crash on a state that only a component alone can reach.
         if not goal.fallback:

@@ -1,6 +1,7 @@
 """What `reduce` chooses by itself, and how it composes."""
 
 import dataclasses
+import logging
 import subprocess
 
 import pytest
@@ -95,6 +96,24 @@ def test_flags_in_one_function_are_unfolded_and_grouped():
         init P(lambda i: Nat. false);"""
     report = reduce_process(as_lps(text), resources=Resources(timeout=60))
     assert (report.result, report.unfolded) == (Size(31, 60), ("f",))
+
+
+def test_a_heuristic_whose_cut_of_the_leaves_is_hopeless_cuts_the_process_as_written(caplog):
+    text = f"""map weight: List(Bool) -> Nat; put: List(Bool) # Nat -> List(Bool);
+        var x: Bool; l: List(Bool); k: Nat;
+        eqn weight([]) = 0; weight(x |> l) = if(x, 1, 0) + weight(l);
+            put(x |> l, k) = if(k == 0, true |> l, x |> put(l, Int2Nat(k - 1)));
+        act a, b;
+        proc P(row: List(Bool), t: Bool) = b . P(t = !t)
+          + sum i: Nat. (i < 24 && !(row . i) && weight(row) < 2) -> a . P(row = put(row, i));
+        init P([{", ".join(["false"] * 24)}], true);"""
+    resources = Resources(engine="builtin", timeout=60)
+    with caplog.at_level(logging.DEBUG):
+        report = reduce_process(
+            as_lps(text), cut=Cut(partition="dependency"), resources=resources, fallback=False
+        )
+    assert "went to the unfolded cut" in caplog.text
+    assert (report.result, report.unfolded) == (Size(3, 5), ())
 
 
 def test_keep_is_the_complement_of_tau():

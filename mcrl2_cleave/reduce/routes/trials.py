@@ -29,7 +29,7 @@ def trials(subject: Subject, goal: Goal, *, cuts: bool) -> list[Route[Answer]]:
     if cuts and model.winner is not None:
         form, partition, heuristic = model.winner
         again = CutAttempt(subject.in_form(form), goal, partition, heuristic, "it served before")
-        routes.append(_CutRoute(again, "the last cut", watch, 0))
+        routes.append(CutRoute(again, "the last cut", watch, 0))
     first = len(routes)
     # Where caches hit already, only a cut can gain from it.
     if lumped or (unfolds and cuts):
@@ -78,7 +78,7 @@ def _ranking(subject: Subject, goal: Goal, rank: int) -> Route[Answer]:
             attempt = CutAttempt(
                 subject, goal, partition, heuristic, why, favourite=not rank + place
             )
-            routes.append(_CutRoute(attempt, f"the cut by {heuristic}", watch, rank + place))
+            routes.append(CutRoute(attempt, f"the cut by {heuristic}", watch, rank + place))
         return Ending(routes=routes)
 
     watch = subject.model.run.watch
@@ -94,7 +94,7 @@ class _Trial(Coroutine[Answer]):
             raise NoCutError(str(error)) from None
 
 
-class _CutRoute(_Trial):
+class CutRoute(_Trial):
     def __init__(self, attempt: CutAttempt, name: str, watch: Watch, rank: int) -> None:
         super().__init__(name, lambda: Ending(attempt()), watch, rank)
         self._attempt = attempt

@@ -49,7 +49,7 @@ def main() -> None:
     axes.set_xlabel("seconds to the minimal state space")
     axes.set_yticks(range(len(rows)), [row["model"] for row in rows])
     axes.grid(axis="x", color="#eeeeee")
-    axes.legend(loc="lower right")
+    figure.legend(loc="outside upper center", ncols=2)
     figure.savefig(picture, metadata={"Date": None} if picture.suffix == ".svg" else None)
 
 

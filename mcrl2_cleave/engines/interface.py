@@ -20,6 +20,11 @@ actions have no arguments.
 """
 
 
+def is_defined(space: StateSpace) -> bool:
+    """Whether no step is marked `UNDEFINED`, so that lps2lts can explore the same process."""
+    return not any(UNDEFINED in label for label in space.labels)
+
+
 class Budget(NamedTuple):
     """Bounds on one exploration; `None` is no bound.
 

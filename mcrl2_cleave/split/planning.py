@@ -106,7 +106,7 @@ class Planner:
                 learner = settled(made, subject, run)
                 learned = learned_by(learner, subject, run)
                 if run.confirming is not None and not learned.doubtful and not learned.inexact:
-                    repeat_on_toolset(learner, subject, run)
+                    repeat_on_toolset(learner, run)
                     learned = learned_by(learner, subject, run)
         except OutOfTimeError:
             if learned is None:

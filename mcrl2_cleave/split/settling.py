@@ -24,7 +24,7 @@ def settle(made: Cleave, subject: Subject, run: Run, may_spell: Collection[Varia
     return learner
 
 
-def repeat_on_toolset(learner: Learner, subject: Subject, run: Run) -> None:
+def repeat_on_toolset(learner: Learner, run: Run) -> None:
     """Have the run's own engine explore, in full, each component that it does not reject."""
     if run.confirming is not None:
         confirm(learner, run)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
-from mcrl2_cleave.engines.interface import UNDEFINED, Budget, Engine
+from mcrl2_cleave.engines.interface import Budget, Engine, is_defined
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import ToolError
@@ -74,7 +74,7 @@ class ComponentCheck:
         done = [k for k, e in engines if e == "mcrl2" or (run.checks_builtin and k not in pending)]
         known = Verdict({k: interfaces.spaces[k].lts.states for k in done}, frozenset(done))
         # The whole vouches for the unfolding, and for components that lps2lts cannot take alone.
-        doubtful = interfaces.ranges.groups or not all(map(_is_defined, pending.values()))
+        doubtful = interfaces.ranges.groups or not all(is_defined(s) for _, s in pending.values())
         wanted = run.checks_builtin and (self._subject.form.unfolding or doubtful)
         whole = spread_of_whole(self._subject.form, self._model, seconds) if wanted else None
         self._job = Background(partial(self._check, pending, whole, known))
@@ -115,16 +115,12 @@ def _key(process: LinearProcess) -> Hashable:
     return process.parameters, process.initial, process.summands
 
 
-def _is_defined(component: tuple[LinearProcess, StateSpace]) -> bool:
-    return not any(UNDEFINED in label for label in component[1].labels)
-
-
 def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list[int], bool]]:
     """The components for each run of lps2lts, and whether it has the time to explore them."""
     costs = {k: seconds_for(process, space.lts) for k, (process, space) in explored.items()}
     sizes, room = {}, seconds * cores
     for k in sorted(explored, key=lambda k: (costs[k], k)):
-        if costs[k] <= min(seconds, room) and _is_defined(explored[k]):
+        if costs[k] <= min(seconds, room) and is_defined(explored[k][1]):
             sizes[k] = explored[k][1].lts
             room -= costs[k]
     small = batches({k: explored[k][0] for k in sizes}, sizes)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 
-from mcrl2_cleave.engines.interface import UNDEFINED
+from mcrl2_cleave.engines.interface import is_defined
 from mcrl2_cleave.errors import NoCutError
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.specification import MultiAction
@@ -110,8 +110,7 @@ def confirm(learner: Learner, run: Run) -> None:
     components = [
         k
         for k, space in learner.interfaces.spaces.items()
-        if learner.engines[k] != run.engine.name
-        and not any(UNDEFINED in label for label in space.labels)
+        if learner.engines[k] != run.engine.name and is_defined(space)
     ]
     if run.confirming is not None and components:
         run.watch.stage("exploring the components")

@@ -64,6 +64,9 @@ class Background(Generic[T]):
     def _work(self, job: Callable[[Pulse], T]) -> None:
         try:
             self._results.append(job(self._pulse))
+        except Cancelled:
+            # Its traceback would keep alive all that the job held.
+            self._failure = Cancelled()
         except BaseException as error:
             self._failure = error
         finally:

@@ -17,14 +17,15 @@ GROWTH = 4
 
 SLICE_SECONDS = 0.04
 """How long a route runs before the scheduler looks again."""
+FIRST_SECONDS = 0.25
 HEAD_START_SECONDS = 1.0
-"""What trials may spend at first, at four times the pace of the whole: most good cuts need less."""
+"""What trials may spend before the whole gets a turn, and soon after: most good cuts need less."""
 TRIAL_SHARE = 0.2
 """After that, their share of what the built-in engine is known to need for the whole."""
-MOST_BACKLOG = 4
+MOST_BACKLOG = 3
 """That need covers the states found but not expanded, up to this many times its time so far."""
 SIDE_SHARE = 0.08
-"""Their share beside any other leader; also that of a route that is slower than the leader."""
+"""Their share beside a cut that leads."""
 STAGGER_SECONDS = 0.4
 """How long a trial runs before the next in rank joins it."""
 PRODUCT_ADVANTAGE = 2
@@ -37,8 +38,6 @@ FULL_MEMORY = 0.9
 WARM_UP_SECONDS = 0.1
 WARM_UP_PER_SUMMAND = 0.0001
 """How long other summands for the whole run before their rate counts: they start without caches."""
-OUTRUN = 4
-"""A slower route rests once the leader has come this many times as far."""
 
 # lps2lts on the whole
 
@@ -47,6 +46,8 @@ COMPILED_SPEEDUP = 10
 """What -rjittyc is taken to cost and to gain until it has been measured."""
 FASTEST_TOOLSET = 400_000
 """The most transitions a second that lps2lts makes on one core, compiled and cached."""
+PROBATION_SECONDS = 3.0
+"""How long a run may take to show its rate."""
 
 # The toolset's authority
 

@@ -9,6 +9,8 @@ from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.compose.exactness import Sink
+from mcrl2_cleave.reduce.prepare.form import Known
+from mcrl2_cleave.reduce.prepare.observer import strong_labels
 from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
 
@@ -27,6 +29,15 @@ class Goal(NamedTuple):
     last: bool = False
     """Whether no other question about the model follows, so that its samples may be freed."""
 
+    def minimised(self, space: StateSpace, subject: Subject) -> StateSpace:
+        if not self.final_minimise:
+            return space
+        run = subject.model.run
+        run.watch.stage("minimising the result")
+        strong = strong_labels(space.labels, subject.observer, self.equivalence)
+        lts = run.minimiser.minimise(space.lts, self.equivalence, run.watch.pulse, strong=strong)
+        return space._replace(lts=lts)
+
 
 class Reduction(NamedTuple):
     space: StateSpace | None
@@ -43,3 +54,7 @@ class Reduction(NamedTuple):
     """The engine that explored the whole process, if one did."""
     checked_states: int
     """The states of the whole process whose steps lps2lts found or confirmed."""
+
+
+Answer = Known | Callable[[], Reduction]
+"""What a route ends in: the whole state space, not yet checked, or the way to finish a cut."""

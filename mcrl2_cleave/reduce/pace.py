@@ -19,11 +19,14 @@ class Pace:
         self.done = done
         self.rate = rate
         """Per second, lately. A route that was never measured counts as the fastest."""
-        self.seconds = 0.0
+        self.seconds = self.backlog = 0.0
+        """For how long it was measured, and how long it is known to need still."""
         self._recent = 0.0, 0.0
 
-    def time_to(self, transitions: float) -> float:
-        return max(0.0, transitions - self.done) / self.rate if self.rate else inf
+    def time_to(self, transitions: float, doubt: float = 0) -> float:
+        """A rate that was measured for just `doubt` seconds counts double."""
+        hope = 1 + doubt / self.seconds if self.seconds else 1
+        return max(0.0, transitions - self.done) / (hope * self.rate)
 
     @contextmanager
     def measuring(self, done: Callable[[], int]) -> Iterator[None]:
@@ -36,4 +39,8 @@ class Pace:
         kept = memory / (memory + seconds)
         made, took = self._recent
         self._recent = made, took = kept * made + self.done - before, kept * took + seconds
-        self.rate = made / took
+        self.rate = max(1, made) / took
+
+
+ARRIVED = Pace()
+"""The pace of a route that can end without further effort."""

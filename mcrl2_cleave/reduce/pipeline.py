@@ -3,30 +3,23 @@
 from __future__ import annotations
 
 import logging
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.errors import (
-    CleaveError,
-    LimitError,
-    NoCutError,
-    ToolError,
-    UndefinedConditionError,
-    UnsupportedError,
-)
+from mcrl2_cleave.errors import LimitError, NoCutError, ToolError, UnsupportedError
 from mcrl2_cleave.partition.groups import matching
 from mcrl2_cleave.reduce.authority.spread import DisagreementError
-from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.authority.whole import checking
+from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
+from mcrl2_cleave.reduce.prepare.form import Known
+from mcrl2_cleave.reduce.prepare.observer import observed
 from mcrl2_cleave.reduce.prepare.subject import Subject
-from mcrl2_cleave.reduce.routes.cut import Composition
-from mcrl2_cleave.reduce.routes.finishing import finish_composition, finish_explored, finish_known
-from mcrl2_cleave.reduce.routes.keeping import recall_whole
-from mcrl2_cleave.reduce.routes.requested import as_requested
-from mcrl2_cleave.reduce.routes.route import Route
-from mcrl2_cleave.reduce.routes.scheduler import Scheduler
+from mcrl2_cleave.reduce.report import size_of
+from mcrl2_cleave.reduce.routes.keeping import keep_whole, recall_whole
+from mcrl2_cleave.reduce.routes.race import SETBACKS, Race
 from mcrl2_cleave.reduce.routes.toolset import ToolsetWhole
-from mcrl2_cleave.reduce.routes.trials import trials
-from mcrl2_cleave.reduce.routes.whole import Answer, BuiltinWhole, Explored
+from mcrl2_cleave.reduce.routes.trials import enter_requested, enter_trials
+from mcrl2_cleave.reduce.routes.whole import whole_route
 
 _log = logging.getLogger(__name__)
 
@@ -55,64 +48,65 @@ def _reduce(subject: Subject, goal: Goal) -> Reduction:
         matching(subject.form.process, subject.cut.shared)
         return _race(subject, goal, "as requested" if subject.cut.whole else None)
     try:
-        composition = as_requested(subject, goal)
-    except (NoCutError, ToolError, UndefinedConditionError, UnsupportedError) as error:
-        # A tool may also crash on a state that only a component alone can reach.
+        enter_requested(race := Race[Answer](subject.model.run.watch), subject, goal)
+        finish = race.run()
+    except SETBACKS as error:
         if not goal.fallback:
             raise
         return _race(subject, goal, str(error))
-    return finish_composition(composition, goal)
+    assert callable(finish)
+    return finish()
 
 
 def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
     """`uncut` is the reason why no cut takes part, if none does."""
-    model, run = subject.model, subject.model.run
-    if goal.fallback:
-        model.known = model.known or recall_whole(model)
-        if model.known is not None:
-            return finish_known(model.known, subject, goal, uncut or "it was explored before")
+    model, run, sampler = subject.model, subject.model.run, subject.sampler
+    if goal.fallback and (known := model.known or recall_whole(model)):
+        model.known = known
+        return _of_whole(known, subject, goal, uncut or "it was explored before")
     with ExitStack() as cleanup:
-        routes: list[Route[Answer]] = []
-        toolset = None
+        race, toolset = Race[Answer](run.watch), None
         if goal.fallback and run.builtin is not None:
-            routes.append(BuiltinWhole(model, model.folded, goal.lookout))
+            race.routes.append(whole_route(subject, goal, sampler.process))
         if goal.fallback and run.engine.name == "mcrl2":
-            routes.append(toolset := cleanup.enter_context(ToolsetWhole(model)))
-        if goal.fallback and _is_covered(subject, cuts=uncut is None):
+            toolset = ToolsetWhole(model, race, cleanup, alone=bool(uncut and not race.routes))
+            race.routes.append(toolset.route)
+        if goal.fallback and sampler.covers_at_once():
             uncut = uncut or "the sample already covers the whole state space"
         else:
-            routes += trials(subject, goal, cuts=uncut is None)
-        scheduler = Scheduler(routes, run.watch)
-        answer = scheduler.run()
-        if isinstance(answer, Composition):
-            cleanup.close()
-            return finish_composition(answer, goal)
-        if goal.fallback and run.engine.name not in ("builtin", "mcrl2"):
-            # A plugin's engine cannot be paused, so it runs only once no cut has won.
-            space = run.engine.explore(model.folded.process, Budget(), run.watch.pulse)
-            answer = Explored(space, model.folded, run.engine.name)
-        if answer is None:
-            raise _weightiest(scheduler.failures, routes[: 1 + (toolset is not None)])
-        reason = uncut or "it finished before any cut did"
-        return finish_explored(
-            answer, subject, goal, reason, toolset.first_run if toolset else None
-        )
+            enter_trials(race, subject, goal, cuts=uncut is None)
+        answer = _run(race, subject, goal)
+        first_run = toolset.hand_over() if toolset else None
+        if callable(answer):
+            if first_run is not None:
+                first_run.cancel(wait=False)
+            return answer()
+        checked = cleanup.enter_context(checking(answer, model, first_run))
+        model.forget_samples()
+        if run.store is not None:
+            keep_whole(checked(), model)
+        reduction = _of_whole(answer, subject, goal, uncut or "it finished before any cut did")
+        model.known = known = checked()
+        return reduction._replace(explorer=known.explorer, checked_states=known.checked_states)
 
 
-def _is_covered(subject: Subject, *, cuts: bool) -> bool:
-    """Whether the first sample is all there is. On lps2lts, only cuts make it worth taking."""
-    sampler = subject.sampler
-    if sampler.is_builtin:
-        sampler.begin()
-    if not sampler.is_builtin and (not cuts or subject.model.run.tools is None):
-        return False
-    return sampler.first().complete or sampler.exhausted
+def _run(race: Race[Answer], subject: Subject, goal: Goal) -> Answer:
+    """A plugin's engine cannot be paused, so it explores the whole only once no cut has won."""
+    run = subject.model.run
+    if not goal.fallback or run.engine.name in ("builtin", "mcrl2"):
+        return race.run()
+    with suppress(NoCutError, ToolError, UnsupportedError):
+        if callable(answer := race.run()):
+            return answer
+    space = run.engine.explore(subject.form.process, Budget(), run.watch.pulse)
+    return Known(space, subject.form, run.engine.name, 0)
 
 
-def _weightiest(
-    failures: dict[Route[Answer], CleaveError], first: list[Route[Answer]]
-) -> CleaveError:
-    """What stopped the authority on the whole, if it ran, and otherwise the best cut."""
-    wholes = [route for route in first if isinstance(route, BuiltinWhole | ToolsetWhole)]
-    ranked = sorted(failures, key=lambda route: (route.rank, -route.spent))
-    return failures[next((route for route in reversed(wholes) if route in failures), ranked[0])]
+def _of_whole(known: Known, subject: Subject, goal: Goal, reason: str) -> Reduction:
+    _log.info("exploring the whole process: %s", reason)
+    space = observed(known.space, subject.observer)
+    size, space = size_of(space.lts), goal.minimised(space, subject)
+    subject, result = subject.in_form(known.form), size_of(space.lts)
+    return Reduction(
+        space, subject, None, reason, (), (), size, result, known.explorer, known.checked_states
+    )

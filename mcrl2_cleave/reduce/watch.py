@@ -84,7 +84,7 @@ class Watch:
 
     @contextmanager
     def interlude(self, name: str) -> Iterator[None]:
-        """A stage within a stage, which pauses nowhere by itself."""
+        """A stage within a stage. Entering and leaving it pauses no route."""
         _log.debug("%.2f s: %s", self.seconds, name)
         outer, self._thread.stage = self._thread.stage, name
         try:

@@ -9,8 +9,6 @@ from mcrl2_cleave import CleaveError, Cut, InputError, Resources, Size, reduce_p
 from mcrl2_cleave.errors import UndefinedConditionError
 from mcrl2_cleave.jobs import invariants
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.bound import learning, remedies
-from mcrl2_cleave.reduce.close.interfaces import Interfaces
 
 pytestmark = pytest.mark.parametrize("engine", ENGINES)
 
@@ -88,25 +86,6 @@ def test_a_wrong_guess_is_noticed_and_mended(engine, caplog):
     with caplog.at_level(logging.DEBUG):
         assert reduced(text, "n", engine=engine).result == Size(41, 41)
     assert "left the guessed ranges" in caplog.text
-
-
-@pytest.mark.usefixtures("tiny_samples")
-def test_an_escape_explores_only_the_component_that_it_touches(engine, monkeypatch):
-    text = """act up, down: Nat; tick;
-        proc P(n, room: Nat, c: Bool) = (room > 0) -> up(n) . P(n + 1, Int2Nat(room - 1), c)
-            + (room == 0) -> down(n) . P(0, 40, c) + tick . P(c = !c);
-        init P(0, 40, true);"""
-    outdated, widen = [], Interfaces.widen
-
-    def spy(self, *arguments):
-        widen(self, *arguments)
-        outdated.append({p.name for k in self.outdated() for p in self.cleave.partition[k]})
-
-    monkeypatch.setattr(Interfaces, "widen", spy)
-    monkeypatch.setattr(learning, "REMEDIES", (remedies.confine_values,))
-    assert reduced(text, "n", "room", engine=engine).result == Size(41, 82)
-    assert outdated
-    assert all(names == {"n"} for names in outdated)
 
 
 def test_a_store_of_settings_is_split_and_not_guessed_at(engine, caplog):

@@ -49,6 +49,15 @@ def test_composing_groups_first_keeps_the_equivalence(start, tmp_path, monkeypat
         check_reduction(seed, tmp_path, "builtin")
 
 
+@pytest.mark.parametrize("start", range(6000, 6100, BATCH))
+def test_what_is_carried_over_an_escape_keeps_the_equivalence(start, tmp_path, monkeypatch):
+    for name in ("SAMPLE_STATES", "COMPONENT_STATES", "STATES_PER_SAMPLED"):
+        monkeypatch.setattr(budgets, name, 1)
+    monkeypatch.setattr(budgets, "FIRST_PRODUCT_STATES", 2)
+    for seed in range(start, start + BATCH):
+        check_reduction(seed, tmp_path, "builtin")
+
+
 def test_components_too_large_to_label_by_context(tmp_path, monkeypatch):
     monkeypatch.setattr(context, "_MOST_COPIES", 0)
     monkeypatch.setattr(context, "_ALWAYS_AFFORDABLE", 0)

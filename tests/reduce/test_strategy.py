@@ -112,7 +112,7 @@ def test_a_heuristic_whose_cut_of_the_leaves_is_hopeless_cuts_the_process_as_wri
         report = reduce_process(
             as_lps(text), cut=Cut(partition="dependency"), resources=resources, fallback=False
         )
-    assert "went to the unfolded cut" in caplog.text
+    assert "the race is over" in caplog.text
     assert (report.result, report.unfolded) == (Size(3, 5), ())
 
 

@@ -8,8 +8,7 @@ from models import as_lps
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.routes import toolset
-from mcrl2_cleave.reduce.routes.settings import Setting, expected_rate, settings_for
+from mcrl2_cleave.reduce.routes.settings import Setting, settings_for
 
 TOOLS = ToolsetEngine(None)
 
@@ -22,9 +21,10 @@ def test_the_users_rewriter_is_the_only_one_tried():
 
 @pytest.mark.parametrize(("with_cache", "cached"), [(1000, False), (1200, False), (5000, True)])
 def test_the_cache_is_compiled_in_only_where_it_clearly_pays(with_cache, cached):
-    measured = {Setting(True, False, 1): with_cache, Setting(False, False, 1): 1000}
-    best = max(settings_for(TOOLS, 1, 2), key=lambda setting: expected_rate(setting, measured))
-    assert best == Setting(cached, True, 2)
+    settings = settings_for(TOOLS, 1, 2)
+    settings[0].rate, settings[1].rate = with_cache, 1000
+    best = max(settings, key=lambda setting: setting.expected_rate(settings))
+    assert (best.cached, best.compiled, best.threads) == (cached, True, 2)
 
 
 class StartedError(Exception):
@@ -33,22 +33,22 @@ class StartedError(Exception):
 
 @pytest.mark.toolset
 def test_an_endless_run_tries_without_the_cache_and_then_compiles(monkeypatch):
-    started, attempt = [], toolset.Attempt
+    started, start = [], Setting.start
 
-    def spy(tools, setting, process):
-        started.append(setting)
+    def spy(setting, tools, process):
+        started.append((setting.cached, setting.compiled))
         if setting.compiled:
             raise StartedError
-        return attempt(tools, setting, process)
+        return start(setting, tools, process)
 
-    monkeypatch.setattr(toolset, "Attempt", spy)
+    monkeypatch.setattr(Setting, "start", spy)
     monkeypatch.setattr(budgets, "COMPILE_SECONDS", 1)
     monkeypatch.setattr(budgets, "FASTEST_TOOLSET", 10**9)
     text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"
     resources = Resources(engine="mcrl2", jobs=1, timeout=60)
     with pytest.raises(StartedError):
         reduce_process(as_lps(text), cut=Cut(whole=True), resources=resources)
-    assert started[:2] == [Setting(True, False, 1), Setting(False, False, 1)]
+    assert started[:2] == [(True, False), (False, False)]
 
 
 @pytest.mark.toolset

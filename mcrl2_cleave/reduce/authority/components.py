@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Hashable
-from contextlib import suppress
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import ToolError
 from mcrl2_cleave.lps.membership import AMONG
 from mcrl2_cleave.lps.operators import operator_of
-from mcrl2_cleave.lps.specification import LinearProcess
+from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -33,7 +33,10 @@ from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.batching import batches
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
+from mcrl2_cleave.reduce.compose.exactness import Sink
+from mcrl2_cleave.reduce.compose.product import Writer
 from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.report import ComponentReport, Size
 
 _log = logging.getLogger(__name__)
 
@@ -48,6 +51,19 @@ class Verdict(NamedTuple):
     """The components that lps2lts explored in full."""
     whole: int = 0
 
+    def reports(self, learner: Learner, minimised: dict[int, Size]) -> tuple[ComponentReport, ...]:
+        return tuple(
+            ComponentReport(
+                tuple(parameter.name for parameter in learner.cleave.partition[k]),
+                explored.lts.states,
+                explored.lts.transitions,
+                minimised.get(k, Size(1, 0)),
+                "mcrl2" if k in self.repeated else learner.engines[k],
+                self.components.get(k, 0),
+            )
+            for k, explored in sorted(learner.interfaces.spaces.items())
+        )
+
 
 class ComponentCheck:
     """From `start` on it runs in the background, where it touches no learner and no sample."""
@@ -57,12 +73,26 @@ class ComponentCheck:
         self._job: Background[Verdict] | None = None
         self._seconds = 0.0
 
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self._cancel()
+            raise
+
+    def anew(self, eagerly: bool) -> None:
+        """For when the interfaces have closed. A guess may yet change them, so that one waits."""
+        self._cancel()
+        if eagerly and not self._learner.interfaces.ranges.groups:
+            self.start()
+
     def start(self) -> None:
         """The interfaces must be closed. If the run has since become long, it is done anew."""
         seconds = allowance(self._model.run)
         if self._job is not None and seconds <= 2 * self._seconds:
             return
-        self.cancel()
+        self._cancel()
         self._seconds, run, interfaces = seconds, self._model.run, self._learner.interfaces
         pending = {
             k: (interfaces.process(k), interfaces.spaces[k])
@@ -79,11 +109,17 @@ class ComponentCheck:
         whole = spread_of_whole(self._subject.form, self._model, seconds) if wanted else None
         self._job = Background(partial(self._check, pending, whole, known))
 
+    def before(self, sink: Sink, labels: Sequence[MultiAction]) -> AbstractContextManager[Writer]:
+        """A streamed file is complete as soon as the product is, so the check comes first."""
+        self.start()
+        self.verdict()
+        return sink(labels)
+
     def verdict(self) -> Verdict:
         assert self._job is not None
         return self._job.result(self._model.run.watch.pulse)
 
-    def cancel(self) -> None:
+    def _cancel(self) -> None:
         if self._job is not None:
             self._job.cancel()
         self._job = None

@@ -5,12 +5,11 @@ from __future__ import annotations
 from mcrl2_cleave.engines.interface import Budget, Engine
 from mcrl2_cleave.lps.bound_names import one_spelling
 from mcrl2_cleave.lps.normalise import normalise
-from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.goal import Reduction
-from mcrl2_cleave.reduce.prepare.observer import observed
+from mcrl2_cleave.reduce.prepare.observer import observed, renumbered
 from mcrl2_cleave.reduce.run import Run
 
 
@@ -33,9 +32,8 @@ def equivalent_on(
     engine: Engine, one: StateSpace, other: StateSpace, equivalence: Equivalence, pulse: Pulse
 ) -> bool:
     """Compare with the labels numbered alike, since the tools are strict about their spelling."""
-    numbers: dict[MultiAction, int] = {(): 0}
-    spelt = one_spelling([*other.labels, *one.labels])
-    images = [[numbers.setdefault(label, len(numbers))] for label in spelt]
+    numbers, _ = renumbered(one_spelling([*other.labels, *one.labels]))
+    images = [[number] for number in numbers]
     own, kept = images[len(other.labels) :], images[: len(other.labels)]
     unchanged = all(image == [label] for label, image in enumerate(kept))
     right = other.lts if unchanged else other.lts.relabel(kept)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from functools import partial
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from time import monotonic
-from typing import Self
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
+from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
@@ -23,10 +26,12 @@ from mcrl2_cleave.reduce.authority.spread import (
     spread_of_whole,
 )
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
-from mcrl2_cleave.reduce.prepare.form import Form, Model
+from mcrl2_cleave.reduce.prepare.form import Known, Model
+
+_log = logging.getLogger(__name__)
 
 
-def seconds_for(process: LinearProcess, lts: Lts) -> float:
+def seconds_for(process: LinearProcess, lts: Lts | Exploration) -> float:
     """What lps2lts needs if no term is costly to rewrite."""
     return exploration_cost(lts.states, lts.transitions, len(process.summands)) / 1e6
 
@@ -36,62 +41,67 @@ def require_same(ours: StateSpace, theirs: StateSpace, what: str, pulse: Pulse) 
         raise DisagreementError(f"their state spaces of {what} are not bisimilar")
 
 
-class WholeCheck:
-    """lps2lts explores it in full if it can within its allowance, and else checks a spread."""
-
-    def __init__(self, space: StateSpace, form: Form, model: Model) -> None:
-        assert model.run.tools is not None
-        self._space, self._form, self._model, self._tools = space, form, model, model.run.tools
-        self._seconds = allowance(model.run)
-        self._spread: Background[int] | None = None
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self._spread is not None:
-            self._spread.cancel()
-
-    def repeats(self, first_run: Background[StateSpace] | None) -> bool:
-        """Whether it did explore in full. Afterwards the exploration may be closed either way."""
-        process, watch = self._model.folded.process, self._model.run.watch
-        if seconds_for(process, self._space.lts) <= self._seconds or (
-            first_run and first_run.ended
-        ):
-            watch.stage("exploring the whole process with lps2lts")
-            with first_run or Background(partial(self._tools.explore, process, Budget())) as job:
-                if self._finishes(job) and self._compare(job):
-                    return True
-        elif first_run is not None:
-            first_run.cancel(wait=False)
-        self._start_spread()
+def may_yet_repeat(model: Model, job: Background[StateSpace]) -> bool:
+    """Whether a run of lps2lts on the whole can finish in time, for all that is known so far."""
+    exploration, seconds = model.folded.sampler.exploration, budgets.AUTHORITY_SECONDS
+    if exploration is None or monotonic() - job.started > 2 * seconds:
         return False
+    return seconds_for(exploration.process, exploration) < seconds
 
-    def checked_states(self) -> int:
-        return self._start_spread().result(self._model.run.watch.pulse)
 
-    def _finishes(self, job: Background[StateSpace]) -> bool:
-        """Halfway, the spread starts beside it, so as to be ready if time runs out."""
-        pulse = self._model.run.watch.pulse
+@contextmanager
+def checking(
+    known: Known, model: Model, first_run: Background[StateSpace] | None
+) -> Iterator[Callable[[], Known]]:
+    """lps2lts explores the whole in full if it can within its allowance, and else checks a spread.
+
+    Inside the block the exploration may be closed. What it gives waits for the verdict.
+    """
+    run, (space, form, explorer, _) = model.run, known
+    if explorer != "builtin" or not run.checks_builtin or (tools := run.tools) is None:
+        yield lambda: known
+        return
+    process, seconds, pulse = model.folded.process, allowance(run), run.watch.pulse
+
+    @cache
+    def spread() -> Background[int]:
+        check = partial(spread_of_whole(form, model, seconds).check, tools, seconds)
+        return jobs.enter_context(Background(check))
+
+    def is_repeated_by(job: Background[StateSpace]) -> bool:
+        run.watch.stage("exploring the whole process with lps2lts")
         # A handful of states does not take a second unless the machine is busy.
-        patience = self._seconds * (4 if self._space.lts.states <= budgets.PROBED_STATES else 1)
-        if job.wait(job.started + patience / 2 - monotonic(), pulse):
-            return True
-        self._start_spread()
-        return job.wait(job.started + patience - monotonic(), pulse)
+        patience = seconds * (4 if space.lts.states <= budgets.PROBED_STATES else 1)
+        if not job.wait(job.started + patience / 2 - monotonic(), pulse):
+            # It starts halfway, so as to be ready if time runs out.
+            spread()
+        return job.wait(job.started + patience - monotonic(), pulse) and _agrees(space, job, pulse)
 
-    def _compare(self, job: Background[StateSpace]) -> bool:
-        pulse = self._model.run.watch.pulse
-        try:
-            require_same(self._space, job.result(pulse), "the whole process", pulse)
-        except UndefinedConditionError as error:
-            raise UndefinedForToolsetError(str(error)) from None
-        except UnsupportedError:
-            return False
-        return True
+    @cache
+    def verdict() -> Known:
+        run.watch.stage("checking the whole process")
+        if not (checked := spread().result(pulse)):
+            _log.warning("lps2lts could not check any state, so the built-in engine stands alone")
+        return known._replace(checked_states=checked)
 
-    def _start_spread(self) -> Background[int]:
-        if self._spread is None:
-            spread = spread_of_whole(self._form, self._model, self._seconds)
-            self._spread = Background(partial(spread.check, self._tools, self._seconds))
-        return self._spread
+    with ExitStack() as jobs:
+        job, in_time = first_run, seconds_for(process, space.lts) <= seconds
+        if job is None and in_time:
+            job = jobs.enter_context(Background(partial(tools.explore, process, Budget())))
+        if job is not None and (in_time or job.ended) and is_repeated_by(job):
+            yield lambda: Known(space, form, tools.name, space.lts.states)
+            return
+        if job is not None:
+            job.cancel(wait=False)
+        spread()
+        yield verdict
+
+
+def _agrees(space: StateSpace, job: Background[StateSpace], pulse: Pulse) -> bool:
+    try:
+        require_same(space, job.result(pulse), "the whole process", pulse)
+    except UndefinedConditionError as error:
+        raise UndefinedForToolsetError(str(error)) from None
+    except UnsupportedError:
+        return False
+    return True

@@ -170,5 +170,10 @@ class Learner:
         made, pulse = self.cleave, self._watch.pulse
         if change.partition != made.partition:
             made = cleave(made.process, change.partition, pulse=pulse)
-        self.interfaces, self.engines = Interfaces(made, self.invariant, change.ranges, pulse), {}
+        earlier = self.interfaces
+        self.interfaces = Interfaces(made, self.invariant, change.ranges, pulse)
+        # Rows that did not close may be the very cause of the trouble.
+        mending = earlier.closed and change.ranges is earlier.ranges
+        kept = self.interfaces.inherit(earlier) if mending else {}
+        self.engines = {k: self.engines[was] for k, was in kept.items()}
         return True

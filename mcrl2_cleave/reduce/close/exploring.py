@@ -6,6 +6,7 @@ import logging
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
+from time import monotonic
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.executor import Executor
@@ -99,12 +100,14 @@ def _explore(
     for engine in engines:
         # The built-in engine stands still while its route is paused, so only its work can count.
         own = budget._replace(seconds=None) if engine.name == "builtin" and budget.work else budget
+        due = monotonic() + (own.seconds or 0)
         try:
             return Explored(engine.explore(process, own, noting), engine.name)
         except BudgetExceededError as error:
             if reasons and engine.name != "builtin":
                 raise UnconfirmedError([component], reasons[0]) from None
-            still = len(shown) == 2 and shown[0] == shown[1]
+            # A tool reports once a second, so one that fills its budget sooner only seems still.
+            still = len(shown) == 2 and shown[0] == shown[1] and monotonic() >= due
             raise CrowdedError([component], str(error), shown[1] if still else None) from None
         except (UndefinedConditionError, UnsupportedError) as error:
             _log.debug("engine %s rejects component %d: %s", engine.name, component + 1, error)

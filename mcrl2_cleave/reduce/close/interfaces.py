@@ -14,7 +14,7 @@ from mcrl2_cleave.errors import BudgetExceededError
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import Action, LinearProcess, MultiAction, ordered
 from mcrl2_cleave.lps.terms import Number, Term, Variable
-from mcrl2_cleave.lts.network import Network, Vector
+from mcrl2_cleave.lts.network import Network, Parts, Vector
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.close.join import Entry, Relation, Values, join, paced
@@ -82,6 +82,8 @@ class Interfaces:
         self._outdated = set(range(len(self.components)))
         self._unheard: set[int] = set()
         self._network: tuple[Network, list[Outcome]] | None = None
+        self._joined: dict[int, list[tuple[Outcome, Parts]]] = {}
+        """The vectors of each summand, which outlast an escape that spares its participants."""
         self._exchanges: list[list[int]] = [[] for _ in self.components]
         for index, separation in enumerate(cleave.separations):
             if any(part.received for part in separation.parts):
@@ -97,6 +99,23 @@ class Interfaces:
                 for piece in component.pieces:
                     self.components[k].add(piece)
                 self._outdated.add(k)
+
+    def inherit(self, earlier: Interfaces) -> dict[int, int]:
+        """Take over the components that a merge left as they were; give their former numbers."""
+        former = {component.parameters: k for k, component in enumerate(earlier.components)}
+        kept = {
+            k: former[component.parameters]
+            for k, component in enumerate(self.components)
+            if component.parameters in former
+            and component.pieces == earlier.components[former[component.parameters]].pieces
+        }
+        for k, was in kept.items():
+            self._rows[k] = {piece: list(rows) for piece, rows in earlier._rows[was].items()}
+            self.spaces[k], self._labels[k] = earlier.spaces[was], earlier._labels[was]
+            self._known.update((k, i, row[1:]) for i, rows in self._rows[k].items() for row in rows)
+            self._outdated.remove(k)
+            self._unheard.update(self._exchanges[k])
+        return kept
 
     def process(self, component: int) -> LinearProcess:
         return self.components[component].process(self._rows[component])
@@ -129,6 +148,9 @@ class Interfaces:
         """Take in newly explored components, and pass on what they offer."""
         self.spaces.update(spaces)
         self._network = None
+        for index in list(self._joined):
+            if any(part.component in spaces for part in self.cleave.separations[index].parts):
+                del self._joined[index]
         for component, space in spaces.items():
             self._labels[component] = self._decode(component, space)
             self._outdated.discard(component)
@@ -246,41 +268,41 @@ class Interfaces:
         systems = {component: self.spaces[component].lts for component in sorted(self.spaces)}
         return Network(systems, tuple(vectors)), list(results)
 
-    def _combinations(
-        self, most: int | None
-    ) -> Iterator[tuple[Outcome, tuple[tuple[int, int], ...]]]:
+    def _combinations(self, most: int | None) -> Iterator[tuple[Outcome, Parts]]:
         for component, labels in self._labels.items():
             for label in labels.broken:
                 escape = Escape("broken", None, (component,), labels.escapes[label])
                 yield escape, ((component, label),)
-        for index, separation in enumerate(self.cleave.separations):
-            participants = tuple(part.component for part in separation.parts)
-            # A doubtful offer has no rows, so it must escape at the stage where it shows.
-            for stage, _ in self._stages(index):
-                for entry in self._join(index, stage, most).entries:
-                    if entry.doubtful:
-                        parts = tuple(zip(participants, entry.labels, strict=True))
-                        yield cast(Escape, self._escape(index, parts, True)), parts
-            joined = self._join(index, set(range(len(participants))), most)
-            actions = [
-                (a, [joined.slots.index(s) for s in slots]) for a, slots in separation.actions
-            ]
-            misshapen = self.cleave.process.summands[index].actions == (MISSHAPEN,)
-            for values, labels_taken, doubtful in paced(joined.entries, self._pulse):
-                parts = tuple(zip(participants, labels_taken, strict=True))
-                yield (
-                    (Escape("misshapen", index, participants) if misshapen else None)
-                    or self._escape(index, parts, doubtful)
-                    or ordered(
-                        Action(label, cast(Row, tuple([values[column] for column in columns])))
-                        for label, columns in actions
-                    ),
-                    parts,
-                )
+        for index in range(len(self.cleave.separations)):
+            if self.ranges.groups and index not in self._joined:
+                self._joined[index] = list(self._vectors(index, most))
+            yield from self._joined[index] if self.ranges.groups else self._vectors(index, most)
 
-    def _escape(
-        self, index: int, parts: tuple[tuple[int, int], ...], doubtful: bool
-    ) -> Escape | None:
+    def _vectors(self, index: int, most: int | None) -> Iterator[tuple[Outcome, Parts]]:
+        separation = self.cleave.separations[index]
+        participants = tuple(part.component for part in separation.parts)
+        # A doubtful offer has no rows, so it must escape at the stage where it shows.
+        for stage, _ in self._stages(index):
+            for entry in self._join(index, stage, most).entries:
+                if entry.doubtful:
+                    parts = tuple(zip(participants, entry.labels, strict=True))
+                    yield cast(Escape, self._escape(index, parts, True)), parts
+        joined = self._join(index, set(range(len(participants))), most)
+        actions = [(a, [joined.slots.index(s) for s in slots]) for a, slots in separation.actions]
+        misshapen = self.cleave.process.summands[index].actions == (MISSHAPEN,)
+        for values, labels_taken, doubtful in paced(joined.entries, self._pulse):
+            parts = tuple(zip(participants, labels_taken, strict=True))
+            yield (
+                (Escape("misshapen", index, participants) if misshapen else None)
+                or self._escape(index, parts, doubtful)
+                or ordered(
+                    Action(label, cast(Row, tuple([values[column] for column in columns])))
+                    for label, columns in actions
+                ),
+                parts,
+            )
+
+    def _escape(self, index: int, parts: Parts, doubtful: bool) -> Escape | None:
         for component, label in parts:
             if (values := self._labels[component].escapes.get(label)) is not None:
                 return Escape("outside", index, (component,), values)

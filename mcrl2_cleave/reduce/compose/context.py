@@ -12,6 +12,8 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
+from mcrl2_cleave.reduce.compose.memo import Memo, Shrunk
+from mcrl2_cleave.reduce.report import size_of
 
 # Labelling by context copies a transition once for each label that takes it. Beyond this factor,
 # and this size, a component keeps its own labels instead.
@@ -26,13 +28,23 @@ class Quotient(NamedTuple):
     equivalence: Equivalence
     strong: frozenset[int] = frozenset()
     """The result labels that even a branching equivalence matches at once."""
+    memo: Memo | None = None
+    """Only a network that can escape, or did, has one."""
+
+    def strong_among(self, results: Iterable[tuple[int, int]]) -> frozenset[int]:
+        """`results` pairs labels with results that they lead to, whose strength they inherit."""
+        pairs = results if self.strong else ()
+        return frozenset(label for result, label in pairs if result in self.strong)
 
     def of(self, lts: Lts, results: Iterable[tuple[int, int]], pulse: Pulse) -> Lts:
-        """`results` pairs labels with results that they lead to, whose strength they inherit."""
-        strong = (
-            {label for result, label in results if result in self.strong} if self.strong else ()
-        )
-        return self.engine.minimise(lts, self.equivalence, pulse, strong=strong)
+        strong, memo = self.strong_among(results), self.memo
+        key = memo and memo.key([lts], strong)
+        if memo and (known := memo.recall(key)) and known.quotient is not None:
+            return known.quotient
+        quotient = self.engine.minimise(lts, self.equivalence, pulse, strong=strong)
+        if memo:
+            memo.made[key] = Shrunk(size_of(lts), quotient)
+        return quotient
 
 
 def results_in(view: View) -> Iterator[tuple[int, int]]:

@@ -17,15 +17,17 @@ from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.interfaces import Escape, Outcome
 from mcrl2_cleave.reduce.compose.context import Quotient
+from mcrl2_cleave.reduce.compose.memo import Memo
 from mcrl2_cleave.reduce.compose.order import Standing, compose
 from mcrl2_cleave.reduce.compose.product import EscapedError, Writer, complete
 from mcrl2_cleave.reduce.compose.resuming import Composed, kept_product
-from mcrl2_cleave.reduce.prepare.observer import Observer, seen, strong_labels
+from mcrl2_cleave.reduce.prepare.observer import Observer, renumbered, seen, strong_labels
 from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.run import Run
 
 _log = logging.getLogger(__name__)
 
+Labels = tuple[MultiAction, ...]
 Sink = Callable[[Sequence[MultiAction]], AbstractContextManager[Writer]]
 """Opens a file for transitions with these labels, which appears only if the block ends well."""
 
@@ -40,12 +42,12 @@ class Composer:
 
     def exact_product(
         self, *, keep: bool, sink: Sink | None = None, closed: Callable[[], None] = lambda: None
-    ) -> tuple[Composed, tuple[MultiAction, ...]]:
+    ) -> tuple[Composed, Labels]:
         """The product and its labels. Without `keep` it goes to the sink, or is only counted.
 
         `closed` is called whenever the components are ready to be composed.
         """
-        learner, run = self._learner, self._run
+        learner, run, memo = self._learner, self._run, None
         while True:
             learner.close()
             if not run.checks_builtin:
@@ -56,7 +58,8 @@ class Composer:
             escapes = [label for label, what in enumerate(outcomes) if isinstance(what, Escape)]
             labels = tuple(() if isinstance(what, Escape) else what for what in outcomes)
             strong = strong_labels(labels, self._observer, self._equivalence)
-            quotient = Quotient(run.minimiser, self._equivalence, strong)
+            memo = Memo(memo) if escapes or memo else None
+            quotient = Quotient(run.minimiser, self._equivalence, strong, memo)
             opener = sink and partial(sink, labels)
             work = partial(self._product, network, escapes, quotient, keep, opener)
             settings = (escapes, self._equivalence, keep, *sorted(strong))
@@ -72,15 +75,12 @@ class Composer:
     def _observed(self, network: Network, outcomes: list[Outcome]) -> tuple[Network, list[Outcome]]:
         """With one result label for all that the observer cannot tell apart."""
         labels = seen([() if isinstance(o, Escape) else o for o in outcomes], self._observer)
-        numbers: dict[Outcome, int] = {(): 0}
-        images = [
-            numbers.setdefault(outcome if isinstance(outcome, Escape) else label, len(numbers))
-            for outcome, label in zip(outcomes, labels, strict=True)
-        ]
-        if len(numbers) < len(outcomes):
+        shown = [o if isinstance(o, Escape) else a for o, a in zip(outcomes, labels, strict=True)]
+        images, distinct = renumbered(shown)
+        if len(distinct) < len(outcomes):
             vectors = dict.fromkeys((images[result], parts) for result, parts in network.vectors)
             network = network._replace(vectors=tuple(vectors))
-        return network, list(numbers)
+        return network, list(distinct)
 
     def _product(
         self,

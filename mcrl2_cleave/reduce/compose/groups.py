@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import logging
 from itertools import combinations, pairwise
-from typing import NamedTuple
 
+from mcrl2_cleave.engines.interface import Engine
+from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.compose.context import Contexts, Quotient, results_in
+from mcrl2_cleave.reduce.compose.context import Contexts, results_in
+from mcrl2_cleave.reduce.compose.memo import Shrunk
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 
@@ -27,12 +29,6 @@ Pair = tuple[int, int]
 _EFFORT_PER_VECTOR = 50
 # Wider vectors tie so many components that pairs abound anyway.
 _MOST_PARTS = 3
-
-
-class _Trial(NamedTuple):
-    product: Size
-    minimised: Lts | None
-    """None if the product outgrew its budget."""
 
 
 class Grouping:
@@ -75,7 +71,7 @@ class Grouping:
         systems = self.contexts.components
         pairs = [p for p in self._pairs() if self._too_large.get(self._key(p), 0) < most.states]
         pairs.sort(key=lambda pair: (systems[pair[0]].states * systems[pair[1]].states, pair))
-        fresh: dict[Pair, tuple[View, _Trial]] = {}
+        fresh: dict[Pair, tuple[View, Shrunk]] = {}
         untried = [pair for pair in pairs if self._key(pair) not in self._scores]
         while untried and self._effort > 0:
             width = self._run.executor.jobs if self._run.remote else 1
@@ -86,8 +82,8 @@ class Grouping:
             if pair not in fresh and self._effort <= 0:
                 continue
             view, trial = fresh.get(pair) or self._try([pair], most)[pair]
-            if trial.minimised is not None:
-                return pair, view, trial.product, trial.minimised
+            if trial.quotient is not None:
+                return pair, view, trial.size, trial.quotient
         return None
 
     def _pairs(self) -> set[Pair]:
@@ -108,44 +104,57 @@ class Grouping:
             pairs.update(pairwise(sorted(members)))
         return pairs
 
-    def _try(self, pairs: list[Pair], most: Size) -> dict[Pair, tuple[View, _Trial]]:
-        run, systems = self._run, self.contexts.components
+    def _try(self, pairs: list[Pair], most: Size) -> dict[Pair, tuple[View, Shrunk]]:
+        systems, quotient = self.contexts.components, self.contexts.quotient
         views = [view_of(pair, self.contexts.vectors_of(pair)) for pair in pairs]
-        jobs = [
-            (
-                _network(view, {k: systems[k] for k in pair}),
-                most,
-                self.contexts.quotient,
-                list(results_in(view)),
-                run.threads,
-            )
+        groups = [
+            (_network(view, pair, systems), quotient.strong_among(results_in(view)))
             for pair, view in zip(pairs, views, strict=True)
         ]
-        trials = run.executor.map(_compose, jobs, run.watch.pulse)
+        trials = self._shrunk(groups, most)
         for pair, view, trial in zip(pairs, views, trials, strict=True):
-            self._effort -= trial.product.transitions + _EFFORT_PER_VECTOR * len(view.contexts)
-            if trial.minimised is None:
+            self._effort -= trial.size.transitions + _EFFORT_PER_VECTOR * len(view.contexts)
+            if trial.quotient is None:
                 self._too_large[self._key(pair)] = most.states
             else:
-                self._scores[self._key(pair)] = trial.minimised.states / trial.product.states
+                self._scores[self._key(pair)] = trial.quotient.states / trial.size.states
         return dict(zip(pairs, zip(views, trials, strict=True), strict=True))
 
+    def _shrunk(self, groups: list[tuple[Network, frozenset[int]]], most: Size) -> list[Shrunk]:
+        run, (engine, equivalence, _, memo) = self._run, self.contexts.quotient
+        keys = [memo and memo.key(g.components.values(), g.vectors, strong) for g, strong in groups]
+        known = [(found := memo and memo.recall(key)) and found.under(most) for key in keys]
+        trials = {i: trial for i, trial in enumerate(known) if trial}
+        untried = [i for i in range(len(groups)) if i not in trials]
+        jobs = [(*groups[i], most, engine, equivalence, run.threads) for i in untried]
+        trials.update(zip(untried, run.executor.map(_compose, jobs, run.watch.pulse), strict=True))
+        if memo:
+            memo.made.update((keys[i], trials[i]) for i in untried)
+        return [trials[i] for i in range(len(groups))]
 
-def _network(view: View, systems: dict[int, Lts]) -> Network:
-    return Network(systems, tuple((label, s) for label, steps in view.steps.items() for s in steps))
+
+def _network(view: View, pair: Pair, systems: dict[int, Lts]) -> Network:
+    """The members are numbered afresh, since a merge elsewhere changes their numbers."""
+    vectors = [
+        (label, tuple([(pair.index(k), own) for k, own in parts]))
+        for label, steps in view.steps.items()
+        for parts in steps
+    ]
+    return Network({0: systems[pair[0]], 1: systems[pair[1]]}, tuple(vectors))
 
 
 def _compose(
     group: Network,
+    strong: frozenset[int],
     most: Size,
-    quotient: Quotient,
-    results: list[tuple[int, int]],
+    engine: Engine,
+    equivalence: Equivalence,
     threads: int,
     pulse: Pulse,
-) -> _Trial:
+) -> Shrunk:
     product = group.product(threads=threads)
     complete = product.run(most.states, most.transitions, pulse)
     size = size_of(product)
     if not complete or size.states > most.states:
-        return _Trial(size, None)
-    return _Trial(size, quotient.of(product.take(), results, pulse))
+        return Shrunk(size, None)
+    return Shrunk(size, engine.minimise(product.take(), equivalence, pulse, strong=strong))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import log
+from math import exp, log
 from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import Network
@@ -21,29 +21,33 @@ from mcrl2_cleave.reduce.run import Run
 
 @dataclass
 class Standing:
-    """How a composition fares, for the scheduler."""
+    """How a composition fares, for the race."""
 
     sampled: dict[int, int] = field(default_factory=dict)
     """For each component, how many of its states the whole is known to reach."""
-    pace: Pace | None = None
+    flat: Pace | None = None
     """That of the flat product, once it has started."""
     systems: Mapping[int, Lts] | None = None
     """The components while they are being minimised, and then as that left them."""
     groups: Sequence[GroupReport] = ()
 
-    @property
-    def gain(self) -> float:
-        """The logarithm of how many times smaller minimising has made the components and groups."""
-        systems = self.systems
-        if systems is None:
-            return 0.0
+    def pace(self) -> Pace | None:
+        """While it composes, and weighted by how much less than the whole it has to do."""
+        if (systems := self.systems) is None:
+            return None
         sizes = [(n, systems[k].states if k in systems else 1) for k, n in self.sampled.items()]
         sizes += [(group.product.states, group.minimised.states) for group in self.groups]
-        return sum(log(before / after) for before, after in sizes if before > after)
+        # The gains multiply only where components are independent, so the root of them counts.
+        shed = sum(log(before / after) for before, after in sizes if before > after) / 2
+        gain = exp(min(shed, log(budgets.MOST_GAIN)))
+        if self.flat is None:
+            # With so much gained, it leads already while its components are being minimised.
+            return Pace() if 2 * gain > budgets.MOST_GAIN else None
+        return Pace(self.flat.done, budgets.PRODUCT_ADVANTAGE * gain * self.flat.rate)
 
     def begin(self) -> Pace:
-        self.pace = self.pace or Pace()
-        return self.pace
+        self.flat = self.flat or Pace()
+        return self.flat
 
 
 class Order(NamedTuple):

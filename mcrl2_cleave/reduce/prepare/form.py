@@ -13,6 +13,7 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 if TYPE_CHECKING:
     from mcrl2_cleave.unfold.unfolding import Unfolding
@@ -32,6 +33,11 @@ class Form:
     normalised: Normalised | None = None
     """With nothing hidden, once someone has needed it."""
 
+    def is_misshapen(self) -> bool:
+        """Whether a step was found that leaves the shape that was unfolded."""
+        exploration = self.unfolding and self.sampler.exploration
+        return exploration is not None and (MISSHAPEN,) in exploration.labels
+
 
 class Known(NamedTuple):
     """The whole state space, with nothing hidden."""
@@ -46,8 +52,8 @@ class Winner(NamedTuple):
     """The cut that answered the last question, as its remedies left it."""
 
     form: Form
-    partition: Partition
     heuristic: str | None
+    partition: Partition
 
 
 class Model:
@@ -60,23 +66,25 @@ class Model:
         self.repeated: set[Hashable] = set()
         """The components that lps2lts has explored to the same result."""
         self.winner: Winner | None = None
-        self._unfolded: list[Form | None] = []
+        self.may_unfold = True
+        """False once unfolding has proved impossible, or wrong."""
+        self._unfolded: Form | None = None
 
     def hand_to_toolset(self) -> None:
         """Drop all that rests on the built-in evaluator, which the unfolding does too."""
         self.forget_samples()
         self.run = self.run.on_toolset_alone()
         self.folded = Form(self.folded.process, Sampler(self.folded.process, self.run))
-        self.known, self.winner, self._unfolded = None, None, [None]
+        self.known, self.winner, self.may_unfold = None, None, False
 
     def forget_samples(self) -> None:
-        for form in filter(None, [self.folded, *self._unfolded]):
+        for form in filter(None, [self.folded, self._unfolded]):
             form.sampler.forget()
 
-    def may_unfold(self) -> bool:
+    def is_structured(self) -> bool:
         from mcrl2_cleave.unfold.unfolding import may_unfold
 
-        return self._unfolded != [None] and may_unfold(self.folded.process)
+        return self.may_unfold and may_unfold(self.folded.process)
 
     def is_lumped(self) -> bool:
         """Whether one parameter holds much of the state, so that no cache hits and no cut helps."""
@@ -85,17 +93,14 @@ class Model:
         return len(parameters) < 2 or any(census.distinct([p]) >= least for p in parameters)
 
     def unfolded(self) -> Form | None:
-        if not self._unfolded and self.may_unfold():
+        if self._unfolded is None and self.is_structured():
             from mcrl2_cleave.unfold.unfolding import unfold
 
             self.run.watch.stage("unfolding")
-            made = unfold(self.folded.process, self.run.watch.pulse)
-            self._unfolded = [made and Form(made.process, Sampler(made.process, self.run), made)]
-            if made is not None:
+            if (made := unfold(self.folded.process, self.run.watch.pulse)) is None:
+                self.may_unfold = False
+            else:
+                self._unfolded = Form(made.process, Sampler(made.process, self.run), made)
                 names = ", ".join(parameter.name for parameter in made.shapes)
                 _log.debug("unfolded %s: %d summands", names, len(made.process.summands))
-        return self._unfolded[0] if self._unfolded else None
-
-    def drop_unfolded(self) -> None:
-        """For when a reachable step leaves the shape."""
-        self._unfolded = [None]
+        return self._unfolded if self.may_unfold else None

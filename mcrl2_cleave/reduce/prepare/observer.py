@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
 from mcrl2_cleave.errors import unknown
 from mcrl2_cleave.lps.bound_names import one_spelling
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
+
+T = TypeVar("T")
 
 
 class Observer(Protocol):
@@ -51,11 +53,16 @@ def seen(labels: Sequence[MultiAction], observer: Observer) -> list[MultiAction]
     return one_spelling([observer.of_label(label) if label else () for label in labels])
 
 
+def renumbered(labels: Iterable[T]) -> tuple[list[int], tuple[T | tuple[()], ...]]:
+    """The new number of each label, with equal ones alike and tau 0; and the distinct labels."""
+    numbers: dict[T | tuple[()], int] = {(): 0}
+    return [numbers.setdefault(label, len(numbers)) for label in labels], tuple(numbers)
+
+
 def observed(space: StateSpace, observer: Observer) -> StateSpace:
-    numbers: dict[MultiAction, int] = {(): 0}
-    images = [[numbers.setdefault(label, len(numbers))] for label in seen(space.labels, observer)]
-    merges = len(numbers) < len(space.labels)
-    return StateSpace(space.lts.relabel(images) if merges else space.lts, tuple(numbers))
+    images, labels = renumbered(seen(space.labels, observer))
+    merges = len(labels) < len(space.labels)
+    return StateSpace(space.lts.relabel([[n] for n in images]) if merges else space.lts, labels)
 
 
 def strong_labels(

@@ -57,31 +57,14 @@ class Sampler:
         pace.done = self.exploration.transitions if self.exploration else 0
         return pace
 
-    def begin(self) -> None:
-        """Take the first sample if the built-in engine can, and otherwise note its refusal."""
-        if not self._taken:
-            with self._run.watch.interlude("sampling"):
-                self._roam(1)
-            if self.is_builtin and self.exploration is not None:
-                self._record(self.exploration.sample())
-
     def first(self) -> Census:
         """The same sample in every run, unless lps2lts takes it."""
         return self._taken[0] if self._taken else self.larger()
 
     def latest(self) -> Census:
         """The largest sample that was asked for, or all states if those have been found since."""
-        taken = self._taken[-1] if self._taken else self.larger()
-        exploration = self.exploration
-        if (
-            self.is_builtin
-            and exploration
-            and exploration.complete
-            and self.whole is None
-            and not exploration.trouble
-        ):
-            return self.larger()
-        return taken
+        outdated = self.exhausted and not self.trouble
+        return self._taken[-1] if self._taken and not outdated else self.larger()
 
     def at_least(self, scale: int) -> Census:
         """A sample with this many times the budget of the first."""
@@ -92,8 +75,15 @@ class Sampler:
     def larger(self) -> Census:
         if self.whole is None:
             with self._run.watch.interlude("sampling"):
-                self._record(self._take(budgets.GROWTH ** len(self._taken)))
+                self._take(budgets.GROWTH ** len(self._taken))
         return self._taken[-1]
+
+    def covers_at_once(self) -> bool:
+        """Whether the built-in engine finds all that there is within the first sample."""
+        if not self._taken:
+            with self._run.watch.interlude("sampling"):
+                self._roam(1)
+        return self.is_builtin and self.exhausted
 
     def advance(self, budget: Budget, *, roam: bool = False) -> None:
         """On the built-in engine. It never gives way to another route, which might sample too."""
@@ -103,9 +93,13 @@ class Sampler:
             if self.exploration is None:
                 self.exploration = self._run.builtin.begin(self.process, pulse)
             exploration = self.exploration
-            with self.pace(self.summands).measuring(lambda: exploration.transitions):
+            with (pace := self.pace(self.summands)).measuring(lambda: exploration.transitions):
                 exploration.switch(self.summands)
                 exploration.advance(budget, pulse, roam=roam)
+            # Each state that it has found must still be expanded.
+            pace.backlog = pace.time_to(
+                pace.done * exploration.states / max(1, exploration.expanded)
+            )
         except UnsupportedError as error:
             _log.debug("%s", error)
             self.refusal = error
@@ -124,26 +118,19 @@ class Sampler:
         states = budgets.SAMPLE_STATES * scale
         # Breadth first, the whole may have come far without showing many values.
         ahead = self.exploration.states if self.exploration and self._taken else 0
-        budget = Budget(
-            max(states, ahead + states // 2), budgets.SAMPLE_WORK, budgets.SAMPLE_SECONDS
-        )
-        for _ in range(scale):
-            self.advance(budget, roam=True)
-            exploration = self.exploration
-            if not self.is_builtin or not exploration or exploration.complete:
-                break
-            if exploration.states > (budget.states or 0):
-                break
-            if scale > 1:
-                self._run.watch.pulse(exploration.states, exploration.transitions)
+        states = max(states, ahead + states // 2)
+        for stretch in range(scale if self.is_builtin else 0):
+            self.advance(Budget(states, budgets.SAMPLE_WORK, budgets.SAMPLE_SECONDS), roam=True)
+            if self.refusal or (exploration := self.exploration) is None:
+                return
+            if exploration.complete or exploration.states > states or stretch == scale - 1:
+                return self._record(exploration.sample())
+            self._run.watch.pulse(exploration.states, exploration.transitions)
 
-    def _take(self, scale: int) -> Sample:
-        if self.is_builtin:
-            self._roam(scale)
-        if self.is_builtin and self.exploration is not None:
-            return self.exploration.sample()
-        if self._run.tools is None:
-            assert self.refusal is not None
+    def _take(self, scale: int) -> None:
+        self._roam(scale)
+        if self.refusal is not None and self._run.tools is None:
             raise self.refusal
-        budget = Budget(budgets.SAMPLE_STATES * scale, None, 4 * budgets.SAMPLE_SECONDS * scale)
-        return self._run.tools.sample(self.process, budget, self._run.watch.pulse)
+        if not self.is_builtin and (tools := self._run.tools) is not None:
+            budget = Budget(budgets.SAMPLE_STATES * scale, None, 4 * budgets.SAMPLE_SECONDS * scale)
+            self._record(tools.sample(self.process, budget, self._run.watch.pulse))

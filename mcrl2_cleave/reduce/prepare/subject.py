@@ -83,8 +83,7 @@ class Subject:
     def pays(self, unfolded: Form) -> bool:
         """Whether the same work shows about as much of the unfolded form as of the folded one."""
         census = unfolded.sampler.first()
-        exploration = unfolded.sampler.exploration
-        if exploration is not None and (MISSHAPEN,) in exploration.labels:
+        if unfolded.is_misshapen():
             return False
         folded = self.model.folded.sampler.first().sample.states
         return len(self.original.parameters) < 2 or budgets.GROWTH * census.sample.states >= folded

@@ -1,1 +1,1 @@
-"""Choosing the route: the whole process and each cut race, under one scheduler."""
+"""Choosing the route: the whole process and each cut race each other."""

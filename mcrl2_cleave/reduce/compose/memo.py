@@ -1,0 +1,45 @@
+"""Carrying quotients and groups over an escape, so that only what it touches is redone."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from mcrl2_cleave.engines.store import key_of
+from mcrl2_cleave.lts.system import Lts
+from mcrl2_cleave.reduce.report import Size
+
+
+class Shrunk(NamedTuple):
+    """A component or the product of a group, and its quotient."""
+
+    size: Size
+    quotient: Lts | None
+    """None if the product outgrew its budget at this size."""
+
+    def under(self, most: Size) -> Shrunk | None:
+        """How the same trial would come out under this budget, if that can be told."""
+        if self.quotient is not None:
+            return self if self.size.states <= most.states else Shrunk(most, None)
+        outgrown = self.size.states > most.states or self.size.transitions > most.transitions
+        return Shrunk(most, None) if outgrown else None
+
+
+class Memo:
+    """Results are filed under all of their input, so none can be stale.
+
+    It serves one composition, and keeps of the one before only what is asked for again.
+    """
+
+    def __init__(self, earlier: Memo | None) -> None:
+        self.made: dict[Hashable, Shrunk] = {}
+        self._earlier: dict[Hashable, Shrunk] = earlier.made if earlier else {}
+
+    @staticmethod
+    def key(systems: Iterable[Lts], *details: Hashable) -> Hashable:
+        return key_of(*(lts.to_bytes() for lts in systems)), details
+
+    def recall(self, key: Hashable) -> Shrunk | None:
+        if key in self._earlier:
+            self.made[key] = self._earlier.pop(key)
+        return self.made.get(key)

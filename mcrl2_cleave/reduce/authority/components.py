@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
@@ -30,7 +31,7 @@ from mcrl2_cleave.reduce.authority.spread import (
 )
 from mcrl2_cleave.reduce.authority.whole import require_same, seconds_for
 from mcrl2_cleave.reduce.bound.learning import Learner
-from mcrl2_cleave.reduce.close.batching import batches
+from mcrl2_cleave.reduce.close.batching import batches, member_in, side_by_side
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
 from mcrl2_cleave.reduce.compose.exactness import Sink
@@ -39,6 +40,9 @@ from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ComponentReport, Size
 
 _log = logging.getLogger(__name__)
+
+# Tiny components share a run, in which every state is tested against all that are to be checked.
+_MOST_SPREADS = 4
 
 _Explored = dict[int, tuple[LinearProcess, StateSpace]]
 
@@ -159,10 +163,11 @@ def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list
         if costs[k] <= min(seconds, room) and is_defined(explored[k][1]):
             sizes[k] = explored[k][1].lts
             room -= costs[k]
-    small = batches({k: explored[k][0] for k in sizes}, sizes)
+    rest = {k: space.lts for k, (_, space) in explored.items() if k not in sizes}
     return [
-        *((group, True) for group in small),
-        *(([k], False) for k in explored if k not in sizes),
+        (group, some is sizes)
+        for some in (sizes, rest)
+        for group in batches({k: explored[k][0] for k in some}, some)
     ]
 
 
@@ -182,8 +187,8 @@ def _check_batch(
         if in_full:
             with suppress(CrowdedError):
                 return _repeat(engine, explored, seconds, pulse)
-        counts = {k: _spot_check(tools, p, seconds, pulse) for k, (p, _) in explored.items()}
-        return Verdict(counts, frozenset())
+        processes = {k: process for k, (process, _) in explored.items()}
+        return Verdict(_spot_check(tools, processes, seconds, pulse), frozenset())
     except InterruptedToolError:
         raise
     except ToolError as error:
@@ -202,15 +207,27 @@ def _repeat(engine: Engine, explored: _Explored, seconds: float, pulse: Pulse) -
     return Verdict({k: space.lts.states for k, (_, space) in explored.items()}, frozenset(explored))
 
 
-def _spot_check(tools: ToolsetEngine, process: LinearProcess, seconds: float, pulse: Pulse) -> int:
+def _spot_check(
+    tools: ToolsetEngine, processes: dict[int, LinearProcess], seconds: float, pulse: Pulse
+) -> dict[int, int]:
     """Only the steps of a component are kept, so it is roamed again for its states."""
-    exploration = BuiltinEngine(tolerant=True).begin(process, pulse)
-    exploration.advance(Budget(work=round(budgets.COMPONENT_WORK * seconds)), pulse, roam=True)
+    (first, process), *others = processes.items()
+    joint = side_by_side(list(processes.values())) if others else process
+    exploration = BuiltinEngine(tolerant=True).begin(joint, pulse)
+    effort = seconds * min(len(processes), _MOST_SPREADS)
+    exploration.advance(Budget(work=round(budgets.COMPONENT_WORK * effort)), pulse, roam=True)
+    spread = spread_of(exploration, effort)
     try:
-        return spread_of(exploration, seconds).check(tools, seconds, pulse)
+        confirmed = spread.states[: spread.check(tools, seconds, pulse)]
     except UndefinedForToolsetError:
+        if others:
+            return {k: _spot_check(tools, {k: p}, seconds, pulse)[k] for k, p in processes.items()}
         # lps2lts tests a range by `==`, so a step out of it to an undefined value stops it.
         conditions = subterms(*(summand.condition for summand in process.summands))
         if any(operator_of(term) == AMONG for term in conditions):
-            return 0
+            return {first: 0}
         raise
+    if not others:
+        return {first: len(confirmed)}
+    counts = Counter(member_in(valuation) for valuation, _ in confirmed)
+    return {k: counts[position] for position, k in enumerate(processes)}

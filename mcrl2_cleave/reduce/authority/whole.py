@@ -41,12 +41,12 @@ def require_same(ours: StateSpace, theirs: StateSpace, what: str, pulse: Pulse) 
         raise DisagreementError(f"their state spaces of {what} are not bisimilar")
 
 
-def may_yet_repeat(model: Model, job: Background[StateSpace]) -> bool:
-    """Whether a run of lps2lts on the whole can finish in time, for all that is known so far."""
-    exploration, seconds = model.folded.sampler.exploration, budgets.AUTHORITY_SECONDS
-    if exploration is None or monotonic() - job.started > 2 * seconds:
+def seems_repeatable(model: Model) -> bool:
+    """Whether lps2lts may explore the whole in time, for all that is known of it so far."""
+    exploration = model.folded.sampler.exploration
+    if exploration is None or exploration.states > budgets.SAMPLE_STATES:
         return False
-    return seconds_for(exploration.process, exploration) < seconds
+    return seconds_for(exploration.process, exploration) < budgets.AUTHORITY_SECONDS
 
 
 @contextmanager

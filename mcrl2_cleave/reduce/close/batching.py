@@ -7,6 +7,7 @@ space is the components' side by side, under one extra initial state.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import cast
 
 from mcrl2_cleave.lps.operators import conjunction, equality
 from mcrl2_cleave.lps.sorts import NAT
@@ -58,6 +59,11 @@ def side_by_side(processes: Sequence[LinearProcess]) -> LinearProcess:
     return LinearProcess(
         processes[0].data, tuple(labels), tuple(initial), tuple(summands), tuple(initial.values())
     )
+
+
+def member_in(state: Sequence[Term]) -> int:
+    """The position of the process that a state of `side_by_side` belongs to; -1 for the first."""
+    return cast(Number, state[0]).value - 1
 
 
 def taken_apart(space: StateSpace, count: int) -> list[StateSpace]:

@@ -78,6 +78,11 @@ class Sampler:
                 self._take(budgets.GROWTH ** len(self._taken))
         return self._taken[-1]
 
+    def glance(self) -> None:
+        """Enough to tell whether lps2lts is worth starting while the sample is taken."""
+        with self._run.watch.interlude("sampling"):
+            self.advance(Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), roam=True)
+
     def covers_at_once(self) -> bool:
         """Whether the built-in engine finds all that there is within the first sample."""
         if not self._taken:

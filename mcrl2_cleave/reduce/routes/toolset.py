@@ -17,7 +17,7 @@ from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import CleaveError, LimitError, ToolError
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.whole import may_yet_repeat
+from mcrl2_cleave.reduce.authority.whole import seems_repeatable
 from mcrl2_cleave.reduce.goal import Answer
 from mcrl2_cleave.reduce.pace import ARRIVED, Pace
 from mcrl2_cleave.reduce.prepare.form import Known, Model
@@ -37,7 +37,7 @@ class ToolsetWhole:
         self._settings = settings_for(self._tools, max(1, self._cores - (not alone)), self._cores)
         name = "exploring the whole process with lps2lts"
         self.route: Route[Answer] = Route(name, self._steps(), -3, self._review, self.stop)
-        if model.run.builtin is not None and self._cores > 1:
+        if self._cores > 1 and seems_repeatable(model):
             self._start(self._settings[0])
         self._first_run = self._settings[0].job
 
@@ -108,11 +108,8 @@ class ToolsetWhole:
             self._start(unknown[0] if unknown else min(times, key=times.__getitem__))
 
     def _has_lost(self, setting: Setting) -> bool:
-        if (
-            setting.job
-            and setting.job is self._first_run
-            and may_yet_repeat(self._model, setting.job)
-        ):
+        young = monotonic() - self._began < 2 * budgets.AUTHORITY_SECONDS
+        if young and setting.job is self._first_run and seems_repeatable(self._model):
             return False
         # Until it is measured, it stands for the compiled setting that its rate will tell about.
         kin = [s for s in self._settings if s.cached == setting.cached and not setting.rate]

@@ -68,7 +68,7 @@ def test_the_report_says_how_much_was_checked(caplog):
     assert (report.explorer, report.checked_states, report.product.states) == ("builtin", 20, 120)
     report = reduce_process(as_lps(WHEELS), cut=CUTS["components"], resources=ONE_CORE)
     assert [(c.engine, c.checked_states) for c in report.components] == [
-        ("builtin", 20),
+        ("builtin", 30),
         ("builtin", 4),
     ]
     assert not [record for record in caplog.records if record.levelno >= logging.WARNING]

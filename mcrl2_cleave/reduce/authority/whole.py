@@ -70,8 +70,9 @@ def checking(
 
     def is_repeated_by(job: Background[StateSpace]) -> bool:
         run.watch.stage("exploring the whole process with lps2lts")
-        # A handful of states does not take a second unless the machine is busy.
-        patience = seconds * (4 if space.lts.states <= budgets.PROBED_STATES else 1)
+        # A handful of easy states does not take a second unless the machine is busy.
+        easy = form.sampler.pace(form.process).seconds < seconds / 10
+        patience = seconds * (4 if easy and space.lts.states <= budgets.PROBED_STATES else 1)
         if not job.wait(job.started + patience / 2 - monotonic(), pulse):
             # It starts halfway, so as to be ready if time runs out.
             spread()

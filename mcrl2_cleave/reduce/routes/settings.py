@@ -16,6 +16,9 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.pace import Pace
 
+# So low that it holds up no other route, and that compiling is worth a try.
+_STALLED = 0.01
+
 
 @dataclass(eq=False)
 class Setting:
@@ -51,7 +54,7 @@ class Setting:
             if now - then >= budgets.PROBATION_SECONDS / 10:
                 self.rate = max(1, done - before) / (now - then)
             elif monotonic() - then > budgets.PROBATION_SECONDS:
-                self.rate = 1.0
+                self.rate = _STALLED
 
     def expected_rate(self, settings: Sequence[Setting]) -> float:
         """As measured, or else the most that the interpreted settings suggest."""

@@ -92,8 +92,9 @@ class ToolsetWhole:
         self._start_a_better()
         if sum(s.threads if s.exploring else 1 for s in self._running()) < self._cores:
             return None
-        paces = [Pace(setting.done, setting.rate or inf) for setting in self._running()]
-        return min(paces, key=lambda pace: pace.time_to(self._horizon(2)))
+        exploring = [s for s in self._running() if s.exploring or not s.compiled]
+        paces = [Pace(setting.done, setting.rate or inf) for setting in exploring]
+        return min(paces, key=lambda pace: pace.time_to(self._horizon(2)), default=None)
 
     def _start_a_better(self) -> None:
         early, rivals = monotonic() - self._began < budgets.AUTHORITY_SECONDS, self._rivals()
@@ -102,28 +103,30 @@ class ToolsetWhole:
         # With a core to spare, compiling costs nothing, and is worth starting early.
         horizon = self._horizon(30 if self._cores > 1 else 2)
         times = {s: s.time_to(horizon, self._settings) for s in self._settings if s.job is None}
-        if min(times.values(), default=inf) < 0.8 * self._best_time(horizon, rivals):
+        if min(times.values(), default=inf) < 0.8 * self._best_time(horizon, rivals, None):
             # What compiling gains, and whether to cache, shows in a second without it.
             unknown = [setting for setting in times if not setting.compiled and not setting.rate]
             self._start(unknown[0] if unknown else min(times, key=times.__getitem__))
 
     def _has_lost(self, setting: Setting) -> bool:
-        young = monotonic() - self._began < 2 * budgets.AUTHORITY_SECONDS
-        if young and setting.job is self._first_run and seems_repeatable(self._model):
+        alone = self._running() == [setting]
+        if alone and setting.job is self._first_run and seems_repeatable(self._model):
             return False
         # Until it is measured, it stands for the compiled setting that its rate will tell about.
         kin = [s for s in self._settings if s.cached == setting.cached and not setting.rate]
         # A rival that is still behind may yet fail, and a run cannot be resumed.
-        rivals = [pace for pace in self._rivals() if pace.done >= setting.done and pace.rate < inf]
+        rivals = [pace for pace in self._rivals() if pace.done > setting.done and pace.rate < inf]
         return all(
             min(s.time_to(horizon, self._settings) for s in [setting, *kin])
-            > self._best_time(horizon, rivals)
+            >= self._best_time(horizon, rivals, setting)
             for horizon in map(self._horizon, (2, 60))
         )
 
-    def _best_time(self, horizon: float, rivals: list[Pace]) -> float:
+    def _best_time(self, horizon: float, rivals: list[Pace], but: Setting | None) -> float:
         """Of what is under way and has been measured."""
-        times = [s.time_to(horizon, self._settings) for s in self._running() if s.rate]
+        times = [
+            s.time_to(horizon, self._settings) for s in self._running() if s.rate and s is not but
+        ]
         return min([*times, *(pace.time_to(horizon) for pace in rivals)], default=inf)
 
     def _horizon(self, factor: int) -> float:

@@ -36,6 +36,8 @@ class Normalised(NamedTuple):
     process: LinearProcess
     origins: tuple[int, ...]
     """For each summand, the index of the original summand that it comes from."""
+    clustered: bool = False
+    """Whether there were too many cases to take all clusters apart."""
 
 
 def normalise(
@@ -52,7 +54,8 @@ def normalise(
         for clause in _clauses(summand) if split_disjunctions else [summand]:
             for case in normaliser.cases(clause):
                 origins.setdefault(case, index)
-    return Normalised(process._replace(summands=tuple(origins)), tuple(origins.values()))
+    process = process._replace(summands=tuple(origins))
+    return Normalised(process, tuple(origins.values()), normaliser.spare_cases <= 0)
 
 
 def bindings_in(condition: Term) -> Iterator[tuple[Variable, Term]]:
@@ -92,7 +95,7 @@ class _Normaliser:
     def __init__(self, process: LinearProcess, pulse: Callable[[int, int], None]) -> None:
         self._pulse = pulse
         self._picks: dict[tuple[Term, Term], int | None] = {}
-        self._spare_cases = _MOST_CASES + _CASES_PER_SUMMAND * len(process.summands)
+        self.spare_cases = _MOST_CASES + _CASES_PER_SUMMAND * len(process.summands)
         self._signature = signature_of(process.data)
         self._simplify = Simplifier(self._signature)
         self._names = all_names(process)
@@ -107,13 +110,13 @@ class _Normaliser:
             case = self._tidy(pending.pop())
             if case.condition is FALSE:
                 continue
-            selector = self._selector(case) if self._spare_cases > 0 else None
+            selector = self._selector(case) if self.spare_cases > 0 else None
             if selector is None:
                 yield case
             else:
                 values = self._signature.elements(selector.sort) or ()
                 pending += [self._select(case, selector, value) for value in reversed(values)]
-                self._spare_cases -= len(values)
+                self.spare_cases -= len(values)
 
     def _select(self, summand: Summand, selector: Variable, value: Term) -> Summand:
         """As `_assign`, without a visit to the cases that the value does not pick."""

@@ -24,6 +24,8 @@ TRIAL_SHARE = 0.2
 """After that, their share of what the built-in engine is known to need for the whole."""
 MOST_BACKLOG = 3
 """That need covers the states found but not expanded, up to this many times its time so far."""
+WARM_RATE = 3_000_000
+"""It may reach this many transitions a second once its caches hit, however slow it is so far."""
 SIDE_SHARE = 0.08
 """Their share beside a cut that leads."""
 STAGGER_SECONDS = 0.4
@@ -37,7 +39,7 @@ FULL_MEMORY = 0.9
 """Between these shares of the memory limit, the routes that do not lead are dropped."""
 WARM_UP_SECONDS = 0.1
 WARM_UP_PER_SUMMAND = 0.0001
-"""How long other summands for the whole run before their rate counts: they start without caches."""
+"""How long the unfolded whole runs before its rate counts, since it starts without caches."""
 
 # lps2lts on the whole
 

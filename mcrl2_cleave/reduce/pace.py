@@ -23,10 +23,8 @@ class Pace:
         """For how long it was measured, and how long it is known to need still."""
         self._recent = 0.0, 0.0
 
-    def time_to(self, transitions: float, doubt: float = 0) -> float:
-        """A rate that was measured for just `doubt` seconds counts double."""
-        hope = 1 + doubt / self.seconds if self.seconds else 1
-        return max(0.0, transitions - self.done) / (hope * self.rate)
+    def time_to(self, transitions: float) -> float:
+        return max(0.0, transitions - self.done) / self.rate
 
     @contextmanager
     def measuring(self, done: Callable[[], int]) -> Iterator[None]:

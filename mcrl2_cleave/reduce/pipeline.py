@@ -67,7 +67,7 @@ def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
     with ExitStack() as cleanup:
         race, toolset = Race[Answer](run.watch), None
         if goal.fallback and run.builtin is not None:
-            race.routes.append(whole_route(subject, goal, sampler.process))
+            race.routes.append(whole_route(subject, goal))
             sampler.glance()
         if goal.fallback and run.engine.name == "mcrl2":
             toolset = ToolsetWhole(model, race, cleanup, alone=bool(uncut and not race.routes))

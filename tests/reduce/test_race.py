@@ -92,31 +92,6 @@ def test_every_trial_gets_its_turn_and_the_first_most():
     assert first.spent > 2 * second.spent
 
 
-@pytest.mark.parametrize(("warm_rate", "most_seconds"), [(500, 103), (10**4, 15)])
-def test_a_route_that_starts_cold_is_tried_again_at_little_cost(warm_rate, most_seconds):
-    done = 0
-
-    def sharing(rate_after):
-        pace = Pace(0, rate_after(0))
-        pace.seconds = budgets.SLICE_SECONDS
-
-        def steps():
-            nonlocal done
-            while done < 10**5:
-                Clock.now += budgets.SLICE_SECONDS
-                pace.seconds += budgets.SLICE_SECONDS
-                pace.rate = rate_after(pace.seconds)
-                done += pace.rate * budgets.SLICE_SECONDS
-                yield
-            return "whole"
-
-        return Route("whole", steps(), -1, lambda: setattr(pace, "done", done) or pace)
-
-    cold = sharing(lambda seconds: 500 if seconds < 0.3 else warm_rate)
-    assert race(sharing(lambda seconds: 1000), cold) == "whole"
-    assert Clock.now < most_seconds
-
-
 def failing(error, watch, rank=0):
     def fail():
         raise error

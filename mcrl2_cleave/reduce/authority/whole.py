@@ -65,13 +65,15 @@ def checking(
 
     @cache
     def spread() -> Background[int]:
-        check = partial(spread_of_whole(form, model, seconds).check, tools, seconds)
+        # After a long run, about as long as minimising takes beside it.
+        brief = max(budgets.AUTHORITY_SECONDS, seconds / 2)
+        check = partial(spread_of_whole(form, model, brief).check, tools, brief)
         return jobs.enter_context(Background(check))
 
     def is_repeated_by(job: Background[StateSpace]) -> bool:
         run.watch.stage("exploring the whole process with lps2lts")
         # A handful of easy states does not take a second unless the machine is busy.
-        easy = form.sampler.pace(form.process).seconds < seconds / 10
+        easy = form.sampler.pace.seconds < seconds / 10
         patience = seconds * (4 if easy and space.lts.states <= budgets.PROBED_STATES else 1)
         if not job.wait(job.started + patience / 2 - monotonic(), pulse):
             # It starts halfway, so as to be ready if time runs out.

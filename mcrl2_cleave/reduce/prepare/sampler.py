@@ -26,7 +26,7 @@ class Sampler:
         """Why the built-in engine cannot go on."""
         self.summands = process
         """The process whose summands are explored now: any with the same states and steps."""
-        self._paces: dict[int, Pace] = {}
+        self.pace = Pace()
         self.exploration: Exploration | None = None
         self._run = run
         self._taken: list[Census] = []
@@ -51,11 +51,6 @@ class Sampler:
     def whole(self) -> StateSpace | None:
         """The state space, if a sample that was taken covers it."""
         return self._taken[-1].sample.whole if self._taken else None
-
-    def pace(self, summands: LinearProcess) -> Pace:
-        pace = self._paces.setdefault(id(summands), Pace())
-        pace.done = self.exploration.transitions if self.exploration else 0
-        return pace
 
     def first(self) -> Census:
         """The same sample in every run, unless lps2lts takes it."""
@@ -97,14 +92,13 @@ class Sampler:
         try:
             if self.exploration is None:
                 self.exploration = self._run.builtin.begin(self.process, pulse)
-            exploration = self.exploration
-            with (pace := self.pace(self.summands)).measuring(lambda: exploration.transitions):
+            exploration, pace = self.exploration, self.pace
+            with pace.measuring(lambda: exploration.transitions):
                 exploration.switch(self.summands)
                 exploration.advance(budget, pulse, roam=roam)
             # Each state that it has found must still be expanded.
-            pace.backlog = pace.time_to(
-                pace.done * exploration.states / max(1, exploration.expanded)
-            )
+            waiting = pace.done * (exploration.states / max(1, exploration.expanded) - 1)
+            pace.backlog = waiting / max(pace.rate, budgets.WARM_RATE)
         except UnsupportedError as error:
             _log.debug("%s", error)
             self.refusal = error
@@ -113,7 +107,7 @@ class Sampler:
         """Free the states. No census that was given out may be asked anything new afterwards."""
         if self.exploration is not None:
             self.exploration.close()
-        self.exploration, self._taken, self._paces = None, [], {}
+        self.exploration, self._taken, self.pace = None, [], Pace()
 
     def _record(self, sample: Sample) -> None:
         _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")

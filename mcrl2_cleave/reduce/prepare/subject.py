@@ -107,6 +107,12 @@ class Subject:
             form.normalised = made
         return form.normalised.process
 
+    def explore_normalised(self) -> None:
+        """Summands that read less hit their caches more, unless they only became more."""
+        process, made = self.normalise(), self.form.normalised
+        if made and not made.clustered and process.summands != self.form.process.summands:
+            self.sampler.summands = process
+
     @property
     def normalised(self) -> Normalised:
         """Without what the observer never sees. Its origins are summands of the original."""

@@ -51,9 +51,7 @@ class Cutting:
     def _compose(self, favourite: bool) -> Answer:
         """The components of the favourite are checked while they are composed, not afterwards."""
         subject, goal, run = self._subject, self._goal, self._run
-        if not goal.fallback or not subject.cut.automatic:
-            # Nothing measures the summands as written against these, which are usually faster.
-            subject.sampler.summands = subject.normalise()
+        subject.explore_normalised()
         made = cleave(subject.process, self._partition, pulse=run.watch.pulse)
         leeway = Leeway(Facts(made.process))
         learner = Learner(made, subject.invariant, subject.sampler, run, leeway)

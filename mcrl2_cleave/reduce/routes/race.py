@@ -9,7 +9,6 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from math import sqrt
 from time import monotonic
 from typing import Generic, TypeVar
 
@@ -45,7 +44,7 @@ class Route(Generic[T]):
 class Race(Generic[T]):
     def __init__(self, watch: Watch) -> None:
         self.routes: list[Route[T]] = []
-        self._watch, self._began, self._crowded = watch, monotonic(), False
+        self._watch, self._crowded = watch, False
         self._whole = self._need = 0.0
         """The seconds for which the whole has led, and those that it is known to need."""
         self._tried = self._owed = 0.0
@@ -85,9 +84,7 @@ class Race(Generic[T]):
                 self._tried, route.led = self._tried + route.led, 0.0
         paces = {route: route.pace for route in self.routes if route.pace}
         horizon = 1 + 2 * max((pace.done for pace in paces.values()), default=0)
-        # Caches warm up, so a rate that was measured briefly gets the benefit of the doubt.
-        doubt = sqrt(budgets.SLICE_SECONDS * (monotonic() - self._began))
-        leader = min(paces, key=lambda route: paces[route].time_to(horizon, doubt), default=None)
+        leader = min(paces, key=lambda route: paces[route].time_to(horizon), default=None)
         if leader is not None:
             self._relieve_memory(leader)
         return leader

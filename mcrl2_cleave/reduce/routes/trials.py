@@ -40,19 +40,15 @@ def enter_trials(race: Race[Answer], subject: Subject, goal: Goal, cuts: bool) -
         if (form := model.unfolded()) is not None:
             unfolded, rank = subject.in_form(form), first + _LATER * (not subject.pays(form))
             if goal.fallback and form.sampler.is_builtin:
-                race.routes.append(whole_route(unfolded, goal, form.process))
+                race.routes.append(whole_route(unfolded, goal))
             if cuts and subject.may_cut_unfolded and not subject.cut.shared:
                 enter("normalising", partial(propose, unfolded, rank), rank)
 
-    def normalise(rank: int) -> None:
-        if goal.fallback and subject.sampler.is_builtin:
-            process = subject.normalise()
-            if process.summands != subject.form.process.summands:
-                race.routes.append(whole_route(subject, goal, process))
-        if cuts:
-            propose(subject, rank)
-
     def propose(subject: Subject, rank: int) -> None:
+        if subject.sampler.is_builtin:
+            subject.explore_normalised()
+        if not cuts:
+            return
         subject.require_parameters()
         if goal.fallback and subject.sample().complete:
             return
@@ -75,4 +71,5 @@ def enter_trials(race: Race[Answer], subject: Subject, goal: Goal, cuts: bool) -
     # Where caches hit already, only a cut can gain from it.
     if lumped or (unfolds and cuts):
         enter("unfolding", unfold, first + _LATER * (not lumped))
-    enter("normalising", partial(normalise, first + _LATER * lumped), first + _LATER * lumped)
+    rank = first + _LATER * lumped
+    enter("normalising", partial(propose, subject, rank), rank)

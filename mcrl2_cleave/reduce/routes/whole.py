@@ -6,7 +6,6 @@ from collections.abc import Generator
 
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
-from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import confirm_undefined
 from mcrl2_cleave.reduce.goal import Answer, Goal
@@ -16,28 +15,23 @@ from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.routes.race import Route
 
 
-def whole_route(subject: Subject, goal: Goal, summands: LinearProcess) -> Route[Answer]:
-    """It advances the form's one exploration, which is the sample too.
-
-    The summands as written and as normalised are two routes that share it, since either can be
-    many times as fast as the other.
-    """
+def whole_route(subject: Subject, goal: Goal) -> Route[Answer]:
+    """It advances the form's one exploration, which is the sample too."""
     model, form, sampler = subject.model, subject.form, subject.sampler
     name = f"exploring the whole process{', unfolded' * (form is not model.folded)}"
-    warm_up = budgets.WARM_UP_SECONDS + budgets.WARM_UP_PER_SUMMAND * len(summands.summands)
 
     def review() -> Pace:
         if sampler.trouble or sampler.exhausted:
             return ARRIVED
-        pace = sampler.pace(summands)
-        return (
-            pace if summands is model.folded.process or pace.seconds > warm_up else Pace(pace.done)
-        )
+        # The unfolded form lives on its caches, so it counts as the fastest while they warm up.
+        warm_up = budgets.WARM_UP_SECONDS + budgets.WARM_UP_PER_SUMMAND * len(form.process.summands)
+        warm_up += budgets.SIDE_SHARE / 2 * model.folded.sampler.pace.seconds
+        warm = form is model.folded or sampler.pace.seconds > warm_up
+        return sampler.pace if warm else Pace(sampler.pace.done)
 
     def steps() -> Generator[None, None, Known]:
         while True:
             if not sampler.trouble:
-                sampler.summands = summands
                 sampler.advance(Budget(seconds=budgets.SLICE_SECONDS))
             if (trouble := sampler.trouble) and form is not model.folded:
                 # The folded form can say so in the user's terms.

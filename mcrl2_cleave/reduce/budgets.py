@@ -16,18 +16,18 @@ GROWTH = 4
 # Sharing out time
 
 SLICE_SECONDS = 0.04
-"""How long a route runs before the scheduler looks again."""
+"""How long a route runs before the race looks again."""
 FIRST_SECONDS = 0.25
 HEAD_START_SECONDS = 1.0
 """What trials may spend before the whole gets a turn, and soon after: most good cuts need less."""
 TRIAL_SHARE = 0.2
-"""After that, their share of what the built-in engine is known to need for the whole."""
+"""After that, their share of what the whole is known to need."""
 MOST_BACKLOG = 3
 """That need covers the states found but not expanded, up to this many times its time so far."""
 WARM_RATE = 3_000_000
-"""It may reach this many transitions a second once its caches hit, however slow it is so far."""
+"""The transitions a second that the whole may reach once its caches hit, however slow so far."""
 SIDE_SHARE = 0.08
-"""Their share beside a cut that leads."""
+"""The trials' share beside a cut that leads."""
 STAGGER_SECONDS = 0.4
 """How long a trial runs before the next in rank joins it."""
 PRODUCT_ADVANTAGE = 2

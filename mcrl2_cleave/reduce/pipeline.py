@@ -84,8 +84,10 @@ def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
             return answer()
         checked = cleanup.enter_context(checking(answer, model, first_run))
         model.forget_samples()
-        if run.store is not None:
-            keep_whole(checked(), model)
+        # Only a verdict that is still out waits until the result has been minimised beside it.
+        if run.store is not None or not run.checks_builtin or answer.explorer != "builtin":
+            model.known = checked()
+            keep_whole(model.known, model)
         reduction = _of_whole(answer, subject, goal, uncut or "it finished before any cut did")
         model.known = known = checked()
         return reduction._replace(explorer=known.explorer, checked_states=known.checked_states)

@@ -75,8 +75,9 @@ class Sampler:
 
     def glance(self) -> None:
         """Enough to tell whether lps2lts is worth starting while the sample is taken."""
-        with self._run.watch.interlude("sampling"):
-            self.advance(Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), roam=True)
+        if self.is_builtin and not self._taken:
+            with self._run.watch.interlude("sampling"):
+                self.advance(Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), roam=True)
 
     def covers_at_once(self) -> bool:
         """Whether the built-in engine finds all that there is within the first sample."""

@@ -55,24 +55,24 @@ class ToolsetWhole:
     def _steps(self) -> Generator[None, None, Known]:
         form, watch = self._model.folded, self._model.run.watch
         while form.sampler.is_builtin or (space := form.sampler.whole) is None:
-            setting = max(
-                self._settings, key=lambda s: (bool(s.job), s.job and s.job.ended, s.done)
-            )
-            try:
-                if setting.job and setting.job.wait(budgets.SLICE_SECONDS, watch.pulse):
+            ended = [s for s in self._settings if s.job and s.job.ended]
+            setting = max(ended or self._running(), key=lambda s: s.done, default=None)
+            if setting and setting.job and setting.job.wait(budgets.SLICE_SECONDS, watch.pulse):
+                try:
                     space = setting.job.result(watch.pulse)
                     break
-            except (ToolError, LimitError) as error:
-                self._fail(setting, error)
+                except CleaveError as error:
+                    self._fail(setting, error)
             yield
         return Known(space, form, self._tools.name, space.lts.states)
 
     def _fail(self, setting: Setting, error: CleaveError) -> None:
         if isinstance(error, InterruptedToolError):
             raise CleaveError(str(error)) from None
-        if setting is self._settings[0]:
+        if setting is self._settings[0] or not isinstance(error, ToolError | LimitError):
             self.stop()
-            raise ToolError(str(error)) if self._rivals() else error from None
+            others_may_do = isinstance(error, LimitError) and self._rivals()
+            raise ToolError(str(error)) if others_may_do else error from None
         # Without a C++ compiler, or short of memory, the other settings may still do.
         _log.debug("%s", error)
         self._stop(setting)
@@ -103,7 +103,7 @@ class ToolsetWhole:
         # With a core to spare, compiling costs nothing, and is worth starting early.
         horizon = self._horizon(30 if self._cores > 1 else 2)
         times = {s: s.time_to(horizon, self._settings) for s in self._settings if s.job is None}
-        if min(times.values(), default=inf) < 0.8 * self._best_time(horizon, rivals, None):
+        if min(times.values(), default=inf) < 0.8 * self._best_time(horizon, rivals):
             # What compiling gains, and whether to cache, shows in a second without it.
             unknown = [setting for setting in times if not setting.compiled and not setting.rate]
             self._start(unknown[0] if unknown else min(times, key=times.__getitem__))
@@ -122,11 +122,10 @@ class ToolsetWhole:
             for horizon in map(self._horizon, (2, 60))
         )
 
-    def _best_time(self, horizon: float, rivals: list[Pace], but: Setting | None) -> float:
+    def _best_time(self, horizon: float, rivals: list[Pace], but: Setting | None = None) -> float:
         """Of what is under way and has been measured."""
-        times = [
-            s.time_to(horizon, self._settings) for s in self._running() if s.rate and s is not but
-        ]
+        measured = [s for s in self._running() if s.rate and s is not but]
+        times = [setting.time_to(horizon, self._settings) for setting in measured]
         return min([*times, *(pace.time_to(horizon) for pace in rivals)], default=inf)
 
     def _horizon(self, factor: int) -> float:

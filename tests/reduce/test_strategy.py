@@ -9,7 +9,9 @@ from models import BUILTIN, ENGINES, EXAMPLES, as_lps, load, parse, reduced
 
 from mcrl2_cleave import Cut, InputError, Resources, Size, reduce_process
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
+from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.interface import Sample
+from mcrl2_cleave.lps import normalise
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.cost import CostModel
@@ -74,6 +76,23 @@ def test_the_sample_goes_on_to_become_the_whole(monkeypatch):
     text = "act a: Bool; proc P(n: Nat) = a(n == 0) . P((n + 1) mod 3000); init P(0);"
     assert reduce_process(as_lps(text), resources=BUILTIN).result == Size(3000, 3000)
     assert len(begun) == 1
+
+
+@pytest.mark.parametrize(("most_cases", "last_summands"), [(100, 2), (0, 1)])
+def test_the_whole_moves_on_to_summands_without_clusters(most_cases, last_summands, monkeypatch):
+    monkeypatch.setattr(budgets, "SAMPLE_STATES", 50)
+    monkeypatch.setattr(budgets, "FIRST_SECONDS", 60)
+    monkeypatch.setattr(budgets, "HEAD_START_SECONDS", 60)
+    monkeypatch.setattr(normalise, "_MOST_CASES", most_cases)
+    monkeypatch.setattr(normalise, "_CASES_PER_SUMMAND", 0)
+    used, switch = [], Exploration.switch
+    monkeypatch.setattr(
+        Exploration, "switch", lambda self, to: used.append(len(to.summands)) or switch(self, to)
+    )
+    text = """act a: Bool; proc P(m, n: Nat) = sum e: Bool. a(if(e, m, n) == 0)
+        . P(if(e, (m + 1) mod 30, m), if(e, n, (n + 1) mod 7)); init P(0, 0);"""
+    report = reduce_process(as_lps(text), cut=Cut(whole=True), resources=BUILTIN)
+    assert (report.product, used[0], used[-1]) == (Size(210, 420), 1, last_summands)
 
 
 def switches(count):

@@ -1,13 +1,21 @@
 """Which options lps2lts is run with on the whole, and when it gets the job."""
 
+import time
 from dataclasses import replace
 
 import pytest
-from models import as_lps
+from models import as_lps, parse
 
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
+from mcrl2_cleave.engines.background import Background
+from mcrl2_cleave.engines.interface import Budget
+from mcrl2_cleave.engines.toolset.discovery import find_toolset
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
+from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.close.exploring import explore_batch
+from mcrl2_cleave.reduce.close.interfaces import CrowdedError
+from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.routes.settings import Setting, settings_for
 
 TOOLS = ToolsetEngine(None)
@@ -25,6 +33,25 @@ def test_the_cache_is_compiled_in_only_where_it_clearly_pays(with_cache, cached)
     settings[0].rate, settings[1].rate = with_cache, 1000
     best = max(settings, key=lambda setting: setting.expected_rate(settings))
     assert (best.cached, best.compiled, best.threads) == (cached, True, 2)
+
+
+def test_a_run_that_shows_no_progress_makes_way_for_the_compiler(monkeypatch):
+    monkeypatch.setattr(budgets, "PROBATION_SECONDS", 0.001)
+    settings = stalled, _, compiled, _ = settings_for(TOOLS, 1, 2)
+    stalled.job = Background(lambda pulse: time.sleep(0.01))
+    stalled.job.wait(None, no_pulse)
+    stalled.measure()
+    assert compiled.time_to(1, settings) < stalled.time_to(1, settings) / 2
+    assert Pace(0, rate=0.1).time_to(1) < stalled.time_to(1, settings)
+
+
+@pytest.mark.toolset
+def test_a_tool_that_fills_its_budget_between_two_reports_is_not_stuck():
+    endless = parse("act a; proc P(n: Nat) = a . P(n + 1); init P(0);")
+    jobs = {0: (endless, Budget(40_000, None, 600))}
+    with pytest.raises(CrowdedError, match="more than 40,000 states") as crowded:
+        explore_batch((ToolsetEngine(find_toolset()),), jobs, no_pulse)
+    assert crowded.value.reached is None
 
 
 class StartedError(Exception):

@@ -94,11 +94,11 @@ def merge_with_bounds(case: Case) -> Change | None:
     each wrong one costs a product.
     """
     made, leeway = case.made, case.leeway
-    for parameter in () if case.census.complete else case.parameters:
+    suspects = [] if case.census.complete else case.parameters
+    bounds = {p: _participants(made, leeway.facts.growing(p)) for p in suspects}
+    for parameter, members in bounds.items():
         if parameter not in leeway.merged_for:
-            leeway.merged_for.add(parameter)
-            growing = [made.separations[index] for index in leeway.facts.growing(parameter)]
-            members = sorted({part.component for each in growing for part in each.parts})
+            leeway.merged_for.update(p for p in bounds if bounds[p] == members)
             if change := merging(case, members):
                 apart = tuple(made.partition[k] for k in members)
                 leeway.merged_from[change.partition[members[0]]] = apart
@@ -146,6 +146,10 @@ REMEDIES: tuple[Callable[[Case], Change | None], ...] = (
     confine_values,
     confine_senders,
 )
+
+
+def _participants(made: Cleave, summands: Iterable[int]) -> list[int]:
+    return sorted({part.component for i in summands for part in made.separations[i].parts})
 
 
 def _confining(case: Case, suspects: list[Variable]) -> Change | None:

@@ -9,7 +9,7 @@ from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import LimitError, NoCutError, ToolError, UnsupportedError
 from mcrl2_cleave.partition.groups import matching
 from mcrl2_cleave.reduce.authority.spread import DisagreementError
-from mcrl2_cleave.reduce.authority.whole import checking
+from mcrl2_cleave.reduce.authority.whole import WholeCheck
 from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
 from mcrl2_cleave.reduce.prepare.form import Known
 from mcrl2_cleave.reduce.prepare.observer import observed
@@ -82,15 +82,19 @@ def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
             if first_run is not None:
                 first_run.cancel(wait=False)
             return answer()
-        checked = cleanup.enter_context(checking(answer, model, first_run))
-        model.forget_samples()
-        # Only a verdict that is still out waits until the result has been minimised beside it.
-        if run.store is not None or not run.checks_builtin or answer.explorer != "builtin":
-            model.known = checked()
-            keep_whole(model.known, model)
-        reduction = _of_whole(answer, subject, goal, uncut or "it finished before any cut did")
-        model.known = known = checked()
-        return reduction._replace(explorer=known.explorer, checked_states=known.checked_states)
+        reason = uncut or "it finished before any cut did"
+        if run.checks_builtin and answer.explorer == "builtin":
+            check = WholeCheck(answer, model, first_run, cleanup)
+            if run.store is None:
+                reduction = _of_whole(answer, subject, goal, reason)
+                model.known = _, _, explorer, checked = check.verdict
+                return reduction._replace(explorer=explorer, checked_states=checked)
+            # A work folder must have it before the minimiser may run out of time or memory.
+            answer = check.verdict
+    model.forget_samples()
+    keep_whole(answer, model)
+    model.known = answer
+    return _of_whole(answer, subject, goal, reason)
 
 
 def _run(race: Race[Answer], subject: Subject, goal: Goal) -> Answer:

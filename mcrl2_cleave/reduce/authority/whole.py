@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from contextlib import ExitStack
+from functools import cached_property, partial
 from time import monotonic
 
 from mcrl2_cleave.engines.background import Background
@@ -49,62 +48,76 @@ def seems_repeatable(model: Model) -> bool:
     return seconds_for(exploration.process, exploration) < budgets.AUTHORITY_SECONDS
 
 
-@contextmanager
-def checking(
-    known: Known, model: Model, first_run: Background[StateSpace] | None
-) -> Iterator[Callable[[], Known]]:
-    """lps2lts explores the whole in full if it can within its allowance, and else checks a spread.
+class WholeCheck:
+    """lps2lts explores it in full if it can within its allowance, and else checks a spread.
 
-    Inside the block the exploration may be closed. What it gives waits for the verdict.
+    Either starts at once, so that the result can be minimised beside it; `cleanup` ends them. The
+    samples are freed as soon as they are no longer needed.
     """
-    run, (space, form, explorer, _) = model.run, known
-    if explorer != "builtin" or not run.checks_builtin or (tools := run.tools) is None:
-        yield lambda: known
-        return
-    process, seconds, pulse = model.folded.process, allowance(run), run.watch.pulse
 
-    @cache
-    def spread() -> Background[int]:
-        # After a long run, about as long as minimising takes beside it.
-        brief = max(budgets.AUTHORITY_SECONDS, seconds / 2)
-        check = partial(spread_of_whole(form, model, brief).check, tools, brief)
-        return jobs.enter_context(Background(check))
+    def __init__(
+        self,
+        known: Known,
+        model: Model,
+        first_run: Background[StateSpace] | None,
+        cleanup: ExitStack,
+    ) -> None:
+        assert model.run.tools is not None
+        self._known, self._model, self._tools = known, model, model.run.tools
+        self._seconds, self._cleanup = allowance(model.run), cleanup
+        self._repetition = first_run
+        self._spread: Background[int] | None = None
+        process = model.folded.process
+        if seconds_for(process, known.space.lts) <= self._seconds:
+            explore = partial(self._tools.explore, process, Budget())
+            self._repetition = first_run or cleanup.enter_context(Background(explore))
+        elif first_run is None or not first_run.ended:
+            self._give_up_repeating()
 
-    def is_repeated_by(job: Background[StateSpace]) -> bool:
-        run.watch.stage("exploring the whole process with lps2lts")
-        # A handful of easy states does not take a second unless the machine is busy.
-        easy = form.sampler.pace.seconds < seconds / 10
-        patience = seconds * (4 if easy and space.lts.states <= budgets.PROBED_STATES else 1)
-        if not job.wait(job.started + patience / 2 - monotonic(), pulse):
-            # It starts halfway, so as to be ready if time runs out.
-            spread()
-        return job.wait(job.started + patience - monotonic(), pulse) and _agrees(space, job, pulse)
-
-    @cache
-    def verdict() -> Known:
-        run.watch.stage("checking the whole process")
-        if not (checked := spread().result(pulse)):
+    @cached_property
+    def verdict(self) -> Known:
+        known, watch = self._known, self._model.run.watch
+        if self._repetition and self._finishes(self._repetition) and self._agrees(self._repetition):
+            self._model.forget_samples()
+            return known._replace(explorer=self._tools.name, checked_states=known.space.lts.states)
+        watch.stage("checking the whole process")
+        if not (checked := self._give_up_repeating().result(watch.pulse)):
             _log.warning("lps2lts could not check any state, so the built-in engine stands alone")
         return known._replace(checked_states=checked)
 
-    with ExitStack() as jobs:
-        job, in_time = first_run, seconds_for(process, space.lts) <= seconds
-        if job is None and in_time:
-            job = jobs.enter_context(Background(partial(tools.explore, process, Budget())))
-        if job is not None and (in_time or job.ended) and is_repeated_by(job):
-            yield lambda: Known(space, form, tools.name, space.lts.states)
-            return
-        if job is not None:
-            job.cancel(wait=False)
-        spread()
-        yield verdict
+    def _finishes(self, job: Background[StateSpace]) -> bool:
+        """Halfway, the spread starts beside it, so as to be ready if time runs out."""
+        (space, form, *_), watch = self._known, self._model.run.watch
+        watch.stage("exploring the whole process with lps2lts")
+        # A handful of easy states does not take a second unless the machine is busy.
+        easy = form.sampler.pace.seconds < self._seconds / 10
+        patience = self._seconds * (4 if easy and space.lts.states <= budgets.PROBED_STATES else 1)
+        if not job.wait(job.started + patience / 2 - monotonic(), watch.pulse):
+            self._start_spread()
+        return job.wait(job.started + patience - monotonic(), watch.pulse)
 
+    def _agrees(self, job: Background[StateSpace]) -> bool:
+        pulse = self._model.run.watch.pulse
+        try:
+            require_same(self._known.space, job.result(pulse), "the whole process", pulse)
+        except UndefinedConditionError as error:
+            raise UndefinedForToolsetError(str(error)) from None
+        except UnsupportedError:
+            return False
+        return True
 
-def _agrees(space: StateSpace, job: Background[StateSpace], pulse: Pulse) -> bool:
-    try:
-        require_same(space, job.result(pulse), "the whole process", pulse)
-    except UndefinedConditionError as error:
-        raise UndefinedForToolsetError(str(error)) from None
-    except UnsupportedError:
-        return False
-    return True
+    def _give_up_repeating(self) -> Background[int]:
+        if self._repetition is not None:
+            self._repetition.cancel(wait=False)
+        self._repetition = None
+        return self._start_spread()
+
+    def _start_spread(self) -> Background[int]:
+        if self._spread is None:
+            # After a long run, about as long as minimising takes beside it.
+            seconds = max(budgets.AUTHORITY_SECONDS, self._seconds / 2)
+            spread = spread_of_whole(self._known.form, self._model, seconds)
+            self._model.forget_samples()
+            job = Background(partial(spread.check, self._tools, seconds))
+            self._spread = self._cleanup.enter_context(job)
+        return self._spread

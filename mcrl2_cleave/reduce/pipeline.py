@@ -77,11 +77,11 @@ def _race(subject: Subject, goal: Goal, uncut: str | None) -> Reduction:
         else:
             enter_trials(race, subject, goal, cuts=uncut is None)
         answer = _run(race, subject, goal)
-        first_run = toolset.hand_over() if toolset else None
         if callable(answer):
-            if first_run is not None:
-                first_run.cancel(wait=False)
+            if toolset is not None:
+                toolset.stop()
             return answer()
+        first_run = toolset.hand_over() if toolset else None
         reason = uncut or "it finished before any cut did"
         if run.checks_builtin and answer.explorer == "builtin":
             check = WholeCheck(answer, model, first_run, cleanup)

@@ -165,8 +165,8 @@ def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list
             room -= costs[k]
     rest = {k: space.lts for k, (_, space) in explored.items() if k not in sizes}
     return [
-        (group, some is sizes)
-        for some in (sizes, rest)
+        (group, in_full)
+        for some, in_full in ((sizes, True), (rest, False))
         for group in batches({k: explored[k][0] for k in some}, some)
     ]
 

@@ -274,9 +274,13 @@ class Interfaces:
                 escape = Escape("broken", None, (component,), labels.escapes[label])
                 yield escape, ((component, label),)
         for index in range(len(self.cleave.separations)):
-            if self.ranges.groups and index not in self._joined:
+            # Only a range can be widened, so without one nothing is asked for twice.
+            if not self.ranges.groups:
+                yield from self._vectors(index, most)
+                continue
+            if index not in self._joined:
                 self._joined[index] = list(self._vectors(index, most))
-            yield from self._joined[index] if self.ranges.groups else self._vectors(index, most)
+            yield from self._joined[index]
 
     def _vectors(self, index: int, most: int | None) -> Iterator[tuple[Outcome, Parts]]:
         separation = self.cleave.separations[index]

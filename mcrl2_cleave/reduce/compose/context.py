@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -38,13 +39,14 @@ class Quotient(NamedTuple):
 
     def of(self, lts: Lts, results: Iterable[tuple[int, int]], pulse: Pulse) -> Lts:
         strong, memo = self.strong_among(results), self.memo
-        key = memo and memo.key([lts], strong)
-        if memo and (known := memo.recall(key)) and known.quotient is not None:
-            return known.quotient
-        quotient = self.engine.minimise(lts, self.equivalence, pulse, strong=strong)
-        if memo:
-            memo.made[key] = Shrunk(size_of(lts), quotient)
-        return quotient
+        minimise = partial(self.engine.minimise, lts, self.equivalence, pulse, strong=strong)
+        if memo is None:
+            return minimise()
+        key = memo.key([lts], strong)
+        if (known := memo.recall(key)) is None:
+            known = memo.made[key] = Shrunk(size_of(lts), minimise())
+        assert known.quotient is not None, "only a group has a budget"
+        return known.quotient
 
 
 def results_in(view: View) -> Iterator[tuple[int, int]]:

@@ -122,14 +122,18 @@ class Grouping:
 
     def _shrunk(self, groups: list[tuple[Network, frozenset[int]]], most: Size) -> list[Shrunk]:
         run, (engine, equivalence, _, memo) = self._run, self.contexts.quotient
-        keys = [memo and memo.key(g.components.values(), g.vectors, strong) for g, strong in groups]
-        known = [(found := memo and memo.recall(key)) and found.under(most) for key in keys]
-        trials = {i: trial for i, trial in enumerate(known) if trial}
+        jobs = [(*group, most, engine, equivalence, run.threads) for group in groups]
+        if memo is None:
+            return run.executor.map(_compose, jobs, run.watch.pulse)
+        keys = [memo.key(g.components.values(), g.vectors, strong) for g, strong in groups]
+        trials: dict[int, Shrunk] = {}
+        for i, key in enumerate(keys):
+            if (known := memo.recall(key)) and (trial := known.under(most)):
+                trials[i] = trial
         untried = [i for i in range(len(groups)) if i not in trials]
-        jobs = [(*groups[i], most, engine, equivalence, run.threads) for i in untried]
-        trials.update(zip(untried, run.executor.map(_compose, jobs, run.watch.pulse), strict=True))
-        if memo:
-            memo.made.update((keys[i], trials[i]) for i in untried)
+        made = run.executor.map(_compose, [jobs[i] for i in untried], run.watch.pulse)
+        for i, trial in zip(untried, made, strict=True):
+            trials[i] = memo.made[keys[i]] = trial
         return [trials[i] for i in range(len(groups))]
 
 

@@ -117,9 +117,11 @@ class Race(Generic[T]):
                 self._charge(seconds, route is leader, leader)
 
     def _charge(self, seconds: float, leading: bool, leader: Route[T]) -> None:
-        if leader.rank >= 0:
-            leader.led += seconds * leading
-            self._owed += budgets.SIDE_SHARE * seconds if leading else -seconds
+        if leader.rank >= 0 and leading:
+            leader.led += seconds
+            self._owed += budgets.SIDE_SHARE * seconds
+        elif leader.rank >= 0:
+            self._owed -= seconds
         elif leading and leader.pace:
             self._whole += seconds
             backlog = min(leader.pace.backlog, budgets.MOST_BACKLOG * self._whole)
@@ -134,8 +136,8 @@ class Race(Generic[T]):
             losing = max(losers, key=lambda route: (route.rank >= 0, route.spent))
             if leader.rank < 0 <= losing.rank and load < budgets.FULL_MEMORY:
                 # The whole is unlikely to fit, so the trials first get as much time as it has had.
-                self._tried -= self._whole * (not self._crowded)
-                self._crowded = True
+                if not self._crowded:
+                    self._tried, self._crowded = self._tried - self._whole, True
                 if self._has_room(leader):
                     return
             self._drop(losing, "memory is short")

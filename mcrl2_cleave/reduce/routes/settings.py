@@ -32,8 +32,10 @@ class Setting:
 
     def start(self, tools: ToolsetEngine, process: LinearProcess) -> Background[StateSpace]:
         rewriter = "jittyc" if self.compiled else tools.rewriter
-        tools = replace(tools, rewriter=rewriter, threads=self.threads, cached=self.cached)
-        self.job = Background(partial(replace(tools, all_rules=False).explore, process, Budget()))
+        engine = replace(
+            tools, rewriter=rewriter, threads=self.threads, cached=self.cached, all_rules=False
+        )
+        self.job = Background(partial(engine.explore, process, Budget()))
         return self.job
 
     @property

@@ -21,11 +21,13 @@ _LATER = 2
 def enter_requested(race: Race[Answer], subject: Subject, goal: Goal) -> None:
     """A heuristic may cut the leaves far worse than the process as written, so those two race."""
     chosen, named = subject.for_cutting(), subject.cut.parameters or subject.cut.shared
-    both = chosen is not subject and not named and len(subject.form.process.parameters) > 1
-    for delay, each in enumerate([chosen, subject][: 1 + both]):
-        each.require_parameters()
-        route = Cutting(each, goal, *each.requested_partition(), "as requested").route(0)
-        route.spent = delay * budgets.HEAD_START_SECONDS
+    entrants = [(chosen, 0.0)]
+    if chosen is not subject and not named and len(subject.form.process.parameters) > 1:
+        entrants.append((subject, budgets.HEAD_START_SECONDS))
+    for entrant, delay in entrants:
+        entrant.require_parameters()
+        route = Cutting(entrant, goal, *entrant.requested_partition(), "as requested").route(0)
+        route.spent = delay
         race.routes.append(route)
 
 

@@ -33,7 +33,8 @@ class TableExpander:
         self._data = data
         self._names = names
         self._membership = MembershipExpander(signature_of(data), names, by_equality=by_equality)
-        self._sorts: dict[int, tuple[Variable, StructuredSort]] = {}
+        self._sorts: dict[int, tuple[BasicSort, StructuredSort]] = {}
+        self._row_variables: dict[int, list[Variable]] = {}
         self._aliases: list[tuple[BasicSort, Sort]] = []
         self._columns: dict[tuple[Sort, tuple[Term, ...]], Symbol] = {}
         self._equations: list[Equation] = []
@@ -66,28 +67,35 @@ class TableExpander:
     ) -> Summand:
         values: dict[Variable, Term] = dict(zip(variables, rows[0], strict=True))
         if len(rows) > 1:
-            row, _ = self._row_sort(len(rows))
+            row = self._row_variable(len(rows), summand.variables)
             summand = summand._replace(variables=(row, *summand.variables))
             for variable, column in zip(variables, zip(*rows, strict=True), strict=True):
                 if len(set(column)) > 1:
                     values[variable] = Apply(self._mapping(variable.sort, column), (row,))
         return summand.map_terms(lambda term: substitute(term, values))
 
-    def _row_sort(self, size: int) -> tuple[Variable, StructuredSort]:
+    def _row_variable(self, size: int, taken: tuple[Variable, ...]) -> Variable:
+        """Each table of a summand needs its own, or they would only take their rows in step."""
+        known = self._row_variables.setdefault(size, [])
+        if all(variable in taken for variable in known):
+            known.append(Variable(self._names.fresh("row"), self._row_sort(size)[0]))
+        return next(variable for variable in known if variable not in taken)
+
+    def _row_sort(self, size: int) -> tuple[BasicSort, StructuredSort]:
         if size not in self._sorts:
             fresh = self._names.fresh
             constants = tuple(Alternative(fresh(f"row{i + 1}of{size}")) for i in range(size))
             name, rows = BasicSort(fresh(f"Rows{size}")), StructuredSort(constants)
             self._aliases.append((name, rows))
-            self._sorts[size] = Variable(fresh("row"), name), rows
+            self._sorts[size] = name, rows
         return self._sorts[size]
 
     def _mapping(self, sort: Sort, column: tuple[Term, ...]) -> Symbol:
         if (sort, column) not in self._columns:
-            row, rows = self._row_sort(len(column))
-            mapping = Symbol(self._names.fresh("column"), FunctionSort((row.sort,), sort))
+            name, rows = self._row_sort(len(column))
+            mapping = Symbol(self._names.fresh("column"), FunctionSort((name,), sort))
             self._columns[sort, column] = mapping
             for constant, value in zip(rows.alternatives, column, strict=True):
-                left = Apply(mapping, (Symbol(constant.name, row.sort),))
+                left = Apply(mapping, (Symbol(constant.name, name),))
                 self._equations.append(Equation((), TRUE, left, value))
         return self._columns[sort, column]

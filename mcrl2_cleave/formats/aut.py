@@ -1,10 +1,14 @@
-"""Aldebaran (.aut) files."""
+"""Aldebaran (.aut) files.
+
+As in mCRL2, a label is any bytes. Those that are not UTF-8 are held as lone surrogates, and are
+written back as they came.
+"""
 
 from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from io import BytesIO
 from typing import IO
 
@@ -12,7 +16,6 @@ from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.aut_lines import LineReader, LineWriter
 from mcrl2_cleave.formats.decoding import decode_text
 from mcrl2_cleave.formats.limits import MAX_LINE_BYTES, beyond_limit
-from mcrl2_cleave.formats.term_decoder import timed
 from mcrl2_cleave.formats.term_stream import MAGIC
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.system import Lts
@@ -25,7 +28,12 @@ _HEADER_WIDTH = 48
 
 def split_label(label: str) -> list[str]:
     """The actions of a multi-action: the parts between each `|` that is outside brackets."""
-    cuts = _outside_brackets(label, "|") if "|" in label else []
+    cuts = []
+    depth = 0
+    for match in re.finditer(r"[()|]", label) if "|" in label else ():
+        depth += (match[0] == "(") - (match[0] == ")")
+        if depth == 0 and match[0] == "|":
+            cuts.append(match.start())
     return [label[a + 1 : b] for a, b in zip([-1, *cuts], [*cuts, len(label)], strict=True)]
 
 
@@ -34,19 +42,14 @@ def actions_of(label: str) -> tuple[str, ...]:
     return () if label == TAU else tuple(split_label(label))
 
 
-def _outside_brackets(label: str, wanted: str) -> list[int]:
-    places = []
-    depth = 0
-    for match in re.finditer(r"[()|@]", label):
-        depth += (match[0] == "(") - (match[0] == ")")
-        if depth == 0 and match[0] == wanted:
-            places.append(match.start())
-    return places
+def in_label_order(actions: Iterable[str]) -> tuple[str, ...]:
+    """By their bytes, as mCRL2 has them. `tau` is an action like any other unless it is alone."""
+    ordered = tuple(sorted(actions, key=_bytes_of))
+    return () if ordered == (TAU,) else ordered
 
 
-def _has_time(action: str) -> bool:
-    # Internal names start with the same sign.
-    return any(place > 0 for place in _outside_brackets(action, "@"))
+def _bytes_of(label: str) -> bytes:
+    return label.encode(errors="surrogateescape")
 
 
 def read_aut(
@@ -56,23 +59,21 @@ def read_aut(
     numbers = {TAU: 0}
 
     def number_label(spelling: bytes, line: int) -> int:
-        try:
-            label = spelling.decode()
-        except UnicodeDecodeError:
-            label = spelling.decode("latin-1")
+        label = spelling.decode(errors="surrogateescape")
         parts = split_label(label)
-        if not all(parts) or label.count("(") != label.count(")"):
+        if not parts[-1] or label.count(")") > label.count("("):
             raise InputError(
                 f"{source}:{line}: the label {label[:60]!r} is not a multi-action; "
                 "write it as tau, a or a(1)|b"
             )
-        if "@" in label and any(map(_has_time, parts)):
-            raise timed(source)
-        return numbers.setdefault("|".join(sorted(parts)), len(numbers))
+        actions = in_label_order(filter(None, parts))
+        return numbers.setdefault("|".join(actions) or TAU, len(numbers))
 
-    reader = LineReader(source, number_label, pulse)
+    reader, unfinished = LineReader(source, number_label, pulse), b""
     for block in _whole_lines(stream, source):
-        reader.feed(block)
+        unfinished = reader.feed(unfinished + block)
+        if len(unfinished) > MAX_LINE_BYTES:
+            break
     return reader.finish(), tuple(numbers)
 
 
@@ -100,11 +101,21 @@ def _header(states: int, transitions: int, width: int = 0) -> bytes:
     return f"des (0,{transitions},{states})".ljust(width).encode() + b"\n"
 
 
+def _field(label: str) -> bytes:
+    """A label between the commas of a transition. One with a quote in it can only stand bare."""
+    spelling = _bytes_of(label)
+    if b'"' not in spelling:
+        return b'"%s"' % spelling
+    if re.search(rb'^"|\s', spelling):
+        raise InputError(f"an .aut file cannot hold the label {label[:60]!r}; take out its quotes")
+    return spelling
+
+
 class AutWriter(LineWriter):
     """Streams an .aut file: `add` transitions, then `finish`, which seeks back to the header."""
 
     def __init__(self, stream: IO[bytes], labels: Sequence[str]) -> None:
-        super().__init__(stream, labels)
+        super().__init__(stream, map(_field, labels))
         self._stream = stream
         self._start = stream.tell()
         # Until the counts are known the header is blank, which no reader takes for a whole file.
@@ -120,7 +131,7 @@ class AutWriter(LineWriter):
 
 
 def write_aut(stream: IO[bytes], lts: Lts, labels: Sequence[str], pulse: Pulse = no_pulse) -> None:
-    writer = LineWriter(stream, labels)
+    writer = LineWriter(stream, map(_field, labels))
     stream.write(_header(lts.states, lts.transitions))
     writer.add_all(lts, pulse)
     writer.flush()

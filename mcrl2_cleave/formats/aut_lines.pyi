@@ -11,10 +11,11 @@ class LineReader:
     def __init__(
         self, source: str, number_label: Callable[[bytes, int], int], pulse: Pulse
     ) -> None: ...
-    def feed(self, block: bytes) -> None:
-        """Scan whole lines."""
+    def feed(self, block: bytes) -> bytes:
+        """Scan whole lines. A transition that goes on after them is given back, to be fed again."""
     def finish(self) -> Lts: ...
 
 class LineWriter(Emitter):
-    def __init__(self, stream: IO[bytes], labels: Iterable[str]) -> None: ...
+    def __init__(self, stream: IO[bytes], labels: Iterable[bytes]) -> None:
+        """The labels are written as they are given, so with their quotes."""
     def flush(self) -> None: ...

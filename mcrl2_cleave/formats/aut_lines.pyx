@@ -20,6 +20,8 @@ cdef enum:
     CHUNK_BYTES = 1 << 17
     # Two numbers and the punctuation round them.
     LINE_BYTES_BESIDES_LABEL = 32
+    # mCRL2 reads no further than this character, which parts two files in one stream.
+    END_OF_TRANSMISSION = 4
 
 cdef uint64_t HUGE = 1000000000000000000
 
@@ -28,19 +30,30 @@ cdef inline bint ends_line(char c) noexcept:
     return c == c'\n' or c == c'\r'
 
 
+cdef inline bint is_space(char c) noexcept:
+    return c == c' ' or c'\t' <= c <= c'\r'
+
+
 cdef inline bint is_digit(char c) noexcept:
     return c'0' <= c <= c'9'
 
 
 @cython.final
 cdef class LineReader:
-    """No scan needs a bounds check, since each stops at the line break that ends every block."""
+    """Few scans need a bounds check: every block ends in a line break, and then in a zero byte.
+
+    As in mCRL2, a transition ends its line, but may go over several.
+    """
 
     cdef str source
     cdef object number_label
     cdef Collector collector
     cdef const char* at
-    cdef uint64_t line
+    cdef const char* end
+    cdef uint64_t line  # where the current transition starts
+    cdef uint64_t breaks  # the line breaks that have been passed
+    cdef bint ended
+    cdef object unfinished  # the fault, should no more input come
     cdef uint64_t initial, transitions, states  # as the header has them; no states before it
     cdef string spelling
     cdef unordered_map[string, uint32_t] label_numbers
@@ -49,26 +62,32 @@ cdef class LineReader:
         self.source = source
         self.number_label = number_label
         self.collector = Collector(pulse)
-        self.line = 1
 
     def feed(self, bytes block not None):
         if not block.endswith((b"\n", b"\r")):
             raise ValueError("a block must hold whole lines")
         PyErr_CheckSignals()
         self.at = block
-        cdef const char* end = self.at + len(block)
-        while self.at < end:
-            if not ends_line(self.peek()):
-                if self.states:
-                    self.read_transition()
-                else:
-                    self.read_header()
-                if not ends_line(self.peek()):
-                    raise self.fault("expected the end of the line")
-            self.at += 2 if self.at[0] == c'\r' and self.at[1] == c'\n' else 1
-            self.line += 1
+        self.end = self.at + len(block)
+        self.unfinished = None
+        cdef const char* start = self.at
+        try:
+            while not self.ended:
+                self.peek()
+                if self.at == self.end:
+                    break
+                start, self.line = self.at, self.breaks + 1
+                self.read_line()
+        except InputError as fault:
+            if self.at < self.end:
+                raise
+            self.unfinished, self.breaks = fault, self.line - 1
+            return start[:self.end - start]
+        return b""
 
     def finish(self):
+        if self.unfinished is not None:
+            raise self.unfinished
         if not self.states:
             raise InputError(
                 f"{self.source} is empty; check that the tool that should write it succeeded"
@@ -87,9 +106,14 @@ cdef class LineReader:
         )
 
     cdef inline char peek(self) noexcept:
-        while self.at[0] == c' ' or self.at[0] == c'\t':
-            self.at += 1
+        """The next character that is no white space."""
+        while is_space(self.at[0]):
+            self.advance()
         return self.at[0]
+
+    cdef inline void advance(self) noexcept:
+        self.breaks += self.at[0] == c'\n' or (self.at[0] == c'\r' and self.at[1] != c'\n')
+        self.at += 1
 
     cdef inline int expect(self, char wanted) except -1:
         if self.peek() != wanted:
@@ -123,6 +147,20 @@ cdef class LineReader:
             raise self.fault("expected one state number")
         return 0
 
+    cdef inline int read_line(self) except -1:
+        if not self.states:
+            self.read_header()
+        elif self.at[0] == END_OF_TRANSMISSION:
+            self.ended = True
+            return 0
+        else:
+            self.read_transition()
+        while not ends_line(self.at[0]):
+            if not is_space(self.at[0]):
+                raise self.fault("expected the end of the line")
+            self.at += 1
+        return 0
+
     cdef int read_header(self) except -1:
         if not (self.at[0] == c'd' and self.at[1] == c'e' and self.at[2] == c's'):
             raise self.fault("expected 'des'")
@@ -133,8 +171,9 @@ cdef class LineReader:
         self.expect(c',')
         self.transitions = self.number()
         self.expect(c',')
-        self.states = self.number()
+        cdef uint64_t states = self.number()
         self.expect(c')')
+        self.states = states
         if self.states > MAX_STATES:
             raise beyond_limit(self.source, "states", MAX_STATES)
         if self.initial >= self.states:
@@ -166,28 +205,35 @@ cdef class LineReader:
         return number
 
     cdef inline int scan_quoted(self) except -1:
-        cdef const char* start = self.at + 1
-        cdef const char* end = start
-        while end[0] != c'"':
-            if ends_line(end[0]):
+        self.at += 1
+        cdef const char* start = self.at
+        while self.at[0] != c'"':
+            if self.at[0] > c'\r':
+                self.at += 1
+            elif self.at < self.end:
+                self.advance()
+            else:
                 raise self.fault("the label has no closing quote")
-            end += 1
-        self.spelling.assign(start, <size_t>(end - start))
-        self.at = end + 1
+        self.spelling.assign(start, <size_t>(self.at - start))
+        self.at += 1
         return 0
 
     cdef int scan_bare(self) except -1:
-        """A label without quotes runs to the last comma and, as in mCRL2, loses its spaces."""
-        cdef const char* comma = self.at
-        cdef const char* end = self.at
-        while not ends_line(end[0]):
-            if end[0] == c',':
-                comma = end
-            end += 1
+        """A label without quotes runs to the last comma of a line, and loses its white space."""
+        cdef const char* comma = NULL
+        cdef const char* ahead = self.at
+        while ahead < self.end and not (comma and ends_line(ahead[0])):
+            if ahead[0] == c',':
+                comma = ahead
+            ahead += 1
+        if not comma:
+            self.at = self.end
+            raise self.fault("expected a label and a comma")
         self.spelling.clear()
-        while self.peek() and self.at < comma:
+        while self.at < comma:
             self.spelling.push_back(self.at[0])
             self.at += 1
+            self.peek()
         if self.spelling.empty():
             raise self.fault("expected a label and a comma")
         return 0
@@ -203,9 +249,7 @@ cdef class LineWriter(Emitter):
         cdef size_t longest = 0
         self.stream = stream
         for label in labels:
-            if '"' in label or "\n" in label or "\r" in label:
-                raise ValueError(f"an .aut file cannot hold the label {label!r}")
-            self.middles.push_back(f',"{label}",'.encode())
+            self.middles.push_back(b"," + label + b",")
             longest = max(longest, self.middles.back().size())
         self.buffer.resize(CHUNK_BYTES + LINE_BYTES_BESIDES_LABEL + longest)
 

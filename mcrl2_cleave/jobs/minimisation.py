@@ -110,7 +110,7 @@ def _read_text(
         _log.warning("no label of %s has the action %s", name_of(stream), " or ".join(absent))
     hidden = hiding(dict.fromkeys([*used, *named]), tau, keep).names
     numbers: dict[tuple[str, ...], int] = {(): 0}
-    seen = [tuple(action for name, action in label if name not in hidden) for label in labels]
+    seen = [TEXT.order(action for name, action in label if name not in hidden) for label in labels]
     images = [[numbers.setdefault(label, len(numbers))] for label in seen]
     if len(numbers) < len(labels):
         lts = lts.relabel(images)

@@ -31,7 +31,7 @@ Target = StrPath | IO[bytes]
 Format = Literal["lts", "aut", "fsm", "dot"]
 FORMATS: tuple[str, ...] = get_args(Format)
 
-_BARE_ACTION = re.compile(r"[A-Za-z_][A-Za-z0-9_']*")
+_BARE_ACTION = re.compile(r"(?!tau$)[A-Za-z_][A-Za-z0-9_']*")
 
 
 class Output:

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from mcrl2_cleave.cleave.wiring import Channel, Wiring, side_name
 from mcrl2_cleave.errors import InputError
+from mcrl2_cleave.formats.aut import in_label_order
 from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.lps.sorts import NAT
 from mcrl2_cleave.lps.specification import Action, ordered
@@ -31,7 +32,7 @@ class Spelling(NamedTuple, Generic[A]):
 TERMS = Spelling[Action](lambda a: (a.label.name, a.arguments), ordered, show_multi_action)
 TEXT = Spelling[str](
     lambda action: action.partition("(")[::2],
-    lambda actions: tuple(sorted(actions)),
+    in_label_order,
     lambda actions: "|".join(actions) or "tau",
 )
 

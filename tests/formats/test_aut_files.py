@@ -20,7 +20,8 @@ AS_SAVED = {
     "utf-16": CLEAN.replace("\n", "\r\n").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
-    "latin-1": CLEAN.encode("latin-1"),
+    "broken lines": CLEAN.replace(',"', ',\n"').replace('",', '"\r\n,').encode(),
+    "end of transmission": f"{CLEAN}\x04des (0,0,1)".encode(),
     "blank lines": ("\n \n" + CLEAN.replace("\n", "\t\n\n")).encode(),
     "no final newline": CLEAN.rstrip().encode(),
     "spaces": CLEAN.replace(',"', ' , "').replace('",', '" ,\t').replace("\n(", "\n ( ").encode(),
@@ -48,9 +49,36 @@ def test_multi_actions_are_sorted_outside_brackets_only():
     assert split_label("tau") == ["tau"]
 
 
-def test_internal_names_are_not_taken_for_time():
-    _, labels = read_aut(BytesIO(b'des (0,1,1)\n(0,"@undefined|a(@set(f, s))",0)'), "s.aut")
-    assert labels[1] == "@undefined|a(@set(f, s))"
+@pytest.mark.parametrize(
+    "field",
+    [
+        b'"gr\xfc\xdf"',
+        b'"\xff(\x00)"',
+        b"\"say('(')|x\"",
+        b'"to@host"',
+        b'"a(1) @ 2"',
+        b'"a|tau"',
+        b'"two\r\nlines"',
+        b'say"no"',
+    ],
+)
+def test_a_label_keeps_its_bytes(field):
+    text, written = b"des (0,1,1)\n(0,%s,0)\n" % field, BytesIO()
+    write_aut(written, *read_aut(Pipe(text), "s.aut"))
+    assert written.getvalue() == text
+
+
+def test_labels_are_one_only_if_they_are_for_mcrl2():
+    spellings = ["é".encode(), "é".encode("latin-1"), b"b||a", b"|a|b", b"|tau"]
+    text = b"des (0,5,1)\n" + b"".join(b'(0,"%s",0)\n' % label for label in spellings)
+    assert read_aut(BytesIO(text), "s.aut")[1] == ("tau", "é", "\udce9", "a|b")
+
+
+def test_a_transition_may_lie_across_two_blocks():
+    text = b"des (0,30001,2)\n" + b'(0,\n"a\nb"\n,1)\n' * 30_000
+    assert read_aut(BytesIO(text + b'(1,"c",0)'), "s.aut")[1] == ("tau", "a\nb", "c")
+    with pytest.raises(InputError, match=":120002: state 2"):
+        read_aut(BytesIO(text + b'(1,"c",2)'), "s.aut")
 
 
 def test_writing_to_a_pipe():
@@ -72,9 +100,9 @@ def test_a_streamed_file_is_unreadable_until_it_is_finished():
     assert (lts.states, steps(lts, labels)) == (states + 2, steps(triples, SPACE_LABELS))
 
 
-def test_a_label_with_a_quote_cannot_be_written():
-    with pytest.raises(ValueError, match="cannot hold"):
-        write_aut(BytesIO(), SPACE.lts, ["tau", 'say("a")'])
+def test_a_label_with_a_quote_and_a_space_cannot_be_written():
+    with pytest.raises(InputError, match="cannot hold"):
+        write_aut(BytesIO(), SPACE.lts, ["tau", 'say("a b")'])
 
 
 def test_billions_of_isolated_states_take_no_memory():
@@ -102,8 +130,7 @@ def test_billions_of_isolated_states_take_no_memory():
         ('des (0,1,2)\n(0,"a",1) x', ":2: expected the end of the line"),
         ("des (0,1,2)\n(0,,1)", ":2: expected a label"),
         ('des (0,1,2)\n(0,"a|",1)', ":2: the label 'a|' is not a multi-action"),
-        ('des (0,1,2)\n(0,"a(",1)', "not a multi-action"),
-        ('des (0,1,2)\n(0,"a(1)|b @ 2",1)', "timed"),
+        ('des (0,1,2)\n(0,"a)",1)', "not a multi-action"),
         ('des (0,1,2)\n(0,"a",0 1/2 1)', "probabilistic"),
         ("des (0 1/2 1,0,2)", "probabilistic"),
     ],

@@ -19,15 +19,23 @@ _SECONDS_BETWEEN_WEIGHINGS = 0.1
 _SECONDS_BETWEEN_LISTINGS = 0.5
 # Most runs are over before they could fill a machine, and need not pay for weighing.
 _SECONDS_BEFORE_DEFAULT_LIMIT = 1.0
+# A share of a machine that is smaller than this may be full by then.
+_SMALL_SHARE = 2**31
 # The rest is for what is allocated between two weighings, and for other programs.
 _SHARE_OF_AVAILABLE = 0.8
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
-# For each version: its folder, and the files with the limit, the use, and the part that is cache.
+# For each version: its folder, the files with the limit and the use, and the parts of that use
+# which are caches that the kernel reclaims.
 _CGROUP_FILES = {
-    "": ("", "memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    "": ("", "memory.max", "memory.current", ("active_file", "inactive_file", "slab_reclaimable")),
+    "memory": (
+        "memory",
+        "memory.limit_in_bytes",
+        "memory.usage_in_bytes",
+        ("total_active_file", "total_inactive_file"),
+    ),
 }
 
 
@@ -64,13 +72,13 @@ def _room_in_cgroups() -> Iterator[int]:
         return
     for _, controller, path in memberships:
         if controller in _CGROUP_FILES:
-            folder, limit, use, cache = _CGROUP_FILES[controller]
+            folder, limit, use, caches = _CGROUP_FILES[controller]
             own = Path(path.lstrip("/"))
             for group in (_CGROUP_ROOT / folder / part for part in (own, *own.parents)):
                 with suppress(OSError, ValueError):
                     room = int((group / limit).read_text()) - int((group / use).read_text())
                     counts = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
-                    yield room + int(counts.get(cache, 0))
+                    yield room + sum(int(counts.get(cache, 0)) for cache in caches)
 
 
 def _room_under_rlimits() -> Iterator[int]:
@@ -87,13 +95,22 @@ def _room_under_rlimits() -> Iterator[int]:
 
 def _job_limit() -> float:
     """SLURM may enforce a limit by polling, and then only its variables show it, in MiB."""
-    for names in (["SLURM_MEM_PER_NODE"], ["SLURM_MEM_PER_CPU", "SLURM_CPUS_ON_NODE"]):
-        limit = 2**20
-        for name in names:
-            limit *= int(value) if (value := os.environ.get(name, "")).isdecimal() else 0
-        if limit:
-            return limit
-    return inf
+    cores = _setting("SLURM_CPUS_ON_NODE") or _setting("SLURM_CPUS_PER_TASK") or 1
+    return 2**20 * (_setting("SLURM_MEM_PER_NODE") or cores * _setting("SLURM_MEM_PER_CPU")) or inf
+
+
+def _setting(name: str) -> int:
+    value = os.environ.get(name, "")
+    return int(value) if value.isdecimal() else 0
+
+
+def _default_limit(held: int) -> tuple[int, int]:
+    """The bytes that do not count as the run's, and the most that may be held in all."""
+    available = available_memory(held)
+    if available <= held:
+        return 0, max(1, int(_SHARE_OF_AVAILABLE * available))
+    # What is held already may be that of a large program that calls us.
+    return held, held + max(1, int(_SHARE_OF_AVAILABLE * (available - held)))
 
 
 class Scales:
@@ -101,7 +118,8 @@ class Scales:
 
     def __init__(self, limit: int | None) -> None:
         self._given, self._limit = limit is not None, limit
-        self._due = monotonic() + (0 if self._given else _SECONDS_BEFORE_DEFAULT_LIMIT)
+        at_once = self._given or min([_job_limit(), *_room_in_cgroups()]) < _SMALL_SHARE
+        self._due = monotonic() + (0 if at_once else _SECONDS_BEFORE_DEFAULT_LIMIT)
         self._load = self._listing_due = 0.0
         self._base = 0
         self._tools: list[Process] = []
@@ -113,9 +131,7 @@ class Scales:
                 self._tools, self._listing_due = _tools(), monotonic() + _SECONDS_BETWEEN_LISTINGS
             held = tree_memory(self._tools)
             if self._limit is None:
-                # What is held already may be that of a large program that calls us.
-                room = _SHARE_OF_AVAILABLE * (available_memory(held) - held)
-                self._base, self._limit = held, held + max(1, int(room))
+                self._base, self._limit = _default_limit(held)
             self._load = (held - self._base) / (self._limit - self._base)
             self._due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
         return self._load

@@ -38,7 +38,8 @@ def test_what_is_free_and_what_we_hold():
 def test_the_tightest_control_group_above_us_counts_without_its_cache(machine):
     (machine / "own").write_text("0::/batch/job\n")
     group(machine / "batch/job", max="max", current=GIB, stat="inactive_file 0")
-    group(machine / "batch", max=4 * GIB, current=3 * GIB, stat=f"anon 5\ninactive_file {GIB}")
+    caches = f"anon 5\ninactive_file {GIB // 4}\nactive_file {3 * GIB // 4}"
+    group(machine / "batch", max=4 * GIB, current=3 * GIB, stat=caches)
     assert memory.available_memory(GIB) == 3 * GIB
 
 
@@ -54,6 +55,17 @@ def test_a_job_limit(monkeypatch):
     monkeypatch.setenv("SLURM_MEM_PER_CPU", "1024")
     monkeypatch.setenv("SLURM_CPUS_ON_NODE", "3")
     assert memory.available_memory(GIB) == 3 * GIB
+
+
+@pytest.mark.usefixtures("machine")
+@pytest.mark.parametrize(("held", "fits"), [(100, True), (300, False)])
+def test_a_small_job_is_weighed_at_once_against_a_limit_within_its_share(monkeypatch, held, fits):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "200")
+    readings = iter([held * 2**20, 199 * 2**20])
+    monkeypatch.setattr(memory, "tree_memory", lambda tools: next(readings))
+    scales = memory.Scales(None)
+    assert (scales.load() < 1) == fits
+    assert scales.load(afresh=True) > 1
 
 
 def test_an_endless_process_stops_before_the_machine_does(monkeypatch):

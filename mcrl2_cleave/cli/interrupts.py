@@ -19,6 +19,8 @@ from mcrl2_cleave.errors import LimitError
 _SECONDS_TO_NOTICE = 0.3
 _SECONDS_TO_CLEAN_UP = 3.0
 _LONGEST_ALARM = 1e8
+# Batch systems send the last three before they end a job.
+_ENDING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 
 _received: list[int] = []
 
@@ -33,7 +35,7 @@ class Interrupted(BaseException):
 
 @contextmanager
 def catch_signals() -> Iterator[None]:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+    for name in _ENDING:
         number = getattr(signal, name, None)
         # What nohup or a shell has set to be ignored stays ignored.
         if number is not None and signal.getsignal(number) is not signal.SIG_IGN:

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from command_line import ABP_SIZE, BUILTIN, files, tool, write
+from command_line import ABP_SIZE, BUILTIN, files, run_process, tool, write
 
 from mcrl2_cleave import reduce_process
 
@@ -70,6 +70,12 @@ def test_an_lts_gives_what_its_process_gives(cli):
     assert (report["strategy"], report["components"]) == ("monolithic", [])
 
 
+def test_what_is_left_of_a_multi_action_may_be_tau(cli, no_toolset):
+    write("m.aut", 'des (0,3,3)\n(0,"tau|h",1)\n(1,"tau|go",2)\n(2,"h|tau|tau",0)\n')
+    result = cli("reduce", "-ebranching-bisim", "--tau=h", "m.aut", "-").out
+    assert (size_of(result), labels_of(result)) == ((2, 2), {"go|tau", "tau|tau"})
+
+
 def test_a_name_that_is_not_there(cli):
     outcome = cli("reduce", "--tau=opne", write("lock.aut", LOCK))
     assert outcome.status == 0
@@ -101,6 +107,22 @@ def test_ltsconvert_writes_the_other_formats(cli, options):
     assert cli("reduce", *options, "abp.lps", "abp.fsm").status == 0
     assert size_of(tool("ltsconvert", "-ebisim", "--out=aut", "abp.fsm").decode()) == (24, 28)
     assert cli("reduce", *options, "--out=dot", "abp.lps").out.startswith("digraph")
+
+
+@pytest.mark.toolset
+def test_a_converted_file_is_never_cut_off():
+    """There is room for the .aut and not for what ltsconvert makes of it, which it ignores."""
+    resource = pytest.importorskip("resource")
+    ring = "".join(f'({n},"{"ab"[n == 0]}",{(n + 1) % 99})\n' for n in range(99))
+    room = len(text := f"des (0,99,99)\n{ring}")
+    write("ring.aut", text)
+
+    def fill_the_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    outcome = run_process("reduce", "ring.aut", "ring.dot", preexec_fn=fill_the_disk)
+    assert "cannot write ring.dot" in outcome.complaint()
+    assert "ring.dot" not in files()
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_a_run_ends_cleanly_at_every_stage(cli, deed, status, cause):
         assert (files(), Path("out.lts").read_text()) == (before, "an earlier result"), stage
 
 
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"])
 def test_a_signal_ends_the_compiled_product(name):
     arguments, before = huge_product(), files()
     with started("reduce", *arguments, "out.aut") as run:
@@ -106,6 +106,32 @@ def test_a_signal_ends_the_tools_too(name, send):
     assert tools
     assert not any(map(psutil.Process.is_running, tools))
     assert files() - before == {"work", "work/v1"}
+
+
+@pytest.mark.toolset
+@pytest.mark.parametrize("send", ["kill", "killpg"])
+def test_a_killed_run_leaves_no_tool_and_no_folder(send):
+    """In a sum without end lps2lts prints nothing, so no broken pipe would stop it."""
+    write("sum.mcrl2", "act a: Nat; proc P = sum n: Nat. (n * n == 2) -> a(n) . P; init P;")
+    before = files()
+    with started("reduce", "--engine=mcrl2", "--whole", "sum.mcrl2", process_group=0) as run:
+        wait_for(lambda: any(Path("scratch").rglob("*.lts")))
+        tools = run.children(recursive=True)
+        getattr(os, send)(run.pid, signal.SIGKILL)
+        try:
+            wait_for(lambda: not any(map(is_alive, tools)))
+        finally:
+            for tool in filter(is_alive, tools):
+                tool.kill()
+    assert tools
+    assert files() == before
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 @pytest.mark.toolset

@@ -39,7 +39,10 @@ class Outcome(NamedTuple):
 
 def _heed_signals():
     """Tests may run in the background or under nohup, where these are ignored."""
-    for number in (signal.SIGINT, signal.SIGHUP):
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, signal.SIG_DFL)
 
 

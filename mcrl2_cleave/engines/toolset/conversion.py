@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from mcrl2_cleave.engines.toolset.discovery import Toolset
-from mcrl2_cleave.engines.toolset.failures import one_line, unreadable_output
+from mcrl2_cleave.engines.toolset.failures import one_line
 from mcrl2_cleave.engines.toolset.runner import ToolRun, scratch_folder
 from mcrl2_cleave.errors import InputError, ToolError
 from mcrl2_cleave.lts.pulse import Pulse
@@ -28,18 +28,17 @@ def required(toolset: Toolset | None, purpose: str, otherwise: str) -> Toolset:
 def converting(
     toolset: Toolset, target: IO[bytes], format: str, declarations: Path | None, pulse: Pulse
 ) -> Iterator[IO[bytes]]:
-    """A stream for an .aut file, which reaches `target` in this format if the block ends well.
+    """A stream for an .aut file, which is written to `target` in this format after the block.
 
-    An .lts takes its declarations from a linear process.
+    After an error `target` may hold a part. An .lts takes its declarations from a linear process.
     """
-    from shutil import copyfileobj
-
     with scratch_folder() as folder:
         with (folder / "system.aut").open("wb") as stream:
             yield stream
         lps = [] if declarations is None else [f"--lps={declarations.absolute()}"]
-        arguments = [*lps, f"--out={format}", "system.aut", "converted"]
-        with ToolRun(toolset, "ltsconvert", arguments, folder) as run:
+        # It does not notice when a file cannot be written in full, so the writing is left to us.
+        arguments = [*lps, f"--out={format}", "system.aut"]
+        with ToolRun(toolset, "ltsconvert", arguments, folder, target) as run:
             run.finish(pulse)
         if run.status == 1 and declarations is not None:
             raise InputError(
@@ -48,9 +47,3 @@ def converting(
             )
         if run.status:
             raise run.failure()
-        try:
-            converted = (folder / "converted").open("rb")
-        except FileNotFoundError as error:
-            raise unreadable_output("ltsconvert", error) from error
-        with converted:
-            copyfileobj(converted, target)

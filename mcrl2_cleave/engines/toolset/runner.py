@@ -15,13 +15,15 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import IO, Self
 
 from mcrl2_cleave.engines.executor import PULSE_SECONDS
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.failures import explain_failure, no_room
+from mcrl2_cleave.engines.toolset.watchdog import kill_after_us, remove_after_us
 from mcrl2_cleave.errors import CleaveError, ToolError
 from mcrl2_cleave.formats.files import NO_SPACE
 from mcrl2_cleave.lts.pulse import Pulse
@@ -41,8 +43,8 @@ def scratch_folder() -> Iterator[Path]:
     except OSError as error:
         raise no_room(error.strerror) from error
     try:
-        with folder as name:
-            yield Path(name).absolute()
+        with folder as name, remove_after_us(path := Path(name).absolute()):
+            yield path
     except OSError as error:
         if error.errno in NO_SPACE:
             raise no_room(error.strerror) from error
@@ -52,10 +54,18 @@ def scratch_folder() -> Iterator[Path]:
 class ToolRun:
     """One tool, running for as long as the `with` block lasts at most.
 
-    It stays in our process group, so that job control and batch systems reach it as well.
+    It stays in our process group, so that job control and batch systems reach it as well. What it
+    prints on standard output goes to `output`, if that is given.
     """
 
-    def __init__(self, toolset: Toolset, tool: str, arguments: Sequence[str], folder: Path) -> None:
+    def __init__(
+        self,
+        toolset: Toolset,
+        tool: str,
+        arguments: Sequence[str],
+        folder: Path,
+        output: IO[bytes] | None = None,
+    ) -> None:
         self.toolset = toolset
         self.tool = tool
         self.lines: deque[str] = deque(maxlen=_LINES_KEPT)
@@ -63,8 +73,9 @@ class ToolRun:
         self.states = self.transitions = 0
         self.status: int | None = None
         self._command = [str(toolset.program(tool)), *arguments]
-        self._folder = folder
-        self._inbox: queue.SimpleQueue[str | int] = queue.SimpleQueue()
+        self._folder, self._output = folder, output
+        self._cleanup = ExitStack()
+        self._inbox: queue.SimpleQueue[str | int | Exception] = queue.SimpleQueue()
         self._pulse_due = 0.0
 
     def __enter__(self) -> Self:
@@ -76,7 +87,7 @@ class ToolRun:
                 self._command,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
+                stderr=subprocess.STDOUT if self._output is None else subprocess.PIPE,
                 cwd=self._folder,
                 env={**os.environ, **places},
                 bufsize=0,
@@ -87,23 +98,40 @@ class ToolRun:
                 "or name its folder with --mcrl2-path or MCRL2_PATH"
             ) from error
         try:
-            threading.Thread(target=self._listen, name=self.tool, daemon=True).start()
+            self._cleanup.enter_context(kill_after_us(self._process.pid))
+            copier = None
+            if self._output is not None:
+                copier = threading.Thread(target=self._copy, args=[self._output], daemon=True)
+                copier.start()
+            listen = partial(self._listen, copier)
+            threading.Thread(target=listen, name=self.tool, daemon=True).start()
         except BaseException:
-            self._kill()
+            self.__exit__()
             raise
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self.status is None:
-            self._kill()
+        with self._cleanup:
+            if self.status is None:
+                self._kill()
 
-    def _listen(self) -> None:
-        # A thread, since Windows cannot wait for a pipe with a timeout.
+    def _copy(self, output: IO[bytes]) -> None:
         assert self._process.stdout is not None
+        with self._process.stdout as pipe:
+            try:
+                while chunk := pipe.read(_CHUNK_BYTES):
+                    output.write(chunk)
+            except Exception as error:
+                self._inbox.put(error)
+
+    def _listen(self, copier: threading.Thread | None) -> None:
+        # A thread, since Windows cannot wait for a pipe with a timeout.
+        messages = self._process.stderr or self._process.stdout
+        assert messages is not None
         rest = b""
         try:
-            with self._process.stdout as output:
-                while chunk := output.read(_CHUNK_BYTES):
+            with messages:
+                while chunk := messages.read(_CHUNK_BYTES):
                     *lines, rest = (rest + chunk).replace(b"\r", b"\n").split(b"\n")
                     # A progress report gets its line break only from the next, a second later.
                     if rest.rstrip().endswith((b"tr.", b"%.")):
@@ -112,6 +140,8 @@ class ToolRun:
                         self._inbox.put(line.decode(errors="replace"))
             self._inbox.put(rest.decode(errors="replace"))
         finally:
+            if copier is not None:
+                copier.join()
             self._inbox.put(self._process.wait())
 
     def advance(self, pulse: Pulse) -> bool:
@@ -123,6 +153,8 @@ class ToolRun:
             message = self._inbox.get(timeout=max(0.0, self._pulse_due - time.monotonic()))
         except queue.Empty:
             return True
+        if isinstance(message, Exception):
+            raise message
         if isinstance(message, int):
             self.status = message
             return False

@@ -6,10 +6,11 @@ import logging
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from io import BytesIO
+from typing import IO
 
 from mcrl2_cleave.engines.corrections import corrections_for
 from mcrl2_cleave.engines.interface import Budget, Engine
-from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
+from mcrl2_cleave.engines.store import RESULTS_REVISION, Part, Store, key_of
 from mcrl2_cleave.errors import BudgetExceededError, InputError
 from mcrl2_cleave.formats.lps import write_lps
 from mcrl2_cleave.formats.term_decoder import LTS_MARKER, TermDecoder
@@ -41,7 +42,7 @@ class StoredEngine:
     def name(self) -> str:
         return self.engine.name
 
-    def _key(self, *inputs: bytes | str) -> str:
+    def _key(self, *inputs: Part) -> str:
         return key_of(RESULTS_REVISION, self.name, self.fingerprint, *inputs)
 
     def exploration_key(self, process: LinearProcess) -> str:
@@ -49,7 +50,7 @@ class StoredEngine:
 
     def recall(self, process: LinearProcess) -> StateSpace | None:
         key = self.exploration_key(process)
-        if (space := _read_space(self.store.get(key))) is not None:
+        if (space := self.store.read(key, _read_space)) is not None:
             _log.debug("reusing the exploration %s", key)
         return space
 
@@ -58,7 +59,7 @@ class StoredEngine:
         # Labels are matched by identity, so one that reads back respelt would lose steps.
         if _read_labels(labels) == space.labels:
             length = len(labels).to_bytes(_LENGTH_BYTES)
-            self.store.put(self.exploration_key(process), length + labels + space.lts.to_bytes())
+            self.store.put(self.exploration_key(process), length, labels, space.lts)
 
     def explore(self, process: LinearProcess, budget: Budget, pulse: Pulse) -> StateSpace:
         space = self.recall(process)
@@ -72,11 +73,11 @@ class StoredEngine:
         self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
     ) -> Lts:
         sharp = [repr(sorted(strong))] if strong else []
-        key = self._key("minimise", equivalence, lts.to_bytes(), *sharp)
-        quotient = _read_system(self.store.get(key) or b"")
+        key = self._key("minimise", equivalence, lts, *sharp)
+        quotient = self.store.read(key, Lts.read)
         if quotient is None:
             quotient = self.engine.minimise(lts, equivalence, pulse, strong=strong)
-            self.store.put(key, quotient.to_bytes())
+            self.store.put(key, quotient)
         else:
             _log.debug("reusing the quotient %s", key)
         return quotient
@@ -120,16 +121,6 @@ def _read_labels(data: bytes) -> tuple[MultiAction, ...] | None:
     return None
 
 
-def _read_system(data: bytes) -> Lts | None:
-    try:
-        return Lts.from_bytes(data)
-    except ValueError:  # missing, or from a machine with another byte order
-        return None
-
-
-def _read_space(entry: bytes | None) -> StateSpace | None:
-    if entry is None:
-        return None
-    end = _LENGTH_BYTES + int.from_bytes(entry[:_LENGTH_BYTES])
-    labels, lts = _read_labels(entry[_LENGTH_BYTES:end]), _read_system(entry[end:])
-    return None if labels is None or lts is None else StateSpace(lts, labels)
+def _read_space(entry: IO[bytes]) -> StateSpace | None:
+    labels = _read_labels(entry.read(int.from_bytes(entry.read(_LENGTH_BYTES))))
+    return None if labels is None else StateSpace(Lts.read(entry), labels)

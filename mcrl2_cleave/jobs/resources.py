@@ -73,7 +73,8 @@ def cores_of(resources: Resources) -> int:
 
 
 def watch_of(resources: Resources) -> Watch:
-    return Watch(resources.progress, resources.timeout, resources.max_memory)
+    work_dir = None if resources.work_dir is None else Path(resources.work_dir)
+    return Watch(resources.progress, resources.timeout, resources.max_memory, work_dir)
 
 
 @contextmanager

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <memory>
 #include <new>
 #include <utility>
 
@@ -16,12 +17,28 @@
 
 namespace arrays {
 
+// Memory that another thread may move to a file, unless it is being written. See disk.h.
+struct Movable {
+    virtual ~Movable() = default;
+    virtual void *grow(std::size_t wanted) = 0;
+    virtual void set_writing(bool writing) = 0;  // it starts out so
+    virtual bool on_disk() const = 0;
+};
+
+// Gives nothing for a size that is not worth a file.
+using MovableSource = Movable *(*)(std::size_t wanted);
+
 // Zeroed memory. A large piece is mapped, so it is free until touched and grows without a copy.
 // It also gets huge pages: with small ones, a random access misses the address cache too.
 class Memory {
+    static constexpr std::size_t SMALL_PAGE = std::size_t(1) << 16;
     static constexpr std::size_t HUGE_PAGE = std::size_t(1) << 21;
 
+    Movable *movable = nullptr;  // if so, it owns the memory
+    bool settled = false;
+
 public:
+    MovableSource source = nullptr;
     void *start = nullptr;
     std::size_t size = 0;
 
@@ -29,18 +46,30 @@ public:
     Memory(const Memory &) = delete;
     Memory &operator=(const Memory &) = delete;
     ~Memory() {
-#if defined(__linux__)
-        if (size >= HUGE_PAGE) munmap(std::exchange(start, nullptr), size);
-#endif
-        std::free(start);
+        if (movable) {
+            delete movable;
+        } else {
+            discard();
+        }
     }
 
     void swap(Memory &other) noexcept {
         std::swap(start, other.start);
         std::swap(size, other.size);
+        std::swap(movable, other.movable);
+        std::swap(settled, other.settled);
+    }
+
+    bool on_disk() const { return movable && movable->on_disk(); }
+
+    // Settled memory is only read, so it may move at any time. Otherwise it moves when it grows.
+    void set_settled(bool value) {
+        if (movable && value != settled) movable->set_writing(!(settled = value));
     }
 
     void grow(std::size_t wanted) {
+        set_settled(false);
+        if ((movable || source) && grow_movable(wanted)) return;
 #if defined(__linux__)
         if (wanted >= HUGE_PAGE) return map((wanted + HUGE_PAGE - 1) & ~(HUGE_PAGE - 1));
 #endif
@@ -51,6 +80,28 @@ public:
     }
 
 private:
+    void discard() {
+#if defined(__linux__)
+        if (size >= HUGE_PAGE) munmap(std::exchange(start, nullptr), size);
+#endif
+        std::free(start);
+    }
+
+    bool grow_movable(std::size_t wanted) {
+        std::unique_ptr<Movable> fresh(movable ? nullptr : source(wanted));
+        if (!movable && !fresh) return false;
+        const std::size_t page = wanted < HUGE_PAGE ? SMALL_PAGE : HUGE_PAGE;
+        wanted = (wanted + page - 1) & ~(page - 1);
+        void *grown = (fresh ? fresh.get() : movable)->grow(wanted);
+        if (fresh) {
+            if (start) std::memcpy(grown, start, size);
+            discard();
+            movable = fresh.release();
+        }
+        start = grown, size = wanted;
+        return true;
+    }
+
 #if defined(__linux__)
     void map(std::size_t wanted) {
         const int access = PROT_READ | PROT_WRITE;
@@ -84,6 +135,10 @@ public:
     bool empty() const { return count == 0; }
     void clear() { count = 0; }
     void pop_back() { --count; }
+
+    void may_move(MovableSource source) { memory.source = source; }
+    void set_settled(bool value) { memory.set_settled(value); }
+    bool on_disk() const { return memory.on_disk(); }
 
     void reserve(std::size_t wanted) {
         if (wanted * sizeof(T) > memory.size) grow(wanted * sizeof(T));
@@ -162,6 +217,7 @@ class Packed : public View {
     }
 
     void reserve_bytes(std::size_t size) {
+        store.set_settled(false);
         store.reserve(size + 8);
         bytes = store.data();
     }
@@ -184,6 +240,13 @@ public:
     View view() const { return *this; }
     std::size_t size() const { return count; }
     std::uint64_t back() const { return (*this)[count - 1]; }
+
+    // All that changes the words unsettles them, but for `set`.
+    void may_move(MovableSource source) { store.may_move(source); }
+    void set_settled(bool value) { store.set_settled(value); }
+    bool on_disk() const { return store.on_disk(); }
+
+    std::uint64_t admitted() const { return seen; }
 
     // Make the layout fit each word that has no more than these bits.
     void admit(std::uint64_t bits) {

@@ -10,6 +10,7 @@ from mcrl2_cleave.lts.system cimport Step
 
 cdef class Rows:
     cdef bint ready  # expanded, and waiting to be committed
+    cdef bint for_shards  # its targets are not looked up, since other shards own most of them
     # The states to expand. Row r belongs to state first + r and ends at transition ends[r].
     cdef uint64_t first
     cdef uint64_t stop

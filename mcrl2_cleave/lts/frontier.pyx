@@ -29,6 +29,8 @@ cdef class Rows:
         raise NotImplementedError
 
     cdef void look_up(self, StateTable table) noexcept nogil:
+        if self.for_shards:
+            return
         self.numbered = 0
         self.missing_count = table.find_all(
             self.targets.data(), self.codes.data(), self.count,

@@ -183,6 +183,7 @@ cdef int append_shifted(Lts both, Lts lts, Heartbeat heart) except -1 nogil:
     for at in range(lts.steps.size()):
         both.steps.push_back(lts.steps[at] + states)
         spend(heart, 1)
+    both.steps.set_settled(True)
     return 0
 
 

@@ -3,6 +3,7 @@
 # To read: the transitions of state s are lts.steps[at] for `at` from lts.offsets[s] up to
 # lts.offsets[s + 1], ascending and distinct. Take each apart with `label_of` and `target_of`.
 # Both arrays are packed: most systems take four bytes for each state and each transition.
+# `steps` may be in a mapped file (`steps.on_disk()`), which is slow unless it is read in order.
 #
 # To build: `from_triples` takes transitions in any order. `append_rows` needs less memory, for a
 # caller that produces the states' transitions in the order of the states.

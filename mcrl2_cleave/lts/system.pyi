@@ -1,4 +1,5 @@
 from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
 
 class Lts:
     """An immutable transition system in flat arrays. State 0 is initial; label 0 is tau.
@@ -17,6 +18,9 @@ class Lts:
     def states(self) -> int: ...
     @property
     def transitions(self) -> int: ...
+    @property
+    def on_disk(self) -> bool:
+        """Whether the transitions have moved to a file, for lack of memory."""
     def __iter__(self) -> Iterator[tuple[int, int, int]]:
         """Each transition as (source, label, target)."""
     def label_counts(self) -> dict[int, int]:
@@ -30,7 +34,14 @@ class Lts:
         """For each label that occurs, the least label with exactly the same transitions."""
     def idle_labels(self) -> set[int]:
         """The labels whose transitions are exactly one self-loop on every state."""
+    @property
+    def byte_count(self) -> int:
+        """The length of the serialised form."""
+    def pieces(self) -> Iterator[bytes]:
+        """The serialised form, about a megabyte at a time."""
     def to_bytes(self) -> bytes: ...
     @staticmethod
-    def from_bytes(data: bytes) -> Lts:
-        """The inverse of `to_bytes`. Raises `ValueError` if the data is malformed."""
+    def read(stream: IO[bytes]) -> Lts:
+        """The system that the rest of the stream holds. Raises `ValueError` if it is malformed."""
+    @staticmethod
+    def from_bytes(data: bytes) -> Lts: ...

@@ -12,8 +12,11 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.arrays cimport Array, View
+from mcrl2_cleave.lts.disk cimport to_disk
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
 from mcrl2_cleave.lts.sharing cimport share
+
+from io import BytesIO
 
 from mcrl2_cleave.errors import LimitError
 
@@ -22,6 +25,7 @@ cdef uint64_t MAGIC = 0x3153544C5641454CULL
 
 cdef enum:
     STATES_AT_ONCE = 1 << 14
+    WORDS_AT_ONCE = 1 << 17  # of the serialised form
 
 ctypedef unordered_map[uint32_t, uint64_t] Counts
 
@@ -37,6 +41,7 @@ cdef class Lts:
 
     def __cinit__(self):
         self.offsets.resize(2)
+        self.steps.may_move(to_disk())
 
     def __init__(self, states, transitions):
         cdef vector[Transition] triples
@@ -65,6 +70,10 @@ cdef class Lts:
     @property
     def transitions(self):
         return self.steps.size()
+
+    @property
+    def on_disk(self):
+        return self.steps.on_disk()
 
     def __repr__(self):
         return f"<Lts of {self.states} states and {self.transitions} transitions>"
@@ -133,39 +142,42 @@ cdef class Lts:
         counts = self.label_counts() if everywhere else {}
         return {label for label in everywhere if counts[label] == self.states}
 
-    def to_bytes(self):
+    @property
+    def byte_count(self):
+        return sizeof(Header) + (self.offsets.size() + self.steps.size()) * sizeof(uint64_t)
+
+    def pieces(self):
         cdef Header header = Header(MAGIC, state_count(self), self.steps.size())
-        cdef size_t rows = self.offsets.size() * sizeof(uint64_t)
-        cdef size_t steps = self.steps.size() * sizeof(Step)
-        data = PyBytes_FromStringAndSize(NULL, sizeof(Header) + rows + steps)
-        cdef char* out = PyBytes_AS_STRING(data)
-        memcpy(out, &header, sizeof(Header))
-        write_words(self.offsets, out + sizeof(Header))
-        write_words(self.steps, out + sizeof(Header) + rows)
-        return data
+        cdef size_t first
+        yield PyBytes_FromStringAndSize(<char*>&header, sizeof(Header))
+        for first in range(0, self.offsets.size(), WORDS_AT_ONCE):
+            yield spelt_words(self.offsets, first)
+        for first in range(0, self.steps.size(), WORDS_AT_ONCE):
+            yield spelt_words(self.steps, first)
+
+    def to_bytes(self):
+        return b"".join(self.pieces())
 
     @staticmethod
-    def from_bytes(const unsigned char[::1] data not None):
+    def read(stream):
         cdef Header header = Header(0, 0, 0)
-        cdef size_t size = data.shape[0]
-        if size >= sizeof(Header):
-            memcpy(&header, &data[0], sizeof(Header))
-        if header.magic != MAGIC:
+        cdef bytes start = stream.read(sizeof(Header))
+        if <size_t>len(start) == sizeof(Header):
+            memcpy(&header, PyBytes_AS_STRING(start), sizeof(Header))
+        if header.magic != MAGIC or not 0 < header.states <= UINT32_MAX:
             raise ValueError("the data is not a serialised transition system")
-        cdef size_t rows = (header.states + 1) * sizeof(uint64_t)
-        cdef size_t steps = header.transitions * sizeof(Step)
-        if (
-            not 0 < header.states <= UINT32_MAX
-            or header.transitions > size
-            or sizeof(Header) + rows + steps != size
-        ):
-            raise ValueError("the serialised transition system has the wrong length")
         cdef Lts lts = Lts.__new__(Lts)
-        read_words(lts.offsets, &data[0] + sizeof(Header), header.states + 1)
-        read_words(lts.steps, &data[0] + sizeof(Header) + rows, header.transitions)
+        read_words(lts.offsets, stream, header.states + 1)
+        read_words(lts.steps, stream, header.transitions)
+        if stream.read(1):
+            raise ValueError("the serialised transition system is too long")
         if not well_formed(lts):
             raise ValueError("the serialised transition system is damaged")
         return lts
+
+    @staticmethod
+    def from_bytes(data not None):
+        return Lts.read(BytesIO(data))
 
     def __reduce__(self):
         return unpickle, (self.to_bytes(),)
@@ -175,22 +187,29 @@ def unpickle(data):
     return Lts.from_bytes(data)
 
 
-cdef void write_words(Packed& words, char* out) noexcept nogil:
+cdef bytes spelt_words(Packed& words, size_t first):
+    cdef size_t at, count = min(words.size() - first, <size_t>WORDS_AT_ONCE)
+    cdef bytes data = PyBytes_FromStringAndSize(NULL, count * sizeof(uint64_t))
+    cdef char* out = PyBytes_AS_STRING(data)
     cdef uint64_t word
-    cdef size_t at
-    for at in range(words.size()):
-        word = words[at]
+    for at in range(count):
+        word = words[first + at]
         memcpy(out + at * sizeof(word), &word, sizeof(word))
+    return data
 
 
-cdef int read_words(Packed& words, const unsigned char* data, size_t count) except -1 nogil:
-    cdef uint64_t[256] some
-    cdef size_t more
+cdef int read_words(Packed& words, stream, uint64_t count) except -1:
+    cdef Array[uint64_t] some
+    cdef bytes data
     words.resize(0)
     while words.size() < count:
-        more = min(count - words.size(), <size_t>256)
-        memcpy(some, data + words.size() * sizeof(uint64_t), more * sizeof(uint64_t))
-        words.append(some, more)
+        some.resize(min(count - words.size(), <uint64_t>WORDS_AT_ONCE))
+        data = stream.read(some.size() * sizeof(uint64_t))
+        if <size_t>len(data) != some.size() * sizeof(uint64_t):
+            raise ValueError("the serialised transition system is too short")
+        memcpy(some.data(), PyBytes_AS_STRING(data), len(data))
+        words.append(some.data(), some.size())
+        words.set_settled(True)
     return 0
 
 
@@ -320,6 +339,7 @@ cdef int append_rows(Lts lts, const size_t* ends, size_t rows, const Step* steps
     lts.offsets.admit((start + count) | UINT32_MAX)
     lts.offsets.reserve(first + rows)
     lts.steps.append(steps, count)
+    lts.steps.set_settled(True)
     lts.offsets.resize(first + rows)
     cdef View offsets = lts.offsets.view()
     for row in range(rows):
@@ -339,11 +359,13 @@ cdef int tidy(Lts lts, size_t threads) except -1:
     repeats.resize(state_count(lts) // STATES_AT_ONCE + 1)
     cdef Tidying tidying = Tidying(<void*>lts, repeats.data())
     with nogil:
+        lts.steps.set_settled(False)
         share(sort_rows, &tidying, repeats.size(), threads, heart)
         for run in range(repeats.size()):
             if repeats[run]:
                 drop_repeats(lts, run * STATES_AT_ONCE)
                 break
+        lts.steps.set_settled(True)
     return 0
 
 

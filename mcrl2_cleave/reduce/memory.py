@@ -6,10 +6,13 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from math import inf
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
+
+from mcrl2_cleave.lts import disk
 
 if TYPE_CHECKING:
     from psutil import Process
@@ -23,6 +26,8 @@ _SECONDS_BEFORE_DEFAULT_LIMIT = 1.0
 _SMALL_SHARE = 2**31
 # The rest is for what is allocated between two weighings, and for other programs.
 _SHARE_OF_AVAILABLE = 0.8
+# From this share of the limit on, transitions move to disk.
+_SHARE_BEFORE_DISK = 0.8
 
 _CGROUP_ROOT = Path("/sys/fs/cgroup")
 _OWN_CGROUPS = Path("/proc/self/cgroup")
@@ -40,14 +45,24 @@ _CGROUP_FILES = {
 
 
 def tree_memory(tools: Iterable[Process] | None = None) -> int:
-    """The resident bytes of this process and the tools that it has started."""
+    """The resident bytes of this process and the tools that it has started.
+
+    Pages of transitions that are on disk do not count, since the system can take them back.
+    """
     import psutil
 
-    total = psutil.Process().memory_info().rss
-    for tool in _tools() if tools is None else tools:
+    own = disk.held() or int(psutil.Process().memory_info().rss)
+    return own + _memory_of(_tools() if tools is None else tools)
+
+
+def _memory_of(tools: Iterable[Process]) -> int:
+    import psutil
+
+    total = 0
+    for tool in tools:
         with suppress(psutil.Error):
             total += tool.memory_info().rss
-    return int(total)
+    return total
 
 
 def _tools() -> list[Process]:
@@ -113,32 +128,87 @@ def _default_limit(held: int) -> tuple[int, int]:
     return held, held + max(1, int(_SHARE_OF_AVAILABLE * (available - held)))
 
 
-class Scales:
-    """Weighs the run now and then, against the user's limit or else what is available."""
+def _folder_on_disk(work_dir: Path | None) -> Path | None:
+    """For transitions. Many systems keep /tmp in memory, and have /var/tmp for large files."""
+    from tempfile import gettempdir
 
-    def __init__(self, limit: int | None) -> None:
-        self._given, self._limit = limit is not None, limit
+    folders = [*filter(None, [work_dir]), Path(gettempdir())]
+    if "TMPDIR" not in os.environ:
+        folders.append(Path("/var/tmp"))
+    return next((folder.absolute() for folder in folders if not _is_in_memory(folder)), None)
+
+
+def _is_in_memory(folder: Path) -> bool:
+    import psutil
+
+    kinds = {Path(mount.mountpoint): mount.fstype for mount in psutil.disk_partitions(all=True)}
+    folder = folder.resolve()
+    kind = next((kinds[place] for place in (folder, *folder.parents) if place in kinds), None)
+    return kind in ("tmpfs", "ramfs")
+
+
+class Scales:
+    """Weighs the run now and then, against the user's limit or else what is available.
+
+    It also tells `lts.disk` when memory is so short that transitions have to move.
+    """
+
+    def __init__(self, limit: int | None, work_dir: Path | None = None) -> None:
+        self._given, self._limit, self._work_dir = limit is not None, limit, work_dir
         at_once = self._given or min([_job_limit(), *_room_in_cgroups()]) < _SMALL_SHARE
         self._due = monotonic() + (0 if at_once else _SECONDS_BEFORE_DEFAULT_LIMIT)
         self._load = self._listing_due = 0.0
         self._base = 0
         self._tools: list[Process] = []
+        disk.set_ceiling("", None)
 
     def load(self, *, afresh: bool = False) -> float:
-        """The share of the limit that is in use."""
+        """The share of the limit that is in use. Transitions count only if they cannot move."""
         if afresh or monotonic() >= self._due:
             if afresh or monotonic() >= self._listing_due:
                 self._tools, self._listing_due = _tools(), monotonic() + _SECONDS_BETWEEN_LISTINGS
-            held = tree_memory(self._tools)
-            if self._limit is None:
-                self._base, self._limit = _default_limit(held)
-            self._load = (held - self._base) / (self._limit - self._base)
+            self._load = self._weigh()
             self._due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
         return self._load
+
+    @cached_property
+    def _folder(self) -> Path | None:
+        return _folder_on_disk(self._work_dir) if sys.platform == "linux" else None
+
+    def _weigh(self) -> float:
+        tools = _memory_of(self._tools)
+        held = tree_memory(()) + tools
+        if self._limit is None:
+            self._base, self._limit = _default_limit(held)
+        room = self._limit - self._base
+        if self._folder is not None:
+            disk.set_ceiling(str(self._folder), self._base + int(_SHARE_BEFORE_DISK * room) - tools)
+            if held > self._limit and disk.usage().in_memory:
+                disk.relieve()
+                held = tree_memory(()) + tools
+            if held <= self._limit and self._obstacle() is None:
+                held -= disk.usage().in_memory
+        return inf if _lacks_addresses() else max(0, held - self._base) / room
+
+    def _obstacle(self) -> str | None:
+        if self._folder is None and sys.platform == "linux":
+            return "there is no disk for the transitions, since the folders for them are in memory"
+        if _lacks_addresses():
+            return "ulimit -v counts the transitions on disk too"
+        return disk.usage().failure
 
     def describe(self) -> str:
         origin = "" if self._given else ", which is most of what was available,"
         return f"the memory limit of {(self._limit or 0) / 2**20:,.0f} MiB{origin}"
 
     def remedy(self) -> str:
-        return "raise --max-memory" if self._given else "use a machine with more memory"
+        more = "raise --max-memory" if self._given else "use a machine with more memory"
+        if obstacle := self._obstacle():
+            return f"{more}; {obstacle} (--work-dir chooses their folder)"
+        return more
+
+
+def _lacks_addresses() -> bool:
+    """Whether a limit on the address space would soon refuse to map more of the files."""
+    mapped = disk.usage().in_files
+    return mapped > 0 and min(_room_under_rlimits(), default=inf) < mapped / 4

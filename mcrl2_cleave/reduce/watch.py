@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from time import monotonic
 from typing import final
 
@@ -52,12 +53,14 @@ class Watch:
         progress: Callable[[Progress], None] | None = None,
         timeout: float | None = None,
         max_memory: int | None = None,
+        work_dir: Path | None = None,
     ) -> None:
-        self.scales = Scales(max_memory)
+        self.scales = Scales(max_memory, work_dir)
         self._progress, self._timeout = progress, timeout
         self._started = monotonic()
         self._deadline = float("inf")
         self._thread = _Thread()
+        self._observers: list[Callable[[Progress], None]] = []
         self._furthest = Progress("starting")
 
     @property
@@ -71,6 +74,15 @@ class Watch:
             yield
         finally:
             self._deadline = outer
+
+    @contextmanager
+    def observed_by(self, callback: Callable[[Progress], None]) -> Iterator[None]:
+        """Within the block it sees all progress, and may raise to end the work."""
+        self._observers.append(callback)
+        try:
+            yield
+        finally:
+            self._observers.remove(callback)
 
     def relay(self, receiver: Callable[[Progress, bool], None]) -> None:
         """Send this thread's pulses there, each with whether the thread may be paused."""
@@ -124,6 +136,8 @@ class Watch:
             )
         if self._progress is not None:
             self._progress(progress)
+        for observer in tuple(self._observers):
+            observer(progress)
 
     def _how_far(self, progress: Progress) -> str:
         stage, states, transitions = vars(self._furthest).values()

@@ -1,12 +1,13 @@
 """The default limit on memory, and what a run says when it gets there."""
 
+import sys
 from types import SimpleNamespace
 
 import psutil
 import pytest
 from models import as_lps
 
-from mcrl2_cleave import LimitError, Resources, reduce_process
+from mcrl2_cleave import Cut, LimitError, Resources, Size, reduce_process
 from mcrl2_cleave.reduce import memory
 
 GIB = 2**30
@@ -61,10 +62,10 @@ def test_a_job_limit(monkeypatch):
 @pytest.mark.parametrize(("held", "fits"), [(100, True), (300, False)])
 def test_a_small_job_is_weighed_at_once_against_a_limit_within_its_share(monkeypatch, held, fits):
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "200")
-    readings = iter([held * 2**20, 199 * 2**20])
-    monkeypatch.setattr(memory, "tree_memory", lambda tools: next(readings))
+    monkeypatch.setattr(memory, "tree_memory", lambda tools: held * 2**20)
     scales = memory.Scales(None)
     assert (scales.load() < 1) == fits
+    held = 199
     assert scales.load(afresh=True) > 1
 
 
@@ -73,3 +74,31 @@ def test_an_endless_process_stops_before_the_machine_does(monkeypatch):
     text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"
     with pytest.raises(LimitError, match=r"available.* after [\d,]+ states.*--keep.*check"):
         reduce_process(as_lps(text), resources=Resources(engine="builtin", timeout=120))
+
+
+def lamps(count):
+    """Each lamp can be switched in 16 ways, so the transitions far outweigh the states."""
+    names = [f"on{i}" for i in range(count)]
+    summands = [
+        f"sum k: Nat. (k < 16) -> a({i}, {n}, k) . P({n} = !{n})" for i, n in enumerate(names)
+    ]
+    return as_lps(
+        f"act a: Nat # Bool # Nat; proc P({', '.join(names)}: Bool) = {' + '.join(summands)};"
+        f"init P({', '.join(['false'] * count)});"
+    )
+
+
+def reduce_in_little_room(source, **resources):
+    limit = memory.tree_memory() + 40 * 2**20
+    resources = Resources(engine="builtin", max_memory=limit, **resources)
+    return reduce_process(source, cut=Cut(whole=True), resources=resources)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux moves transitions")
+def test_transitions_beyond_the_limit_go_to_disk_unless_there_is_none(monkeypatch):
+    monkeypatch.setattr(memory, "_is_in_memory", lambda folder: False)
+    monkeypatch.setattr(memory, "_SECONDS_BETWEEN_WEIGHINGS", 0)
+    assert reduce_in_little_room(lamps(16)).result == Size(2**16, 2**24)
+    monkeypatch.setattr(memory, "_is_in_memory", lambda folder: True)
+    with pytest.raises(LimitError, match=r"memory limit.*no disk for the transitions"):
+        reduce_in_little_room(lamps(16))

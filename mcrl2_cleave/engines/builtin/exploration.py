@@ -159,6 +159,14 @@ class Exploration:
             raise self.trouble
         return StateSpace(self._search.take(), self.labels)
 
+    def explored(self) -> StateSpace:
+        """A copy of the part explored so far, with all the states that have been found.
+
+        One that is not expanded yet has a single step: a loop with the label number `len(labels)`.
+        """
+        labels = self.labels
+        return StateSpace(self._search.explored(len(labels)), labels)
+
     def close(self) -> None:
         """Free the states at once: the search refers back to this, so dropping it is not enough."""
         del self._search

@@ -37,6 +37,9 @@ class Search:
     @property
     def witnesses(self) -> list[int]:
         """For each summand that has fired, the first state in which it did."""
+    @property
+    def scene(self) -> object:
+        """The summands and their caches, for a shard that expands states with them."""
     def switch(self, index: Index) -> None:
         """From now on, summands are numbered as in this index."""
     def sweep(self, most: int) -> None:
@@ -46,6 +49,8 @@ class Search:
     def visit(self, state: int) -> None:
         """Expand one state, unless it has been."""
     def take(self) -> Lts: ...
+    def explored(self, unexpanded: int) -> Lts:
+        """A copy of the rows so far. A state that has none yet gets a loop with this label."""
     def steps_of(self, state: int) -> list[tuple[int, int]] | None: ...
     def numbers_of(self, state: int) -> list[int]: ...
     def column(self, parameter: int, count: int, stride: int) -> tuple[list[int], Sequence[int]]:

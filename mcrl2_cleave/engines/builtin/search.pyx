@@ -16,7 +16,10 @@ from mcrl2_cleave.engines.builtin.summands cimport Index
 from mcrl2_cleave.engines.builtin.sweep cimport Sweep, is_expanded
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport mixed
-from mcrl2_cleave.lts.system cimport Step, blank, label_of, step_of, target_of, tidy
+from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.system cimport (
+    Lts, Step, append_rows, blank, label_of, sort_distinct, step_of, target_of, tidy
+)
 
 from array import array
 
@@ -62,6 +65,10 @@ cdef class Search:
         firings = [(<Index>index).firings for index in self.indices]
         return [state for states in firings for state in states if state != MISSING]
 
+    @property
+    def scene(self):
+        return self.sweeper.scene
+
     def switch(self, Index index not None):
         if index not in self.indices:
             self.indices.append(index)
@@ -91,6 +98,22 @@ cdef class Search:
             tidy(self.sweeper.rows, self.sweeper.threads)
             self.taken = True
         return self.sweeper.rows
+
+    def explored(self, uint32_t unexpanded):
+        cdef Lts copy = blank()
+        cdef Heartbeat heart = Heartbeat()
+        cdef Array[Step] row
+        cdef size_t state, count
+        for state in range(self.sweeper.table.count):
+            if is_expanded(self.sweeper, state):
+                self.sweeper.row(state, row)
+            else:
+                row.clear()
+                row.push_back(step_of(unexpanded, <uint32_t>state))
+            count = sort_distinct(row.data(), row.size())
+            append_rows(copy, &count, 1, row.data())
+            spend(heart, 4 + count)
+        return copy
 
     def steps_of(self, size_t state):
         cdef Array[Step] row

@@ -10,7 +10,7 @@ cimport cython
 
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport claim, fetch_add
-from mcrl2_cleave.lts.rounds.signatures cimport Group, Shard
+from mcrl2_cleave.lts.rounds.signatures cimport Group, Bucket
 
 cdef struct Numbers:
     uint32_t recorded
@@ -30,7 +30,7 @@ cdef class Blocks:
         for number in range(1, count):
             number_group(self, groups + number, &fresh)
             spend(heart, 4)
-        return answer(self, classifier.shard, groups, heart)
+        return answer(self, classifier.bucket, groups, heart)
 
 
 cdef int choose_heirs(Blocks self, Group* groups, size_t count, Heartbeat heart) except -1 nogil:
@@ -94,13 +94,13 @@ cdef inline uint32_t new_block(
     return fresh.recorded - 1
 
 
-cdef int answer(Blocks self, Shard shard, const Group* groups, Heartbeat heart) except -1 nogil:
+cdef int answer(Blocks self, Bucket bucket, const Group* groups, Heartbeat heart) except -1 nogil:
     cdef size_t place, lonely = 0
     cdef const Group* group
     cdef uint32_t state
-    for place in range(shard.count):
-        group, state = groups + shard.answers[place], shard.states[place]
-        shard.answers[place] = group.destination
+    for place in range(bucket.count):
+        group, state = groups + bucket.answers[place], bucket.states[place]
+        bucket.answers[place] = group.destination
         if group.size == 1:
             lonely += claim(&self.alone[state >> 6], 1ULL << (state & 63))
         spend(heart, 2)

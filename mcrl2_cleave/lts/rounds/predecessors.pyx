@@ -7,6 +7,7 @@ from libc.string cimport memset
 
 from mcrl2_cleave.lts.arrays cimport View
 from mcrl2_cleave.lts.bitset cimport has_bit
+from mcrl2_cleave.lts.disk cimport to_disk
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport claim, prefetch
 from mcrl2_cleave.lts.sharing cimport share
@@ -16,6 +17,7 @@ cdef enum:
     AHEAD = 8  # how many states lie between a prefetch and its use
     BUFFERED = 512  # steps that are read before their rows are touched
     MOST_PARTS = 4  # each part reads all steps, so more would gain little
+    STEPS_PER_STATE = 2  # that a part lists on disk, where it must write within a small window
 
 cdef struct Arrival:
     size_t row
@@ -26,6 +28,7 @@ cdef struct Arrival:
 cdef class Predecessors:
     def __cinit__(self, Lts lts, Blocks blocks, bint branching):
         self.lts, self.blocks, self.branching = lts, blocks, branching
+        self.sources.may_move(to_disk())
 
     cdef int build(self, size_t threads, Heartbeat heart) except -1 nogil:
         cdef size_t at, count = <size_t>state_count(self.lts) << self.branching
@@ -36,7 +39,11 @@ cdef class Predecessors:
         for at in range(count):
             self.rows[at + 2] += self.rows[at + 1]
         self.sources.resize(self.rows.back() + <size_t>1)
-        return share(pass_over, <void*>self, self.parts, threads, heart)
+        if self.sources.on_disk():
+            self.parts += self.sources.size() // (STEPS_PER_STATE * <size_t>state_count(self.lts))
+        share(pass_over, <void*>self, self.parts, threads, heart)
+        self.sources.set_settled(True)
+        return 0
 
     cdef Py_ssize_t mark(
         self, const uint32_t* moved, size_t count, uint64_t* marked, Array[uint32_t]& dirty,

@@ -19,7 +19,7 @@ from mcrl2_cleave.lts.bitset cimport clear_bit, has_bit, set_bit
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.rounds.blocks cimport Blocks, block_count
 from mcrl2_cleave.lts.rounds.predecessors cimport Predecessors
-from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Shard
+from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Bucket
 from mcrl2_cleave.lts.rounds.sweeps cimport Sweep
 from mcrl2_cleave.lts.system cimport state_count
 
@@ -159,7 +159,7 @@ cdef class Refinement:
         sort(self.dirty.begin(), self.dirty.end())
         self.answers.resize(self.count)
         (<Classifier>classifier).classify(
-            Shard(self.dirty.data(), self.answers.data(), self.count), self.heart
+            Bucket(self.dirty.data(), self.answers.data(), self.count, NULL, 0), self.heart
         )
         self.blocks.split(<Classifier>classifier, self.heart)
         for place in range(self.count):

@@ -24,10 +24,13 @@ cdef struct Pending:
     uint64_t code
 
 # The dirty states of some blocks, ascending, and a place for an answer about each.
-cdef struct Shard:
+cdef struct Bucket:
     const uint32_t* states
     uint32_t* answers
     size_t count
+    # If not NULL, an `Lts` with copies of their rows, in this order from `first_row` on.
+    void* copies
+    size_t first_row
 
 
 @cython.final
@@ -37,7 +40,7 @@ cdef class Classifier:
     cdef uint64_t hash_mask
     cdef const uint32_t* block_of
     cdef uint32_t* group_of  # by state; only for branching, and all 0 between calls
-    cdef Shard shard
+    cdef Bucket bucket
     cdef Array[Group] groups
     cdef uint64_t work  # states and steps read, in all calls
 
@@ -50,4 +53,4 @@ cdef class Classifier:
     cdef size_t used
 
     # Answers with each state's group.
-    cdef int classify(self, Shard shard, Heartbeat heart) except -1 nogil
+    cdef int classify(self, Bucket bucket, Heartbeat heart) except -1 nogil

@@ -42,23 +42,25 @@ cdef struct Writer:
 cdef class Classifier:
     """For branching bisimilarity, the system must come from `contract`."""
 
-    cdef int classify(self, Shard shard, Heartbeat heart) except -1 nogil:
-        cdef View offsets = self.lts.offsets.view(), steps = self.lts.steps.view()
-        cdef const uint32_t* states = shard.states
-        cdef size_t place, state, start, end, slots = 16, work = 0
-        while slots < 4 * min(shard.count, <size_t>1024):
+    cdef int classify(self, Bucket bucket, Heartbeat heart) except -1 nogil:
+        cdef void* rows = bucket.copies if bucket.copies else <void*>self.lts
+        cdef View offsets = (<Lts>rows).offsets.view(), steps = (<Lts>rows).steps.view()
+        cdef const uint32_t* states = bucket.states
+        cdef size_t place, row, start, end, slots = 16, work = 0
+        while slots < 4 * min(bucket.count, <size_t>1024):
             slots *= 2
         clear_slots(self.slots, slots)
-        self.shard = shard
+        self.bucket = bucket
         self.words.clear()
         self.groups.resize(1)
-        for place in range(shard.count):
-            if place + 2 * AHEAD < shard.count:
-                prefetch(offsets.address(states[place + 2 * AHEAD]))
+        for place in range(bucket.count):
+            if place + 2 * AHEAD < bucket.count:
                 prefetch(self.block_of + states[place + 2 * AHEAD])
-                prefetch(steps.address(offsets[states[place + AHEAD]]))
-            state = states[place]
-            start, end = offsets[state], offsets[state + 1]
+                if not bucket.copies:
+                    prefetch(offsets.address(states[place + 2 * AHEAD]))
+                    prefetch(steps.address(offsets[states[place + AHEAD]]))
+            row = bucket.first_row + place if bucket.copies else states[place]
+            start, end = offsets[row], offsets[row + 1]
             if self.rules.branching:
                 sign_branching(self, place, steps, start, end)
             else:
@@ -68,7 +70,7 @@ cdef class Classifier:
         flush(self)
         self.work += work
         if self.rules.branching:
-            for place in range(shard.count):
+            for place in range(bucket.count):
                 self.group_of[states[place]] = 0
         return 0
 
@@ -113,7 +115,7 @@ cdef inline int sign_branching(
 ) except -1 nogil:
     """Compute a signature; unless the state joins a successor, queue it for the table."""
     cdef const uint32_t* block_of = self.block_of
-    cdef uint32_t state = self.shard.states[place], block = block_of[state]
+    cdef uint32_t state = self.bucket.states[place], block = block_of[state]
     cdef size_t at, length, count = 0
     cdef Step step, named
     cdef bint is_inert
@@ -129,7 +131,7 @@ cdef inline int sign_branching(
         write(&writer, named, not is_inert)
         inert[count] = step
         count += is_inert
-    if count and self.waiting and inert[count - 1] >= self.shard.states[self.pending[0].place]:
+    if count and self.waiting and inert[count - 1] >= self.bucket.states[self.pending[0].place]:
         flush(self)
     for at in range(count):
         write(&writer, step_of(INERT, self.group_of[inert[at]]), True)
@@ -144,7 +146,7 @@ cdef inline int sign_branching(
 cdef inline void enqueue(
     Classifier self, size_t place, const uint64_t* signature, size_t length
 ) noexcept nogil:
-    cdef uint32_t block = self.block_of[self.shard.states[place]]
+    cdef uint32_t block = self.block_of[self.bucket.states[place]]
     cdef uint64_t code = hash_words(block, signature, length) & self.hash_mask
     prefetch(self.slots.data() + ((code >> 32) & (self.slots.size() - 1)))
     self.pending[self.waiting] = Pending(place, signature - self.scratch.data(), length, code)
@@ -189,9 +191,9 @@ cdef inline bint covers(Classifier self, const uint64_t* signature, size_t rest)
 
 cdef inline void assign(Classifier self, size_t place, uint32_t number) noexcept nogil:
     self.groups[number].size += 1
-    self.shard.answers[place] = number
+    self.bucket.answers[place] = number
     if self.rules.branching:
-        self.group_of[self.shard.states[place]] = number
+        self.group_of[self.bucket.states[place]] = number
 
 
 cdef int flush(Classifier self) except -1 nogil:
@@ -219,7 +221,7 @@ cdef void fetch_candidates(Classifier self) noexcept nogil:
 cdef inline size_t intern(Classifier self, const Pending* pending) except 0 nogil:
     """The group with this block and signature, new or not."""
     cdef const uint64_t* signature = self.scratch.data() + pending.start
-    cdef uint32_t block = self.block_of[self.shard.states[pending.place]]
+    cdef uint32_t block = self.block_of[self.bucket.states[pending.place]]
     cdef size_t number, mask = self.slots.size() - 1, slot = (pending.code >> 32) & mask
     cdef const Group* group
     while self.slots[slot]:
@@ -244,7 +246,7 @@ cdef inline size_t intern(Classifier self, const Pending* pending) except 0 nogi
 cdef int enlarge(Classifier self) except -1 nogil:
     cdef size_t slot, size = 2 * self.slots.size()
     cdef uint64_t entry
-    if size < self.shard.count:
+    if size < self.bucket.count:
         size *= 2
     clear_slots(self.spare_slots, size)
     for entry in self.slots:

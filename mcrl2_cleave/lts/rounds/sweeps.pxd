@@ -6,6 +6,7 @@ from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
 from mcrl2_cleave.lts.rounds.blocks cimport Blocks
 from mcrl2_cleave.lts.rounds.predecessors cimport Predecessors
+from mcrl2_cleave.lts.system cimport Lts
 
 
 @cython.final
@@ -22,15 +23,16 @@ cdef class Sweep:
     cdef size_t count  # of the states that the last phase moved or marked
     cdef size_t work  # beyond classifying, in all rounds
 
-    # The dirty states, by shard and then ascending. Those of shard s in chunk c end at
-    # ends[c * shards + s].
-    cdef size_t shards
+    # The dirty states, by bucket and then ascending. Those of bucket s in chunk c end at
+    # ends[c * buckets + s].
+    cdef size_t buckets
     cdef size_t chunks
     cdef Array[size_t] ends
-    cdef Array[size_t] starts  # by shard
-    cdef Array[uint64_t] by_size  # the shards, each in the low byte under its size
+    cdef Array[size_t] starts  # by bucket
+    cdef Array[uint64_t] by_size  # the buckets, each in the low byte under its size
     cdef Array[uint32_t] states
     cdef Array[uint32_t] answers
+    cdef Lts copies  # of their rows, during a round on a system that is on disk
 
     # One round on the marked states, at most `dirty`. It unmarks those that it does not postpone.
     cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil

@@ -2,11 +2,15 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """A round with many dirty states, on all threads.
 
-Blocks are independent within a round, so they are dealt into *shards* that are classified one by
+Blocks are independent within a round, so they are dealt into *buckets* that are classified one by
 one, each with a small table. The other phases go through the states in *chunks*.
+
+The states of a bucket lie all over the system. If that is on disk, each bucket would read the whole
+file, so one pass first copies the rows to their buckets.
 """
 
 cimport cython
+from libc.stdint cimport UINT32_MAX
 from libc.string cimport memcpy, memset
 from libcpp.algorithm cimport sort
 
@@ -15,14 +19,14 @@ from mcrl2_cleave.lts.bitset cimport has_bit, set_bit
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport fetch_add, lowest_bit
 from mcrl2_cleave.lts.rounds.blocks cimport has_record
-from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Shard
+from mcrl2_cleave.lts.rounds.signatures cimport Classifier, Bucket
 from mcrl2_cleave.lts.sharing cimport share
-from mcrl2_cleave.lts.system cimport target_of
+from mcrl2_cleave.lts.system cimport blank, target_of
 
 cdef enum:
     CHUNK_WORDS = 512  # of a bit set
-    MOST_SHARDS = 256
-    SHARD_STATES = 1 << 18  # dirty ones, if there are blocks enough to make their tables large
+    MOST_BUCKETS = 256
+    BUCKET_STATES = 1 << 18  # dirty ones, if there are blocks enough to make their tables large
     FEW_BLOCKS = 1 << 10
 
 
@@ -36,18 +40,25 @@ cdef class Sweep:
         self.chunks = (blocks.alone.size() + CHUNK_WORDS - 1) // CHUNK_WORDS
 
     cdef int examine(self, size_t dirty, Heartbeat heart) except -1 nogil:
-        self.shards, self.count = 1, 0
+        self.buckets, self.count = 1, 0
         self.work += self.marked.size()
-        while self.shards < min(self.blocks.recorded, MOST_SHARDS) and (
-            self.shards < 4 * (self.threads - 1)
-            or (self.blocks.recorded > FEW_BLOCKS and self.shards * SHARD_STATES < dirty)
+        while self.buckets < min(self.blocks.recorded, MOST_BUCKETS) and (
+            self.buckets < 4 * (self.threads - 1)
+            or (self.blocks.recorded > FEW_BLOCKS and self.buckets * BUCKET_STATES < dirty)
         ):
-            self.shards *= 2
-        self.ends.resize(self.chunks * self.shards)
+            self.buckets *= 2
+        self.ends.resize(self.chunks * self.buckets)
         share(count_chunk, <void*>self, self.chunks, self.threads, heart)
         lay_out(self)
         share(deal_chunk, <void*>self, self.chunks, self.threads, heart)
-        share(split_shard, <void*>self, self.shards, self.threads, heart)
+        if self.buckets > 1 and self.predecessors.lts.steps.on_disk():
+            lay_out_copies(self, heart)
+            share(copy_chunk, <void*>self, self.chunks, self.threads, heart)
+            self.copies.steps.set_settled(True)
+        share(split_bucket, <void*>self, self.buckets, self.threads, heart)
+        if self.copies is not None:
+            with gil:
+                self.copies = None
         return share(move_chunk, <void*>self, self.chunks, self.threads, heart)
 
     cdef int mark_by_scan(self, Heartbeat heart) except -1 nogil:
@@ -90,23 +101,23 @@ cdef inline uint64_t postpone(Sweep self, size_t word, uint64_t dirty) noexcept 
 cdef inline void deal(Sweep self, size_t chunk, bint counting) noexcept nogil:
     cdef const uint32_t* block_of = self.blocks.block_of
     cdef uint32_t* states = self.states.data()
-    cdef size_t[MOST_SHARDS] cursors
-    cdef size_t word, state, shard, mask = self.shards - 1
+    cdef size_t[MOST_BUCKETS] cursors
+    cdef size_t word, state, bucket, mask = self.buckets - 1
     cdef uint64_t bits
-    for shard in range(self.shards):
-        cursors[shard] = 0 if counting else self.ends[chunk * self.shards + shard]
+    for bucket in range(self.buckets):
+        cursors[bucket] = 0 if counting else self.ends[chunk * self.buckets + bucket]
     for word in range(chunk * CHUNK_WORDS, end_of(self, chunk)):
         bits = self.marked[word] & ~self.blocks.alone[word] & ~self.postponed[word]
         if counting and not self.thorough:
             bits &= ~postpone(self, word, bits)
         while bits:
             state = 64 * word + lowest_bit(bits)
-            shard = block_of[state] & mask
+            bucket = block_of[state] & mask
             if not counting:
-                states[cursors[shard]] = <uint32_t>state
-            cursors[shard] += 1
+                states[cursors[bucket]] = <uint32_t>state
+            cursors[bucket] += 1
             bits &= bits - 1
-    memcpy(&self.ends[chunk * self.shards], cursors, self.shards * sizeof(size_t))
+    memcpy(&self.ends[chunk * self.buckets], cursors, self.buckets * sizeof(size_t))
 
 
 cdef int count_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
@@ -121,32 +132,75 @@ cdef int deal_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) ex
 
 cdef int lay_out(Sweep self) except -1 nogil:
     """Turn the counts in `ends` into starts, which dealing turns into ends."""
-    cdef size_t shard, chunk, total = 0
+    cdef size_t bucket, chunk, total = 0
     cdef size_t* entry
     self.starts.clear()
     self.by_size.clear()
-    for shard in range(self.shards):
+    for bucket in range(self.buckets):
         self.starts.push_back(total)
         for chunk in range(self.chunks):
-            entry = &self.ends[chunk * self.shards + shard]
+            entry = &self.ends[chunk * self.buckets + bucket]
             entry[0], total = total, total + entry[0]
-        self.by_size.push_back((total - self.starts.back()) * MOST_SHARDS + shard)
+        self.by_size.push_back((total - self.starts.back()) * MOST_BUCKETS + bucket)
     sort(self.by_size.begin(), self.by_size.end())
     self.states.resize(total)
     self.answers.resize(total)
     return 0
 
 
-cdef int split_shard(void* work, size_t item, size_t thread, Heartbeat heart) except -1 nogil:
-    cdef uint64_t entry = (<Sweep>work).by_size[(<Sweep>work).shards - 1 - item]
-    cdef size_t start = (<Sweep>work).starts[entry % MOST_SHARDS]
+cdef inline size_t start_of(Sweep self, size_t chunk, size_t bucket) noexcept nogil:
+    return self.ends[(chunk - 1) * self.buckets + bucket] if chunk else self.starts[bucket]
+
+
+cdef int lay_out_copies(Sweep self, Heartbeat heart) except -1 nogil:
+    cdef View offsets = self.predecessors.lts.offsets.view()
+    cdef size_t place, state, total = 0
+    with gil:
+        self.copies = blank()
+    self.copies.offsets.admit(self.predecessors.lts.steps.size() | UINT32_MAX)
+    self.copies.offsets.resize(self.states.size() + 1)
+    for place in range(self.states.size()):
+        state = self.states[place]
+        total += offsets[state + 1] - offsets[state]
+        self.copies.offsets.set(place + 1, total)
+        spend(heart, 2)
+    self.copies.steps.admit(self.predecessors.lts.steps.admitted())
+    self.copies.steps.resize(total)
+    return 0
+
+
+cdef int copy_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+    return copy_rows(<Sweep>work, chunk, heart)
+
+
+cdef int copy_rows(Sweep self, size_t chunk, Heartbeat heart) except -1 nogil:
+    cdef View offsets = self.predecessors.lts.offsets.view(), places = self.copies.offsets.view()
+    cdef View steps = self.predecessors.lts.steps.view(), copies = self.copies.steps.view()
+    cdef size_t bucket, place, at, source, start, count
+    for bucket in range(self.buckets):
+        for place in range(start_of(self, chunk, bucket), self.ends[chunk * self.buckets + bucket]):
+            source, start = offsets[self.states[place]], places[place]
+            count = places[place + 1] - start
+            for at in range(count):
+                copies.set(start + at, steps[source + at])
+            spend(heart, 1 + count)
+    return 0
+
+
+cdef int split_bucket(void* work, size_t item, size_t thread, Heartbeat heart) except -1 nogil:
+    cdef uint64_t entry = (<Sweep>work).by_size[(<Sweep>work).buckets - 1 - item]
+    cdef size_t start = (<Sweep>work).starts[entry % MOST_BUCKETS]
     cdef void* classifier = (<Sweep>work).classifiers[thread]
-    cdef Shard shard = Shard(
+    cdef Bucket bucket = Bucket(
         (<Sweep>work).states.data() + start,
         (<Sweep>work).answers.data() + start,
-        entry // MOST_SHARDS,
+        entry // MOST_BUCKETS,
+        NULL,
+        start,
     )
-    (<Classifier>classifier).classify(shard, heart)
+    if (<Sweep>work).copies is not None:
+        bucket.copies = <void*>(<Sweep>work).copies
+    (<Classifier>classifier).classify(bucket, heart)
     return (<Sweep>work).blocks.split(<Classifier>classifier, heart)
 
 
@@ -167,12 +221,11 @@ cdef int move_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) ex
 cdef size_t move_dirty(Sweep self, size_t chunk) noexcept nogil:
     cdef uint32_t* block_of = self.blocks.block_of
     cdef uint64_t* moved = self.moved.data()
-    cdef size_t shard, place, start, count = 0
+    cdef size_t bucket, place, count = 0
     cdef uint32_t state
     cdef uint64_t moves
-    for shard in range(self.shards):
-        start = self.ends[(chunk - 1) * self.shards + shard] if chunk else self.starts[shard]
-        for place in range(start, self.ends[chunk * self.shards + shard]):
+    for bucket in range(self.buckets):
+        for place in range(start_of(self, chunk, bucket), self.ends[chunk * self.buckets + bucket]):
             state = self.states[place]
             moves = block_of[state] != self.answers[place]
             block_of[state] = self.answers[place]

@@ -7,6 +7,7 @@ from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 
 from mcrl2_cleave.lts.arrays cimport Array
+from mcrl2_cleave.lts.disk cimport to_disk
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.rules cimport is_strong
 from mcrl2_cleave.lts.splitters.partition cimport Arrival, Block, Node, is_alone
@@ -20,6 +21,10 @@ cdef int start(Partition partition, Units units) except -1 nogil:
     cdef SliceOfLabel latest
     cdef uint32_t state
     cdef size_t at
+    partition.arrivals.may_move(to_disk())
+    partition.bundle_of.may_move(to_disk())
+    partition.table.bundles.may_move(to_disk())
+    partition.table.slices.may_move(to_disk())
     list_members(partition)
     list_arrivals(partition)
     partition.bundle_of.resize(partition.lts.steps.size())

@@ -5,9 +5,8 @@ from __future__ import annotations
 import json
 import logging
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import astuple
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
 from mcrl2_cleave.lts.network import Network
@@ -29,24 +28,26 @@ def kept_product(
     store: Store, network: Network, settings: object, work: Callable[[], Composed]
 ) -> Composed:
     """An entry is one line of JSON with the sizes, and then the transition system if any."""
-    systems = [lts.to_bytes() for lts in network.components.values()]
+    systems = network.components.values()
     key = key_of(RESULTS_REVISION, "product", repr((settings, network.vectors)), *systems)
-    if entry := store.get(key):
-        with suppress(ValueError):
-            header, _, body = entry.partition(b"\n")
-            size, minimised, groups = json.loads(header)
-            composed = Composed(
-                Lts.from_bytes(body) if body else None,
-                Size(*size),
-                {component: Size(*counts) for component, counts in minimised},
-                tuple(
-                    GroupReport(tuple(g), Size(*made), Size(*least)) for g, made, least in groups
-                ),
-            )
-            _log.debug("reusing the product %s", key)
-            return composed
+    if (composed := store.read(key, _read_composed)) is not None:
+        _log.debug("reusing the product %s", key)
+        return composed
     composed = work()
     minimised = [(component, astuple(size)) for component, size in composed.minimised.items()]
     sizes = json.dumps([astuple(composed.size), minimised, list(map(astuple, composed.groups))])
-    store.put(key, sizes.encode() + b"\n" + (composed.lts.to_bytes() if composed.lts else b""))
+    store.put(key, sizes, "\n", composed.lts or b"")
     return composed
+
+
+def _read_composed(entry: IO[bytes]) -> Composed:
+    size, minimised, groups = json.loads(entry.readline())
+    body = entry.tell()
+    has_system = bool(entry.read(1))
+    entry.seek(body)
+    return Composed(
+        Lts.read(entry) if has_system else None,
+        Size(*size),
+        {component: Size(*counts) for component, counts in minimised},
+        tuple(GroupReport(tuple(g), Size(*made), Size(*least)) for g, made, least in groups),
+    )

@@ -1,4 +1,4 @@
-"""`first_release` holds what version 1 offered and wrote. Add to it, and never renew it."""
+"""Each folder holds what one release offered and wrote. Add to them, and never renew them."""
 
 import shutil
 from pathlib import Path
@@ -7,7 +7,8 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def first_release(tmp_path, monkeypatch):
-    """Each test works in a copy of that folder."""
-    shutil.copytree(Path(__file__).with_name("first_release"), tmp_path, dirs_exist_ok=True)
+def release(request, tmp_path, monkeypatch):
+    """Each test works in a copy of one folder: the first, unless its parameter names another."""
+    name = getattr(request, "param", "first_release")
+    shutil.copytree(Path(__file__).with_name(name), tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)

@@ -1,4 +1,4 @@
-"""Programs, plugins and command lines that were written for the first release keep working."""
+"""Programs, plugins and command lines that were written for an earlier release keep working."""
 
 import inspect
 import io
@@ -14,7 +14,9 @@ import mcrl2_cleave
 from mcrl2_cleave import Cut, Resources, Size
 from mcrl2_cleave.cli.group import program
 
-INTERFACE = json.loads((Path(__file__).parent / "first_release" / "interface.json").read_text())
+INTERFACES = [
+    json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("*/interface.json"))
+]
 PLUGIN = """
 import shutil
 from mcrl2_cleave import ExternalEngine, Heuristic, hookimpl
@@ -48,7 +50,11 @@ def cleave_engines():
 """
 
 
-@pytest.mark.parametrize(("name", "declared"), INTERFACE["names"].items())
+def offered(kind):
+    return list(dict.fromkeys(item for interface in INTERFACES for item in interface[kind].items()))
+
+
+@pytest.mark.parametrize(("name", "declared"), offered("names"))
 def test_a_public_name_takes_what_it_took(name, declared):
     assert name in mcrl2_cleave.__all__
     public = getattr(mcrl2_cleave, name)
@@ -63,7 +69,7 @@ def test_a_public_name_takes_what_it_took(name, declared):
     assert all(new.default is not new.empty for new in now.values() if new.name not in before)
 
 
-@pytest.mark.parametrize(("name", "options"), INTERFACE["commands"].items())
+@pytest.mark.parametrize(("name", "options"), offered("commands"))
 def test_a_command_takes_the_options_that_it_took(name, options):
     command = program.get_command(click.Context(program), name)
     now = {
@@ -138,3 +144,40 @@ def test_a_heuristic_can_be_checked():
     mcrl2_cleave.check_heuristic(mcrl2_cleave.Heuristic("halves", halves), "doors.mcrl2")
     with pytest.raises(AssertionError):
         mcrl2_cleave.check_heuristic(mcrl2_cleave.Heuristic("ghosts", lambda _: [["ghost"]]))
+
+
+@pytest.mark.parametrize("release", ["second_release"], indirect=True)
+def test_a_program_that_checks():
+    announced = []
+    report = mcrl2_cleave.check_process(
+        "doors.mcrl2",
+        "formulas/misspelt.mcf",
+        deadlock=True,
+        actions=["leave"],
+        evidence="out",
+        cut=Cut(whole=True, unfold=False),
+        resources=Resources(engine="builtin", lin_method="regular"),
+        announce=announced.append,
+    )
+    free, leaves, misspelt = report.verdicts
+    assert sorted(announced, key=report.verdicts.index) == [free, leaves, misspelt]
+    assert all(isinstance(verdict, mcrl2_cleave.Verdict) for verdict in announced)
+    assert (free.holds, leaves.holds, misspelt.holds) == (True, False, None)
+    assert leaves.trace == ("enter", "tau", "leave")
+    assert Path(leaves.evidence).read_bytes().startswith(b"\x00\x8b\xaf")
+    assert "did you mean `enter`" in misspelt.error
+
+
+def test_a_program_that_minimises_a_state_space():
+    builtin, text = Resources(engine="builtin"), io.BytesIO()
+    mcrl2_cleave.reduce_process("doors.mcrl2", text, format="aut", resources=builtin)
+    report = mcrl2_cleave.reduce_process(
+        io.BytesIO(text.getvalue()), equivalence="branching-bisim", keep=["leave", "enter"]
+    )
+    assert (report.product.states, report.result) == (9, Size(2, 2))
+
+
+def test_a_script_that_reads_the_lines_and_status_of_check():
+    options = ["--engine", "builtin", "--deadlock", "--action", "leave"]
+    outcome = run_process("check", *options, "doors.mcrl2")
+    assert (outcome.status, outcome.out) == (4, "no-deadlock     true\nno-action:leave false\n")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, final
 
-from mcrl2_cleave.jobs.loading import Source, load_process
+from mcrl2_cleave.jobs.loading import Source, load_process, specification_of
 from mcrl2_cleave.jobs.resources import Resources, workbench
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.prepare.subject import Subject
@@ -52,7 +52,8 @@ def inspect_process(
 ) -> Inspection:
     """The parameters and dependencies of a linear process, and what each heuristic proposes."""
     cut = Cut(unfold=unfold)
-    with workbench(resources or Resources()) as bench:
+    source, resources = specification_of(source, resources)
+    with workbench(resources) as bench:
         subject = Subject(load_process(source, bench), cut, bench.run, bench.registry)
         subject = subject.for_cutting(proved=True)
         proposer, census = subject.proposer, subject.sample()

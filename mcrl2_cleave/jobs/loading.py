@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -13,8 +14,9 @@ from mcrl2_cleave.errors import InputError, ToolError
 from mcrl2_cleave.formats.decoding import decode_text
 from mcrl2_cleave.formats.limits import beyond_limit
 from mcrl2_cleave.formats.lps import read_lps
+from mcrl2_cleave.formats.projects import Project, project_file, read_project
 from mcrl2_cleave.formats.term_stream import MAGIC
-from mcrl2_cleave.jobs.resources import StrPath, Workbench
+from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench
 from mcrl2_cleave.lps.names import all_names, short_names
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -24,6 +26,7 @@ Source = StrPath | IO[bytes]
 """A path, or a binary stream whose format is told by its content."""
 
 MAX_INPUT_BYTES = 1 << 28
+_BYTES_AT_A_TIME = 1 << 20
 # mcrl22lps takes minutes over a huge summand, so a long text that is linear already goes round it.
 _CHARACTERS_TO_SPARE_MCRL22LPS = 100_000
 
@@ -67,15 +70,33 @@ def opened(source: Source) -> Iterator[IO[bytes]]:
 
 
 def _read(source: Source) -> bytes:
+    data = bytearray()
     with opened(source) as stream:
-        data = stream.read(MAX_INPUT_BYTES + 1)
+        # Asking for the most that is allowed would allocate that much.
+        while len(data) <= MAX_INPUT_BYTES and (more := stream.read(_BYTES_AT_A_TIME)):
+            data += more
     if len(data) > MAX_INPUT_BYTES:
         raise beyond_limit(name_of(source), "bytes", MAX_INPUT_BYTES)
-    return data
+    return bytes(data)
 
 
 def load_text(source: Source) -> str:
     return decode_text(_read(source), name_of(source))
+
+
+def load_project(source: Source) -> Project | None:
+    """None unless the source is a folder or a .mcrl2proj file."""
+    file = project_file(Path(source)) if isinstance(source, str | os.PathLike) else None
+    return None if file is None else read_project(load_text(file), file)
+
+
+def specification_of(source: Source, resources: Resources | None) -> tuple[Source, Resources]:
+    """The source itself; or a project's specification, to be linearised as the project says."""
+    resources, project = resources or Resources(), load_project(source)
+    if project is None:
+        return source, resources
+    method = resources.lin_method or project.lin_method
+    return project.specification, replace(resources, lin_method=method)
 
 
 def load_process(source: Source, bench: Workbench) -> LinearProcess:

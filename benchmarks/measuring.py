@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 import subprocess
 import sys
 import threading
@@ -10,7 +11,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import psutil
 
@@ -86,6 +87,16 @@ def fastest(
         if run.seconds > 10:
             break
     return min(runs, default=None)
+
+
+def decide(
+    commands: Sequence[Command], folder: Path, limit: float, repeats: int = 1
+) -> dict[str, Any] | None:
+    """The last command prints the verdict as its last word. Status 4 only says that it is false."""
+    *first, last = commands
+    printing = ["sh", "-c", f"{shlex.join(map(str, last))} > verdict || [ $? = 4 ]"]
+    run = fastest([[command] for command in (*first, printing)], folder, limit, repeats)
+    return run and {**run._asdict(), "verdict": (folder / "verdict").read_text().split()[-1]}
 
 
 def aut_size(path: Path) -> tuple[int, int]:

@@ -10,9 +10,11 @@ from mcrl2_cleave.version import __version__
 
 if TYPE_CHECKING:
     from mcrl2_cleave.check.report import CheckReport, Verdict
+    from mcrl2_cleave.compare.report import ComparisonReport, Explanation
     from mcrl2_cleave.errors import CleaveError, InputError, LimitError, PluginError, ToolError
     from mcrl2_cleave.jobs.checking import check_process
     from mcrl2_cleave.jobs.combination import combine_components
+    from mcrl2_cleave.jobs.comparison import compare_processes
     from mcrl2_cleave.jobs.conformance import check_heuristic
     from mcrl2_cleave.jobs.inspection import Inspection, inspect_process
     from mcrl2_cleave.jobs.reduction import reduce_process
@@ -27,7 +29,9 @@ if TYPE_CHECKING:
 __all__ = [
     "CheckReport",
     "CleaveError",
+    "ComparisonReport",
     "Cut",
+    "Explanation",
     "ExternalEngine",
     "Heuristic",
     "InputError",
@@ -48,6 +52,7 @@ __all__ = [
     "check_heuristic",
     "check_process",
     "combine_components",
+    "compare_processes",
     "hookimpl",
     "inspect_process",
     "reduce_process",
@@ -57,9 +62,11 @@ __all__ = [
 # Start-up is much of a small run's time, so a module loads when one of its names is first used.
 _MODULES = {
     "check.report": ("CheckReport", "Verdict"),
+    "compare.report": ("ComparisonReport", "Explanation"),
     "errors": ("CleaveError", "InputError", "LimitError", "PluginError", "ToolError"),
     "jobs.checking": ("check_process",),
     "jobs.combination": ("combine_components",),
+    "jobs.comparison": ("compare_processes",),
     "jobs.conformance": ("check_heuristic",),
     "jobs.inspection": ("Inspection", "inspect_process"),
     "jobs.reduction": ("reduce_process",),

@@ -16,7 +16,7 @@ from mcrl2_cleave.unfold.unfolding import unfold
 ROOT = Path(__file__).parent.parent
 SCRIPT = ROOT / "benchmarks" / "generators.py"
 GENERATORS = runpy.run_path(str(SCRIPT))
-LINEAR = ["chatroom", "connect_four", "machine"]
+LINEAR = ["buffer", "chatroom", "connect_four", "machine"]
 PARALLEL = ["abp", "register", "scheduler"]
 
 

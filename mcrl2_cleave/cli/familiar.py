@@ -1,4 +1,4 @@
-"""The options that users know from lps2lts, ltsconvert and mcrl22lps."""
+"""The options that users know from lps2lts, ltsconvert, ltscompare and mcrl22lps."""
 
 from __future__ import annotations
 
@@ -24,6 +24,8 @@ _INSTEAD = {
     "--strategy --todo-max": _EXPLORE,
     "--confluence": "hide the confluent actions with --tau and give -e branching-bisim, which "
     "reduces at least as much and needs no proof of confluence",
+    "--counter-example-file": "use mcrl2-cleave compare with --evidence DIR",
+    "--structured-output": "use mcrl2-cleave compare with --report FILE.json",
     "--determinise": "use -e trace, whose result is deterministic and minimal",
     "--no-reach --add-state-as-state-label": "use ltsconvert; only reachable states are kept here",
     "--cluster --no-alpha --newstate --binary --statenames --no-rewrite --no-globvars --no-sumelm "
@@ -53,12 +55,19 @@ def respelt(words: list[str], known: set[str]) -> list[str]:
     return result
 
 
-class EquivalenceName(click.Choice[str]):
-    """Also takes ltsconvert's names for its algorithms, which all give the same quotient."""
+class AlgorithmName(click.Choice[str]):
+    """An equivalence, or the toolset's name for one of its algorithms, which all give the same."""
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return super().convert(_ALGORITHM.sub("", value), param, ctx)
+
+
+class EquivalenceName(AlgorithmName):
+    """One to reduce modulo. The other reductions of ltsconvert get advice."""
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
         if value in _OTHER_REDUCTIONS:
             self.fail(f"{value} is not offered; use bisim, and {_CONVERT}", param, ctx)
         if value == "none":
             self.fail("the result is always reduced; use lps2lts for one that is not", param, ctx)
-        return super().convert(_ALGORITHM.sub("", value), param, ctx)
+        return super().convert(value, param, ctx)

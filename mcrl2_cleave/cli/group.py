@@ -10,7 +10,7 @@ from click.shell_completion import CompletionItem
 
 from mcrl2_cleave.cli.command import HELP_OPTION, VERSION_OPTION
 
-COMMANDS = ("split", "reduce", "check", "combine", "inspect", "plugins", "doctor")
+COMMANDS = ("split", "reduce", "check", "compare", "combine", "inspect", "plugins", "doctor")
 _DEFAULT = "split"
 _OWN_OPTIONS = (*VERSION_OPTION.opts, *HELP_OPTION.opts)
 
@@ -21,13 +21,14 @@ state space.
 \b
   mcrl2-cleave check model.lps formula.mcf     for lps2pbes and pbessolve
   mcrl2-cleave reduce model.lps model.lts      for lps2lts and ltsconvert
+  mcrl2-cleave compare -e bisim a.lps b.lps    for lps2lts and ltscompare
   mcrl22lps model.mcrl2 | mcrl2-cleave -o out  for lpscleave
 """
 _EPILOG = """\
 Without a command, split is meant. 'mcrl2-cleave COMMAND --help' gives a command's options.
 
 Exit status: 0 done, 1 bad input or a failed run, 2 wrong usage, 3 --verify found a difference,
-4 a property does not hold.
+4 a property or a relation does not hold.
 """
 
 

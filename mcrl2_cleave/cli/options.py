@@ -25,14 +25,16 @@ INFILE = click.Argument(["infile"], required=False, type=FILE)
 
 NO_UNFOLD = option("--no-unfold", "Never split lists, functions and records into their leaves.")
 
+PARTITION = option(
+    "--partition",
+    "A heuristic: auto (default), control-flow, process, dependency, or a plugin's.",
+    "NAME",
+    default="auto",
+    shell_complete=completing("heuristic"),
+)
+
 CUT = [
-    option(
-        "--partition",
-        "A heuristic: auto (default), control-flow, process, dependency, or a plugin's.",
-        "NAME",
-        default="auto",
-        shell_complete=completing("heuristic"),
-    ),
+    PARTITION,
     option(
         "-p --parameters",
         "One component's parameters, as names or globs. Repeat it for further components; "
@@ -67,6 +69,11 @@ LPSCLEAVE = [
     option("-c --split-condition", "Always on."),
     option("-a --split-action", "Always on."),
     option("-m --merge-heuristic", "Always on."),
+]
+
+HIDING = [
+    option("--tau", "Hide these actions first.", "A,B", type=names, multiple=True),
+    option("--keep", "Hide all actions but these first.", "A,B", type=names, multiple=True),
 ]
 
 VERIFY = option("--verify", "Also explore the whole process, and check the result against it.")
@@ -144,6 +151,12 @@ def cut_of(options: Options) -> Cut:
         unfold=not options["no_unfold"],
         whole=options.get("whole", False),
     )
+
+
+def hiding_of(options: Options) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+    """The actions to hide, and the only ones to keep if those are given."""
+    tau, keep = (tuple(chain.from_iterable(options[name])) for name in ("tau", "keep"))
+    return tau, keep if options["keep"] else None
 
 
 @contextmanager

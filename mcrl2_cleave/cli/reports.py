@@ -16,6 +16,7 @@ from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 
 if TYPE_CHECKING:
     from mcrl2_cleave.check.report import CheckReport
+    from mcrl2_cleave.compare.report import ComparisonReport
 
 
 class Reports:
@@ -26,11 +27,13 @@ class Reports:
         options: Options,
         source: Source,
         outputs: Sequence[str],
-        formulas: Sequence[Path] = (),
+        other_inputs: Sequence[Source] = (),
     ) -> None:
         self._paths = [Path(name) for name in options["reports"]]
         self._model = Path(name_of(source)).name
-        self._inputs = files_of(source, options["invariant"], *options["plugins"], *formulas)
+        self._inputs = files_of(
+            source, options.get("invariant"), *options["plugins"], *other_inputs
+        )
         for path in self._paths:
             if path.suffix.lower() not in (".json", ".html", ".htm"):
                 raise click.UsageError(f"the report {path} must end in .json or .html")
@@ -42,7 +45,10 @@ class Reports:
             check_outputs([p for p in paths if p.parent.resolve() != self._unmade], self._inputs)
 
     def write(
-        self, report: ReductionReport | SplitReport | CheckReport, *, minimised: bool = True
+        self,
+        report: ReductionReport | SplitReport | CheckReport | ComparisonReport,
+        *,
+        minimised: bool = True,
     ) -> None:
         if self._unmade is not None and self._paths:
             self._unmade.mkdir(parents=True, exist_ok=True)

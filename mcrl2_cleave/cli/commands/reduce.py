@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 import click
 
 from mcrl2_cleave.cli.command import Command, Options, option
@@ -12,6 +10,7 @@ from mcrl2_cleave.cli.familiar import EquivalenceName
 from mcrl2_cleave.cli.options import (
     CUT,
     ENGINE,
+    HIDING,
     INFILE,
     LIMITS,
     LONG_RUNS,
@@ -20,10 +19,11 @@ from mcrl2_cleave.cli.options import (
     VERIFY,
     WHOLE,
     cut_of,
+    hiding_of,
     running,
 )
 from mcrl2_cleave.cli.streams import print_data, source_of, standard_output
-from mcrl2_cleave.cli.values import FILE, names
+from mcrl2_cleave.cli.values import FILE
 from mcrl2_cleave.engines.toolset.equivalences import FINER
 
 
@@ -46,6 +46,7 @@ def reduce(options: Options) -> int:
     output = standard_output(binary=binary) if outfile == "-" else outfile
     reports = Reports(options, source, [] if outfile in (None, "-") else [outfile])
     minimised = not options["no_final_minimise"]
+    tau, keep = hiding_of(options)
     with running(options) as resources:
         report = reduce_process(
             source,
@@ -53,8 +54,8 @@ def reduce(options: Options) -> int:
             cut=cut,
             resources=resources,
             equivalence=options["equivalence"],
-            tau=tuple(chain.from_iterable(options["tau"])),
-            keep=tuple(chain.from_iterable(options["keep"])) if options["keep"] else None,
+            tau=tau,
+            keep=keep,
             final_minimise=minimised,
             fallback=not options["no_fallback"],
             verify=options["verify"],
@@ -77,8 +78,7 @@ _RESULT = [
         type=EquivalenceName(list(FINER)),
         default="bisim",
     ),
-    option("--tau", "Hide these actions first.", "A,B", type=names, multiple=True),
-    option("--keep", "Hide all actions but these first.", "A,B", type=names, multiple=True),
+    *HIDING,
     option("--no-final-minimise", "Stop at the composition of the minimised components."),
     option("--no-fallback", "Compose components or fail; never explore the whole process."),
     VERIFY,

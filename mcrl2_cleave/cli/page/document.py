@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
+from pathlib import Path
 
 from mcrl2_cleave.check.report import CheckReport
 from mcrl2_cleave.cli.messages import PROGRAM
 from mcrl2_cleave.cli.page.chart import size_chart
+from mcrl2_cleave.cli.page.comparison import comparison_parts
 from mcrl2_cleave.cli.page.markup import Markup, colour, element
 from mcrl2_cleave.cli.page.matrix import dependency_matrix
 from mcrl2_cleave.cli.page.tree import composition_tree
@@ -21,6 +23,7 @@ from mcrl2_cleave.cli.stages import (
     verdict,
 )
 from mcrl2_cleave.cli.wording import counted, elapsed
+from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 from mcrl2_cleave.version import __version__
 
@@ -36,11 +39,19 @@ _MATRIX = (
 
 
 def page_of(
-    report: ReductionReport | SplitReport | CheckReport, model: str, *, minimised: bool
+    report: ReductionReport | SplitReport | CheckReport | ComparisonReport,
+    model: str,
+    *,
+    minimised: bool,
 ) -> str:
     style = Markup(files(__package__).joinpath("page.css").read_text(encoding="utf-8"))
+    if isinstance(report, ComparisonReport):
+        model, parts = f"{model} and {Path(report.right.name).name}", comparison_parts(report)
+    elif isinstance(report, CheckReport):
+        parts = verdict_parts(report)
+    else:
+        parts = _cut(report, minimised)
     head = element("head", _HEAD, element("title", f"{model} - {PROGRAM}"), element("style", style))
-    parts = verdict_parts(report) if isinstance(report, CheckReport) else _cut(report, minimised)
     footer = element("footer", f"{PROGRAM} {__version__}")
     body = element("body", element("h1", model), *parts, footer)
     return f"<!doctype html>\n{element('html', head, body, lang='en')}\n"

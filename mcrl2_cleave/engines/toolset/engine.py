@@ -104,10 +104,14 @@ class ToolsetEngine:
                 raise unreadable_output("ltsconvert", error) from error
 
     def compare(self, left: Lts, right: Lts, equivalence: str, pulse: Pulse) -> bool:
+        return self.relates(left, right, f"--equivalence={equivalence}", pulse)
+
+    def relates(self, left: Lts, right: Lts, option: str, pulse: Pulse) -> bool:
+        """The verdict of ltscompare, whose `option` names an equivalence or a preorder."""
         with scratch_folder() as folder:
             write_numbered(folder / "left.aut", left, pulse)
             write_numbered(folder / "right.aut", right, pulse)
-            arguments = [f"--equivalence={equivalence}", "left.aut", "right.aut"]
+            arguments = [option, "left.aut", "right.aut"]
             lines = run_tool(self.toolset, "ltscompare", arguments, folder, _steady(pulse, left))
         # The exit status is 0 either way.
         verdicts = {"true", "false"}.intersection(lines)

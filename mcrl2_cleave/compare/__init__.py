@@ -1,0 +1,1 @@
+"""Comparing two reduced state spaces, and explaining a difference."""

@@ -6,7 +6,10 @@ other entries of that release are.
 
 from __future__ import annotations
 
+from mcrl2_cleave.cleave.rules import sorts_inside
 from mcrl2_cleave.engines.toolset.quirks import enumerates_functions, has_confluent_tau
+from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Apply, Symbol
 
@@ -17,8 +20,22 @@ def corrections_for(process: LinearProcess) -> list[str]:
         "ctau": has_confluent_tau(process),
         "enumerated functions": enumerates_functions(process),
         "equations on other symbols": _redefines(process),
+        "undefined records": _may_hold_undefined_record(process),
     }
     return [kind for kind, applies in kinds.items() if applies]
+
+
+def _may_hold_undefined_record(process: LinearProcess) -> bool:
+    """Unfolding could take such a value apart, and its state space was kept as the model's."""
+    signature = signature_of(process.data)
+    holders = [
+        parameter
+        for parameter in process.parameters
+        if any(
+            len(signature.alternatives(s)) == 1 for s in sorts_inside([parameter.sort], signature)
+        )
+    ]
+    return bool(holders) and not all(map(Facts(process).is_total, holders))
 
 
 def _redefines(process: LinearProcess) -> bool:

@@ -49,9 +49,9 @@ class Invariant:
         self.tables = Tables(ground)
         self.ranges = Ranges(ground, self.tables)
         self._domains = Domains(ground, self.tables, self.ranges)
-        self.closure = Closure(ground, self.ranges, self._domains)
         self._rules = Rules(ground)
         self._leaves: set[Variable] = set()
+        self.layouts: dict[Variable, Layout] = {}
         self._start_afresh()
         self._initial = dict(zip(process.parameters, process.initial, strict=True))
         self._controls = Controls(process, self.specialiser)
@@ -59,7 +59,6 @@ class Invariant:
         self._summands = [_unshadowed(s, process.parameters, names) for s in process.summands]
         self._used = [summand.reads() | summand.writes() for summand in self._summands]
         stem = stems(process.parameters)
-        self.layouts: dict[Variable, Layout] = {}
         for parameter in candidates:
             initial = ground.normal(self._initial[parameter])
             shape = Shape(self.specialiser.residuals, names, stem[parameter], initial)
@@ -67,7 +66,10 @@ class Invariant:
             self._controls.guess_start(parameter, self.layouts[parameter])
 
     def _start_afresh(self) -> None:
-        """Forget all evaluation, which may have relied on a term being defined."""
+        """Forget all evaluation, which may have relied on a term being defined.
+
+        Whatever remembers a result that rests on a claim of the ranges has to be renewed here.
+        """
         patient, self.specialiser = [
             Specialiser(
                 Residuals(self.ground, self.tables, self.ranges, self._leaves, patient),
@@ -78,6 +80,9 @@ class Invariant:
         ]
         self._splitter = Splitter(patient, self.specialiser, self._domains)
         self._split: dict[int, tuple[object, list[Case]]] = {}
+        self.closure = Closure(self.ground, self.ranges, self._domains)
+        for layout in self.layouts.values():
+            layout.shape.start_afresh(self.specialiser.residuals)
 
     def establish(self) -> list[Step]:
         while True:

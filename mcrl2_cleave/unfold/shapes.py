@@ -60,6 +60,11 @@ class Shape:
         self._variables: dict[tuple[Path, str, Sort], Variable] = {}
         self.rebuild()
 
+    def start_afresh(self, residuals: Residuals) -> None:
+        """Forget how values were taken apart: a record has fields only if it is defined."""
+        self._residuals = residuals
+        self._pieces.clear()
+
     def rebuild(self) -> None:
         self.leaves = {}
         self._built: set[Path] = set()

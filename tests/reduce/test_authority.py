@@ -59,7 +59,7 @@ def test_a_broken_evaluator_is_caught(route, in_full, request, caplog, monkeypat
     assert report.result == Size(30, 60)
     assert {report.explorer, *(c.engine for c in report.components)} - {None} == {"mcrl2"}
     (warning,) = [r.message for r in caplog.records if r.levelno == logging.WARNING]
-    assert ("are not bisimilar" if in_full else "finds the step") in warning
+    assert ("are not bisimilar" if in_full else "has the step") in warning
 
 
 @pytest.mark.usefixtures("too_large_to_repeat")

@@ -2,42 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
-from mcrl2_cleave.data.evaluator import Evaluator
-from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.interface import UNDEFINED
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.probe import Step, Valuation, steps_at
 from mcrl2_cleave.errors import (
-    BudgetExceededError,
     CleaveError,
     UndefinedConditionError,
     UnsupportedError,
 )
-from mcrl2_cleave.formats.text.printer import show_multi_action
-from mcrl2_cleave.lps.bound_names import canonical_label
-from mcrl2_cleave.lps.operators import equality
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.lps.terms import Term
-from mcrl2_cleave.lps.traversal import order_key
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.authority.steps import DisagreementError as DisagreementError
+from mcrl2_cleave.reduce.authority.steps import StepComparison
 from mcrl2_cleave.reduce.prepare.form import Form, Model
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
-# A stride by the golden ratio covers the states evenly, wherever time cuts the list short.
 _GOLDEN = 0.6180339887498949
-
-
-class DisagreementError(CleaveError):
-    """lps2lts and the built-in engine give a process different steps."""
 
 
 class UndefinedForToolsetError(DisagreementError):
@@ -65,39 +53,62 @@ class Spread(NamedTuple):
             return 0
         except UndefinedConditionError as error:
             raise UndefinedForToolsetError(str(error)) from None
-        judge = _Judge(self.process, pulse)
-        for (valuation, ours), theirs in zip(self.states, found, strict=False):
-            judge.compare(valuation, ours, theirs)
-        return len(found)
+        comparison = StepComparison(self.process, ("the built-in engine", "lps2lts"), pulse)
+        return sum(
+            comparison.confirms(valuation, ours, theirs)
+            for (valuation, ours), theirs in zip(self.states, found, strict=False)
+        )
+
+
+def spread_states(witnesses: Sequence[int], states: int, seconds: float) -> Iterator[int]:
+    """In turn a state in which another summand fired, and one from all over the exploration."""
+    mixed = zip_longest(
+        (witnesses[i] for i in evenly(len(witnesses), 2 * len(witnesses))),
+        evenly(states, 8 * round(budgets.PROBED_STATES * seconds)),
+        fillvalue=0,
+    )
+    return iter(dict.fromkeys(chain(chain.from_iterable(mixed), witnesses)))
 
 
 def spread_of(exploration: Exploration, seconds: float) -> Spread:
-    """In turn a state in which another summand fired, and one from all over the exploration."""
     wanted, labels = round(budgets.PROBED_STATES * seconds), exploration.labels
-    marked = {i for i, label in enumerate(labels) if UNDEFINED in label or MISSHAPEN in label}
-    witnesses = exploration.witnesses
-    mixed = zip_longest(
-        (witnesses[int(len(witnesses) * (i * _GOLDEN % 1))] for i in range(2 * len(witnesses))),
-        (int(exploration.states * (i * _GOLDEN % 1)) for i in range(8 * wanted)),
-        fillvalue=0,
-    )
+    candidates = spread_states(exploration.witnesses, exploration.states, seconds)
     states = []
-    for state in dict.fromkeys(chain(chain.from_iterable(mixed), witnesses)):
-        steps = exploration.steps(state)
-        if steps is not None and not any(label in marked for label, _ in steps):
-            own = {(labels[label], exploration.valuation(target)) for label, target in steps}
-            states.append((exploration.valuation(state), own))
-            if len(states) == wanted:
-                break
+    for state, steps in with_steps(exploration, candidates):
+        own = {(labels[label], exploration.valuation(target)) for label, target in steps}
+        states.append((exploration.valuation(state), own))
+        if len(states) == wanted:
+            break
     return Spread(exploration.process, states)
 
 
+def evenly(end: int, count: int) -> Iterator[int]:
+    """Numbers below `end`, some of them repeated, of which every first part is spread evenly."""
+    return (int(end * (i * _GOLDEN % 1)) for i in range(count))
+
+
+def with_steps(
+    exploration: Exploration, states: Iterable[int]
+) -> Iterator[tuple[int, list[tuple[int, int]]]]:
+    """Each of these states once, if it is expanded and all its steps are those of the model."""
+    labels = enumerate(exploration.labels)
+    marked = {i for i, label in labels if UNDEFINED in label or MISSHAPEN in label}
+    for state in dict.fromkeys(states):
+        steps = exploration.steps(state)
+        if steps is not None and not any(label in marked for label, _ in steps):
+            yield state, steps
+
+
 def spread_of_whole(form: Form, model: Model, seconds: float) -> Spread:
-    """Of an unfolded form too, it is the original that gets checked, and so the unfolding."""
-    exploration, original = form.sampler.exploration, model.folded.process
+    exploration = form.sampler.exploration
     if exploration is None or exploration.trouble is not None:
-        return Spread(original, [])
-    spread = spread_of(exploration, seconds)
+        return Spread(model.folded.process, [])
+    return as_written(spread_of(exploration, seconds), form, model)
+
+
+def as_written(spread: Spread, form: Form, model: Model) -> Spread:
+    """Of an unfolded form too, it is the original that gets checked, and so the unfolding."""
+    original = model.folded.process
     if form.unfolding is None:
         return spread
     from mcrl2_cleave.unfold.folding import Folder
@@ -111,53 +122,17 @@ def spread_of_whole(form: Form, model: Model, seconds: float) -> Spread:
 
 
 def confirm_undefined(form: Form, run: Run) -> None:
-    """Raise if lps2lts has no trouble in the state where the built-in engine had some."""
     exploration = form.sampler.exploration
-    if exploration is None or exploration.troubled_state is None or run.tools is None:
-        return
-    state = exploration.valuation(exploration.troubled_state)
-    with suppress(UndefinedConditionError, UnsupportedError):
-        if steps_at(run.tools, form.process, [state], 10 * allowance(run), run.watch.pulse):
-            raise DisagreementError(f"only for the built-in engine, {exploration.trouble}")
+    if exploration is not None and exploration.trouble and exploration.troubled_state is not None:
+        state = exploration.valuation(exploration.troubled_state)
+        confirm_undefined_at(state, exploration.trouble, form.process, run)
 
 
-class _Judge:
-    """Compares steps. Labels must be the same, whereas a set or function has many spellings."""
-
-    def __init__(self, process: LinearProcess, pulse: Pulse) -> None:
-        self._process, self._pulse = process, pulse
-        self._meter = Meter()
-        self._evaluator: Evaluator | None = None
-
-    def compare(self, state: Valuation, ours: set[Step], theirs: set[Step]) -> None:
-        self._pulse(0, 0)
-        if ours == theirs:
-            return
-        ours, theirs = [{(canonical_label(a), t) for a, t in steps} for steps in (ours, theirs)]
-        for one, other, who in ((ours, theirs, "the built-in engine"), (theirs, ours, "lps2lts")):
-            for label, target in sorted(one - other, key=lambda step: order_key(*step[1])):
-                if not any(label == a and self._alike(target, t) for a, t in other):
-                    raise DisagreementError(
-                        f"only {who} finds the step {show_multi_action(label)} from "
-                        f"({self._show(state)}) to ({self._show(target)})"
-                    )
-
-    def _alike(self, one: Valuation, other: Valuation) -> bool:
-        return all(a is b or self._may_equal(a, b) for a, b in zip(one, other, strict=True))
-
-    def _may_equal(self, one: Term, other: Term) -> bool:
-        self._evaluator = evaluator = self._evaluator or Evaluator(self._process.data, self._meter)
-        is_value = evaluator.signature.is_value
-        if is_value(one) and is_value(other) and evaluator.signature.is_free(one.sort):
-            return False
-        self._meter.start(budgets.COMPONENT_WORK, None, self._pulse)
-        try:
-            return evaluator.value(one) == evaluator.value(other) or (
-                evaluator.value(equality(one, other)) is not False
-            )
-        except (UnsupportedError, BudgetExceededError, RecursionError):
-            return True
-
-    def _show(self, valuation: Sequence[Term]) -> str:
-        pairs = zip(self._process.parameters, valuation, strict=True)
-        return ", ".join(f"{parameter.name} = {quote(value)}" for parameter, value in pairs)[:400]
+def confirm_undefined_at(
+    state: Valuation, trouble: CleaveError, process: LinearProcess, run: Run
+) -> None:
+    """Raise if lps2lts has no trouble in the state where the built-in engine had some."""
+    if run.tools is not None:
+        with suppress(UndefinedConditionError, UnsupportedError):
+            if steps_at(run.tools, process, [state], 10 * allowance(run), run.watch.pulse):
+                raise DisagreementError(f"only for the built-in engine, {trouble}")

@@ -19,11 +19,11 @@ from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.partition.cost import exploration_cost
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import (
-    DisagreementError,
     UndefinedForToolsetError,
     allowance,
     spread_of_whole,
 )
+from mcrl2_cleave.reduce.authority.steps import DisagreementError
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
 from mcrl2_cleave.reduce.prepare.form import Known, Model
 

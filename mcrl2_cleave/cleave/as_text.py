@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mcrl2_cleave.cleave.rules import sorts_inside, terms_of
+from mcrl2_cleave.cleave.updates import with_updates_kept
 from mcrl2_cleave.lps.names import Names, all_names
 from mcrl2_cleave.lps.operators import FALSE, TRUE, conjunction, conjuncts
 from mcrl2_cleave.lps.signature import signature_of
@@ -16,7 +17,12 @@ from mcrl2_cleave.lps.terms import Apply, Symbol
 _SPELT_ALIKE = ("@false_", "@true_", "@zero_")
 
 
-def with_sums_kept(components: Sequence[LinearProcess]) -> Sequence[LinearProcess]:
+def for_text(components: Sequence[LinearProcess]) -> Sequence[LinearProcess]:
+    """Components that mean the same once they have been written as text and linearised."""
+    return _with_sums_kept(with_updates_kept(components))
+
+
+def _with_sums_kept(components: Sequence[LinearProcess]) -> Sequence[LinearProcess]:
     """Components in which mcrl22lps cannot take `sum x. x == t` for `t`, where that is wrong.
 
     Unless its sort is free, lps2lts may find several values for `x`, or none. A mapping that is

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcrl2_cleave.cleave.as_text import with_sums_kept
+from mcrl2_cleave.cleave.as_text import for_text
 from mcrl2_cleave.cleave.decomposition import Decomposition
 from mcrl2_cleave.formats.text.writer import write_declarations, write_equation, write_instance
 from mcrl2_cleave.lps.names import Names, all_names
@@ -18,7 +18,7 @@ def write_composition(decomposition: Decomposition) -> str:
     steps with different participants from fusing, which only more than two components can do.
     """
     _, wiring, allowed = decomposition
-    components = with_sums_kept(decomposition.components)
+    components = for_text(decomposition.components)
     names = Names(name for component in components for name in all_names(component))
     results = [
         [

@@ -21,7 +21,7 @@ from mcrl2_cleave.cli.stages import (
 )
 from mcrl2_cleave.cli.table import table, width_of
 from mcrl2_cleave.cli.wording import counted, elapsed, listed
-from mcrl2_cleave.reduce.report import ReductionReport, Size, SplitReport
+from mcrl2_cleave.reduce.report import ReductionReport, Size, SplitReport, Validation
 
 _MOST_ROWS = 10
 _LARGEST_SHOWN = 5
@@ -52,7 +52,29 @@ def show_split(report: SplitReport) -> None:
     lines = [*_with_contents(["component", "summands"], rows, "<>", contents), ""]
     if report.composition is not None and report.verified is not False:
         lines.append(f"composition: {printable(report.composition)}")
-    _show([*lines, _footer(report)])
+    _show([*lines, *map(_validation, report.validations), _footer(report)])
+
+
+def _validation(found: Validation) -> str:
+    if not found.states:
+        return f"{found.part} not compared with the original; --verify takes the time for that"
+    reader = "by mcrl22lps" if found.reader == "mcrl22lps" else "back"
+    engine = "lps2lts" if found.engine == "mcrl2" else found.engine
+    return f"{found.part} read {reader}; {engine} finds the original's steps in {_extent(found)}"
+
+
+def _least_checked(validations: Sequence[Validation]) -> str | None:
+    if not (made := [found for found in validations if found.states]):
+        return None
+    least = min(made, key=lambda found: (found.complete, found.states))
+    only = "" if len(made) == len(validations) else f"only the {least.part} "
+    return f"{only}checked in {_extent(least)}"
+
+
+def _extent(found: Validation) -> str:
+    if found.complete:
+        return f"all {counted(found.states, 'state')}"
+    return counted(found.states, "sampled state")
 
 
 def _show(lines: list[str]) -> None:
@@ -91,5 +113,8 @@ def _footer(report: ReductionReport | SplitReport) -> str:
     facts = [f"engine {printable(report.engine)}"]
     if isinstance(report, ReductionReport):
         facts.append(f"peak {counted(report.peak_states, 'state')}")
-    facts += [elapsed(report.seconds), click.style(verdict(report.verified), fg=colour)]
+    outcome = click.style(verdict(report.verified), fg=colour)
+    if isinstance(report, SplitReport) and report.verified is None:
+        outcome = _least_checked(report.validations) or outcome
+    facts += [elapsed(report.seconds), outcome]
     return ", ".join(facts)

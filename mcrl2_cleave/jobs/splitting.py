@@ -8,17 +8,19 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Literal
 
-from mcrl2_cleave.cleave.as_text import may_show_respelt, with_sums_kept
-from mcrl2_cleave.cleave.composition import write_composition
-from mcrl2_cleave.cleave.decomposition import Decomposition
+from mcrl2_cleave.cleave.as_text import may_show_respelt
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.cleave.wiring import free_prefix
 from mcrl2_cleave.errors import InputError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.files import check_outputs, whole_files
-from mcrl2_cleave.formats.lps import write_lps
-from mcrl2_cleave.formats.text.writer import write_specification
-from mcrl2_cleave.jobs.loading import Source, files_of, load_invariant, load_process
+from mcrl2_cleave.jobs.loading import (
+    Source,
+    files_of,
+    load_invariant,
+    load_process,
+    specification_of,
+)
 from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
 from mcrl2_cleave.reduce.bound.invariants import checked_samples
 from mcrl2_cleave.reduce.cut import Cut
@@ -27,7 +29,9 @@ from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split.choosing import best_plan
+from mcrl2_cleave.split.files import Contents, contents_of
 from mcrl2_cleave.split.planning import Plan, Planner, Wishes
+from mcrl2_cleave.split.validating import validate
 from mcrl2_cleave.split.verifying import verify_split
 
 _log = logging.getLogger(__name__)
@@ -59,13 +63,15 @@ def split_process(
 
     All go to `out_dir`, by default the current folder. If `outputs` names the components' files,
     the composition is written only if `out_dir` is given too. In the summands `left_summands`
-    the first component performs the actions that either could. If `verify` finds a difference,
-    nothing is written and the report says so.
+    the first component performs the actions that either could. What is written is read back and
+    compared with the process, as far as a second allows; a difference is a `CleaveError`. `verify`
+    compares the whole state spaces; if they differ, nothing is written and the report says so.
     """
     cut = cut or Cut()
     if not re.fullmatch(r"([A-Za-z_][A-Za-z0-9_']*)?", prefix):
         raise InputError(f"the prefix {prefix!r} cannot start an action's name; use letters and _")
-    with workbench(resources or Resources()) as bench:
+    source, resources = specification_of(source, resources)
+    with workbench(resources) as bench:
         run = bench.run
         subject = Subject(load_process(source, bench), cut, run, bench.registry)
         _log.info("engine: %s", run.engine.name)
@@ -84,13 +90,13 @@ def split_process(
             warnings.append(_RESPELT)
         for warning in warnings:
             _log.warning("%s", warning)
-        decomposition = plan.decomposition
-        text = write_composition(decomposition) if composition_path or verify else ""
-        verified = None
-        if verify:
-            verified = verify_split(plan, text, subject.original, run)
+        decomposition, as_text = plan.decomposition, [_is_text(path, format) for path in paths]
+        contents = contents_of(decomposition, as_text, composed=composition_path is not None)
+        verified = verify_split(plan, contents, subject.original, run) if verify else None
+        validations = []
         if verified is not False:
-            _write(decomposition, paths, format, composition_path, text, inputs)
+            validations = validate(plan, contents)
+            _write(contents, paths, composition_path, inputs)
         return SplitReport(
             engine=run.engine.name,
             heuristic=heuristic,
@@ -105,6 +111,7 @@ def split_process(
             seconds=round(run.watch.seconds, 3),
             parameters=tuple(parameter.name for parameter in subject.process.parameters),
             summands=subject.matrix(),
+            validations=tuple(validations),
         )
 
 
@@ -206,21 +213,14 @@ def _is_text(path: Path, format: str | None) -> bool:
 
 
 def _write(
-    decomposition: Decomposition,
+    contents: Contents,
     paths: list[Path],
-    format: str | None,
     composition_path: Path | None,
-    text: str,
     inputs: Sequence[Path | int],
 ) -> None:
-    contents = {
-        path: write_specification(with_sums_kept([component])[0]).encode()
-        if _is_text(path, format)
-        else write_lps(component)
-        for component, path in zip(decomposition.components, paths, strict=True)
-    }
-    if composition_path is not None:
-        contents[composition_path] = text.encode()
+    files = dict(zip(paths, contents.components, strict=True))
+    if composition_path is not None and contents.composition is not None:
+        files[composition_path] = contents.composition
         try:
             composition_path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -228,6 +228,6 @@ def _write(
                 f"cannot make the folder {composition_path.parent}: {error.strerror}; "
                 "choose another --out-dir"
             ) from None
-    with whole_files(list(contents), inputs) as streams:
-        for stream, data in zip(streams, contents.values(), strict=True):
-            stream.write(data)
+    with whole_files(list(files), inputs) as streams:
+        for stream, data in zip(streams, files.values(), strict=True):
+            stream.write(data.encode() if isinstance(data, str) else data)

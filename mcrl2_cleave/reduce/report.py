@@ -98,6 +98,21 @@ class WrittenComponent:
 
 @final
 @dataclass(frozen=True)
+class Validation:
+    """How a part of what `split` wrote was read back and compared with the original."""
+
+    part: Literal["components", "composition"]
+    reader: Literal["builtin", "mcrl22lps"]
+    engine: str
+    """The engine that found the steps on both sides."""
+    states: int
+    """The states of the original whose steps were found to agree."""
+    complete: bool
+    """Whether those are all its states."""
+
+
+@final
+@dataclass(frozen=True)
 class SplitReport:
     engine: str
     heuristic: str | None
@@ -111,6 +126,7 @@ class SplitReport:
     seconds: float
     parameters: tuple[str, ...]
     summands: tuple[SummandReport, ...]
+    validations: tuple[Validation, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         return {"version": REPORT_VERSION, "command": "split", **asdict(self)}

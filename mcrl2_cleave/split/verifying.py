@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcrl2_cleave.cleave.composition import write_composition
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.engines.toolset.linearisation import linearise
 from mcrl2_cleave.errors import (
@@ -17,6 +18,7 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.verifying import agree
 from mcrl2_cleave.reduce.compose.product import complete
 from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.split.files import Contents
 from mcrl2_cleave.split.planning import Plan
 from mcrl2_cleave.split.risks import TOGETHER
 from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
@@ -25,7 +27,7 @@ from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 _PATIENCE, _SECONDS_OF_PATIENCE = 10, 20
 
 
-def verify_split(plan: Plan, text: str, original: LinearProcess, run: Run) -> bool:
+def verify_split(plan: Plan, contents: Contents, original: LinearProcess, run: Run) -> bool:
     """Compose the components, and explore the composition's text too if there is a toolset.
 
     The whole goes first: what fails there is the model's fault, and what fails later is the cut's.
@@ -36,9 +38,14 @@ def verify_split(plan: Plan, text: str, original: LinearProcess, run: Run) -> bo
     patience = _PATIENCE * (run.watch.seconds - started) + _SECONDS_OF_PATIENCE
     budget = Budget(seconds=patience if any(risk.of_the_cut for risk in plan.risks) else None)
     run.watch.stage("exploring the components to verify")
+    # Our reader is not the one that text is written for.
+    pairs = zip(contents.components, decomposition.components, strict=True)
+    components = [
+        read_lps(data, "a component") if isinstance(data, bytes) else c for data, c in pairs
+    ]
     operands = [
         Operand("a component", *_explore(component, f"component {k + 1} alone", budget, run))
-        for k, component in enumerate(decomposition.components)
+        for k, component in enumerate(components)
     ]
     network, labels = wired_network(operands, decomposition.wiring, TERMS, introduce_tags=False)
     complete(product := network.product(threads=run.threads), None, pulse)
@@ -47,6 +54,7 @@ def verify_split(plan: Plan, text: str, original: LinearProcess, run: Run) -> bo
     if run.tools is None:
         return True
     run.watch.stage("exploring the composition to verify")
+    text = contents.composition or write_composition(decomposition)
     try:
         linear = read_lps(linearise(run.tools.toolset, text, "its text", pulse), "its text")
     except InputError:

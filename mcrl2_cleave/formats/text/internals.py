@@ -181,13 +181,18 @@ def _set(sort: ContainerSort, function: Term, finite: Term) -> Term:
     for name, sign in (("@or_", "+"), ("@and_", "*")):
         if (parts := operands(function, name)) and is_named(finite, "{}"):
             return call(sign, sort, *(call("@set", sort, part, finite) for part in parts))
-    if is_named(finite, "{}") and isinstance(function, Binder):
+    if not is_named(finite, "{}"):
+        # With finite sets as their other operands, these operations keep the function as it is.
+        plain, listed = (
+            call("@set", sort, function, Symbol("{}", finite.sort)),
+            _from_finite(sort, finite),
+        )
+        added, removed = call("-", sort, listed, plain), call("*", sort, listed, plain)
+        return call("-", sort, call("+", sort, plain, added), removed)
+    if isinstance(function, Binder):
         return Binder("set", function.variables, function.body)
     x = helper(sort.element)
-    member = _at(function, x)
-    if not is_named(finite, "{}"):
-        member = call("!=", BOOL, member, call("in", BOOL, x, finite))
-    return Binder("set", (x,), member)
+    return Binder("set", (x,), _at(function, x))
 
 
 def _bag(sort: ContainerSort, function: Term, finite: Term) -> Term:

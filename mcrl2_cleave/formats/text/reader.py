@@ -41,8 +41,32 @@ def read_specification(text: str, source: str) -> LinearProcess:
         raise origin.error(definition.at, f"{quoted(definition.text)} is an action already")
     summands = branches(definition, action_names, origin)
     with reporting(origin):
-        reader = _ProcessReader(read_vocabulary(origin, sections), sections, definition)
-        return reader.read(summands, start)
+        vocabulary = read_vocabulary(origin, sections)
+        declared = Declarations(vocabulary, sections)
+        return _ProcessReader(vocabulary, declared, sections, definition).read(summands, start)
+
+
+def read_parallel(text: str, source: str) -> list[LinearProcess]:
+    """The linear processes of a specification whose `init` only puts them in parallel."""
+    origin = Source(source, text)
+    sections = sections_of(parse(origin, "specification"))
+    definitions = {definition.text: definition for definition in sections["processes"]}
+    action_names = {name.text for name, _ in action_declarations(sections["actions"])}
+    pending, processes = [init.parts[0] for init in sections["init"]], []
+    with reporting(origin):
+        vocabulary = read_vocabulary(origin, sections)
+        declared = Declarations(vocabulary, sections)
+        while pending:
+            if (node := pending.pop()).kind == "||":
+                pending += reversed(node.parts)
+                continue
+            if node.text not in definitions:
+                raise origin.error(node.at, "expected an instance of a process")
+            reader = _ProcessReader(vocabulary, declared, sections, definitions[node.text])
+            processes.append(
+                reader.read(branches(definitions[node.text], action_names, origin), node)
+            )
+    return processes
 
 
 def read_invariant(text: str, source: str, process: LinearProcess) -> Term:
@@ -74,11 +98,15 @@ def _the_process(source: Source, sections: dict[str, list[Node]]) -> tuple[Node,
 
 class _ProcessReader:
     def __init__(
-        self, vocabulary: Vocabulary, sections: dict[str, list[Node]], definition: Node
+        self,
+        vocabulary: Vocabulary,
+        declared: Declarations,
+        sections: dict[str, list[Node]],
+        definition: Node,
     ) -> None:
         self._vocabulary = vocabulary
         self._error = vocabulary.source.error
-        self._declared = Declarations(vocabulary, sections)
+        self._declared = declared
         self._check = self._declared.check
         self._globals = vocabulary.variables(sections["globals"])
         self._parameters = vocabulary.variables(definition.parts[:-1])

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 from mcrl2_cleave.cleave.invariant import Invariant, project
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Piece
-from mcrl2_cleave.lps.operators import TRUE, conjunction, negation
-from mcrl2_cleave.lps.sorts import NAT
+from mcrl2_cleave.lps.cardinality import cardinality, with_cardinality
+from mcrl2_cleave.lps.operators import TRUE, call, conjunction, negation
+from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.sorts import BOOL, NAT
 from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess, Summand, Table
 from mcrl2_cleave.lps.terms import Number, Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, substitute
@@ -28,6 +30,8 @@ class Signal(NamedTuple):
     outside   it would, but leaves a range or the invariant: the same, then the `witnesses`' values
     offer     the guard of a receiving piece holds: its offered values
     broken    the state violates the invariant: the `witnesses`' values
+
+    A witness that has a capacity shows only its cardinality.
     """
 
     kind: Literal["step", "outside", "offer", "broken"]
@@ -100,7 +104,10 @@ class Component:
                 table = Table((_ROW, *self.pieces[number].received), tuple(rows[number]))
                 summands.append(summand._replace(table=table))
         labels = tuple(summand.actions[0].label for summand in summands)
-        data, initial = self._cleave.process.data, self._cleave.initial(self._index)
+        data = with_cardinality(
+            self._cleave.process.data, (p.sort for p in self._ranges.capacities)
+        )
+        initial = self._cleave.initial(self._index)
         return LinearProcess(data, labels, self.parameters, tuple(summands), initial)
 
     def _add_summands(self, number: int, piece: Piece) -> None:
@@ -111,9 +118,16 @@ class Component:
         checks = self._ranges.checks(piece.updates, self.parameters)
         # A group's range comes from a complete sample, so nothing need be learned from leaving it.
         watched = {group[0] for group in checks if len(group) == 1}
+        after, capacities = dict(piece.updates), self._ranges.capacities
+        signature = signature_of(self._cleave.process.data)
+        counts = {p: cardinality(value, signature) for p, value in after.items() if p in capacities}
         inside = list(checks.values())
-        if invariant.next_state and not invariant.condition.free.isdisjoint(dict(piece.updates)):
-            inside.append(substitute(invariant.condition, dict(piece.updates)))
+        inside += [
+            call("<=", BOOL, count, Number(capacities[p], NAT)) for p, count in counts.items()
+        ]
+        watched.update(counts)
+        if invariant.next_state and not invariant.condition.free.isdisjoint(after):
+            inside.append(substitute(invariant.condition, after))
             watched |= invariant.condition.free
         table = number if piece.received else None
         values = (*([_ROW] if piece.received else []), *piece.offered, *piece.computed)
@@ -124,8 +138,8 @@ class Component:
         )
         if inside:
             witnesses = tuple(p for p in self.parameters if p in watched)
-            after = [dict(piece.updates).get(p, p) for p in witnesses]
-            outside = self._action(Signal("outside", number, witnesses), (*values, *after))
+            shown = [counts.get(p) or after.get(p, p) for p in witnesses]
+            outside = self._action(Signal("outside", number, witnesses), (*values, *shown))
             condition = conjunction([*enabled, negation(conjunction(inside))])
             self._summands.append((table, Summand(variables, condition, outside)))
 

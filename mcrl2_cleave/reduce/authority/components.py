@@ -88,7 +88,7 @@ class ComponentCheck:
     def anew(self, eagerly: bool) -> None:
         """For when the interfaces have closed. A guess may yet change them, so that one waits."""
         self._cancel()
-        if eagerly and not self._learner.interfaces.ranges.groups:
+        if eagerly and not self._learner.interfaces.ranges.guesses:
             self.start()
 
     def start(self) -> None:
@@ -108,7 +108,7 @@ class ComponentCheck:
         done = [k for k, e in engines if e == "mcrl2" or (run.checks_builtin and k not in pending)]
         known = Verdict({k: interfaces.spaces[k].lts.states for k in done}, frozenset(done))
         # The whole vouches for the unfolding, and for components that lps2lts cannot take alone.
-        doubtful = interfaces.ranges.groups or not all(is_defined(s) for _, s in pending.values())
+        doubtful = interfaces.ranges.guesses or not all(is_defined(s) for _, s in pending.values())
         wanted = run.checks_builtin and (self._subject.form.unfolding or doubtful)
         whole = spread_of_whole(self._subject.form, self._model, seconds) if wanted else None
         self._job = Background(partial(self._check, pending, whole, known))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Collection, Iterable
+from math import inf
 
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.ranges import Group, Ranges
@@ -15,8 +16,9 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import BudgetExceededError, NoCutError
-from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.terms import Number, Term, Variable
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.bound.likeness import counterparts
 from mcrl2_cleave.reduce.bound.remedies import REMEDIES, Case, Change, Leeway, merging
 from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError, UnconfirmedError
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError, Interfaces
@@ -75,8 +77,34 @@ class Learner:
         except CrowdedError as error:
             raise NoCutError(f"{self.describe(error.components)} does not close: {error}") from None
 
-    def widen(self, values: Iterable[tuple[Variable, Term]]) -> bool:
-        """Admit values that a product reached, and whatever else a larger sample shows."""
+    def widen(self, values: Collection[tuple[Variable, Term]]) -> bool:
+        """Admit what a product reached; say whether any of it was outside a range."""
+        raised = self._raise_capacities(values)
+        return self._admit(values) or raised
+
+    def _raise_capacities(self, values: Iterable[tuple[Variable, Term]]) -> bool:
+        """Channels that look alike tend to get equally full, so they are raised together."""
+        ranges, raised = self.interfaces.ranges, dict[Variable, int]()
+        for parameter, count in dict.fromkeys(values):
+            if isinstance(count, Number) and count.value > ranges.capacities.get(parameter, inf):
+                # Each escape costs a product, so a long queue must not take one for each element.
+                needed = count.value + count.value // 8
+                for p in ranges.capacities.keys() & counterparts(self.cleave, parameter):
+                    raised[p] = max(needed, raised.get(p, ranges.capacities[p]))
+        if raised:
+            self.interfaces.widen(ranges.with_capacities({**ranges.capacities, **raised}), raised)
+        return bool(raised)
+
+    def drop_capacities(self, components: Iterable[int]) -> bool:
+        """For when they may hold an undefined term, whose elements cannot be counted."""
+        ranges, partition = self.interfaces.ranges, self.cleave.partition
+        own = {parameter for k in components for parameter in partition[k]}
+        kept = {p: capacity for p, capacity in ranges.capacities.items() if p not in own}
+        change = Change("dropping its capacity", partition, ranges.with_capacities(kept))
+        return len(kept) < len(ranges.capacities) and self._apply(change)
+
+    def _admit(self, values: Iterable[tuple[Variable, Term]]) -> bool:
+        """These values, and whatever else a larger sample shows."""
         ranges = self.interfaces.ranges
         reached = [((p,), (value,)) for p, value in values if ranges.lacks((p,), (value,))]
         if reached:
@@ -103,11 +131,15 @@ class Learner:
         return f"component{'s' * (len(groups) > 1)} {names}"
 
     def _budget(self, component: int) -> Budget:
-        sampled = self._sampler.latest().distinct(self.cleave.partition[component])
+        group, scale = self.cleave.partition[component], self._scale
+        if not self.interfaces.ranges.capacities.keys().isdisjoint(group):
+            # It is likely to be finite now, and the next remedy is a far poorer guess.
+            scale *= budgets.GROWTH**2
+        sampled = self._sampler.latest().distinct(group)
         return Budget(
-            budgets.COMPONENT_STATES * self._scale + budgets.STATES_PER_SAMPLED * sampled,
-            budgets.COMPONENT_WORK * self._scale,
-            budgets.COMPONENT_SECONDS * self._scale,
+            budgets.COMPONENT_STATES * scale + budgets.STATES_PER_SAMPLED * sampled,
+            budgets.COMPONENT_WORK * scale,
+            budgets.COMPONENT_SECONDS * scale,
         )
 
     def _pass_values_on(
@@ -122,6 +154,9 @@ class Learner:
         for _ in range(rounds):
             if not pending and interfaces.closed:
                 return
+            # A merge that was in vain must show before the next is built on it.
+            merges, partition = self._leeway.merged_from, self.cleave.partition
+            pending = sorted(pending, key=lambda k: partition[k] not in merges)
             jobs = {k: (interfaces.process(k), budget(k)) for k in pending}
             sizes = {k: space.lts for k, space in interfaces.spaces.items()}
             explored = explorer.explore(jobs, sizes, self._watch.pulse)

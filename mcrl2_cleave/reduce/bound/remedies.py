@@ -1,6 +1,7 @@
 """What can be done about a component that outgrows its budget, in the order in which it is tried.
 
-Ranges are the only guess among these, and escapes check it.
+Ranges are the only guess among these, and escapes check it. Each remedy makes all components be
+explored again, so those that look like the crowded one get it at the same time.
 """
 
 from __future__ import annotations
@@ -11,14 +12,17 @@ from typing import NamedTuple
 
 from mcrl2_cleave.cleave.ranges import Group, Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
+from mcrl2_cleave.lps.cardinality import cardinality_of
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.membership import is_testable
 from mcrl2_cleave.lps.signature import signature_of
+from mcrl2_cleave.lps.sorts import ContainerSort
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.groups import merged
 from mcrl2_cleave.partition.strands import strands
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.bound.likeness import counterparts, look_alikes
 
 
 @dataclass
@@ -29,7 +33,12 @@ class Leeway:
     may_repartition: bool = True
     may_spell: Collection[Variable] | None = None
     """If given, only these parameters are confined by their values' spelling."""
+    may_count: bool = False
+    """Whether a list, set or bag may be given a capacity."""
+    counted: set[Variable] = field(default_factory=set)
     merged_for: set[Variable] = field(default_factory=set)
+    parted: set[Variable] = field(default_factory=set)
+    """The parameters of merges that were undone."""
     merged_from: dict[Group, Partition] = field(default_factory=dict)
     settled: set[Variable] = field(default_factory=set)
     """The parameters that were split or merged, and whose component is not split (again)."""
@@ -52,6 +61,11 @@ class Case(NamedTuple):
     def parameters(self) -> list[Variable]:
         return [parameter for group in self.groups for parameter in group]
 
+    @property
+    def groups_alike(self) -> list[Group]:
+        """The crowded ones, and all that look like them."""
+        return [self.made.partition[k] for k in look_alikes(self.made, self.crowded)]
+
 
 class Change(NamedTuple):
     words: str
@@ -69,10 +83,12 @@ def merging(case: Case, members: Collection[int]) -> Change | None:
 
 
 def undo_merge(case: Case) -> Change | None:
-    for group in case.groups:
-        if apart := case.leeway.merged_from.pop(group, None):
-            return _replacing(case, group, apart, "merging did not bound it; parting it again")
-    return None
+    merged_from = case.leeway.merged_from
+    if merged_from.keys().isdisjoint(case.groups):
+        return None
+    apart = {group: merged_from.pop(group) for group in case.groups_alike if group in merged_from}
+    case.leeway.parted.update(*apart)
+    return _replacing(case, apart, "merging did not bound it; parting it again")
 
 
 def split_further(case: Case) -> Change | None:
@@ -83,7 +99,14 @@ def split_further(case: Case) -> Change | None:
         if leeway.settled.isdisjoint(group):
             leeway.settled.update(group)
             if len(parts := strands(made.process, leeway.facts, group)) > 2:
-                return _replacing(case, group, parts, f"splitting it into {len(parts)} components")
+                _, *others = look_alikes(made, [made.partition.index(group)])
+                apart = {group: parts} | {
+                    other: strands(made.process, leeway.facts, other)
+                    for other in (made.partition[k] for k in others)
+                    if leeway.settled.isdisjoint(other)
+                }
+                leeway.settled.update(*apart)
+                return _replacing(case, apart, f"splitting it into {len(parts)} components")
     return None
 
 
@@ -97,13 +120,56 @@ def merge_with_bounds(case: Case) -> Change | None:
     suspects = [] if case.census.complete else case.parameters
     bounds = {p: _participants(made, leeway.facts.growing(p)) for p in suspects}
     for parameter, members in bounds.items():
-        if parameter not in leeway.merged_for:
-            leeway.merged_for.update(p for p in bounds if bounds[p] == members)
-            if change := merging(case, members):
-                apart = tuple(made.partition[k] for k in members)
-                leeway.merged_from[change.partition[members[0]]] = apart
-                return change
+        if parameter in leeway.merged_for:
+            continue
+        leeway.merged_for.update(p for p in bounds if bounds[p] == members)
+        _, *others = counterparts(made, parameter)
+        in_vain = not leeway.merged_for.intersection(others).isdisjoint(leeway.parted)
+        if not in_vain and (change := merging(case, members)):
+            leeway.merged_from[change.partition[members[0]]] = _groups(made, members)
+            return _merging_likewise(case, change, others)
     return None
+
+
+def _merging_likewise(case: Case, change: Change, parameters: list[Variable]) -> Change:
+    """Also merge for each of these parameters whose participants are in no merge yet."""
+    made, leeway, partition = case.made, case.leeway, change.partition
+    for parameter in parameters:
+        apart = _groups(made, _participants(made, leeway.facts.growing(parameter)))
+        free = parameter not in leeway.merged_for and all(group in partition for group in apart)
+        if free and 1 < len(apart) < len(partition):
+            members = [partition.index(group) for group in apart]
+            partition = merged(made.process, partition, members)
+            leeway.merged_from[partition[members[0]]] = apart
+            leeway.merged_for.add(parameter)
+            leeway.settled.update(*apart)
+    return change._replace(partition=partition)
+
+
+def confine_cardinality(case: Case) -> Change | None:
+    """A queue or bag, to as many elements as the sample shows in it or in one like it.
+
+    A sample shows how full a channel gets far sooner than all that it can hold.
+    """
+    census, leeway = case.census, case.leeway
+    confined = {parameter for group in case.ranges.groups for parameter in group}
+    capacities: dict[Variable, int] = {}
+    for parameter in case.parameters if leeway.may_count and not census.complete else ():
+        sort = signature_of(case.made.process.data).normalise(parameter.sort)
+        if not isinstance(sort, ContainerSort) or parameter in leeway.counted | confined:
+            continue
+        alike = [
+            p for p in counterparts(case.made, parameter) if p not in leeway.counted | confined
+        ]
+        counts = {cardinality_of(value) for p in alike for value in census.values(p)}
+        if None not in counts and (len(counts) > 1 or leeway.facts.growing(parameter)):
+            capacities |= dict.fromkeys(alike, max([1, *filter(None, counts)]))
+            leeway.counted.update(alike)
+    if not capacities:
+        return None
+    words = f"confining {_names(capacities)} to {max(capacities.values())} elements"
+    ranges = case.ranges.with_capacities({**case.ranges.capacities, **capacities})
+    return Change(words, case.made.partition, ranges)
 
 
 def confine_states(case: Case) -> Change | None:
@@ -124,10 +190,10 @@ def confine_states(case: Case) -> Change | None:
 
 def confine_values(case: Case) -> Change | None:
     """Each of its parameters, to the values that the sample shows."""
-    suspects = case.parameters
+    growing = case.leeway.facts.growing
+    suspects = case.parameters + [p for group in case.groups_alike for p in group if growing(p)]
     if case.census.complete:
         # Finding out one at a time that the other queues grow too would cost a round each.
-        growing = case.leeway.facts.growing
         suspects += [g[0] for g in case.made.partition if len(g) == 1 and growing(g[0])]
     return _confining(case, suspects)
 
@@ -141,6 +207,7 @@ def confine_senders(case: Case) -> Change | None:
 REMEDIES: tuple[Callable[[Case], Change | None], ...] = (
     undo_merge,
     split_further,
+    confine_cardinality,
     merge_with_bounds,
     confine_states,
     confine_values,
@@ -168,9 +235,13 @@ def _confining(case: Case, suspects: list[Variable]) -> Change | None:
     return Change(f"confining {_names(chosen)} to sampled values", case.made.partition, ranges)
 
 
-def _replacing(case: Case, group: Group, parts: Partition, words: str) -> Change:
-    partition, k = case.made.partition, case.made.partition.index(group)
-    return Change(words, (*partition[:k], *parts, *partition[k + 1 :]), case.ranges)
+def _groups(made: Cleave, components: Iterable[int]) -> Partition:
+    return tuple(made.partition[k] for k in components)
+
+
+def _replacing(case: Case, apart: dict[Group, Partition], words: str) -> Change:
+    partition = tuple(part for group in case.made.partition for part in apart.get(group, (group,)))
+    return Change(words, partition, case.ranges)
 
 
 def _names(parameters: Iterable[Variable]) -> str:

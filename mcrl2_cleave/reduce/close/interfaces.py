@@ -275,7 +275,7 @@ class Interfaces:
                 yield escape, ((component, label),)
         for index in range(len(self.cleave.separations)):
             # Only a range can be widened, so without one nothing is asked for twice.
-            if not self.ranges.groups:
+            if not self.ranges.guesses:
                 yield from self._vectors(index, most)
                 continue
             if index not in self._joined:

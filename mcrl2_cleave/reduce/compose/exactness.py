@@ -126,7 +126,7 @@ def _mend(learner: Learner, escapes: list[Escape]) -> None:
     for escape in escapes:
         if escape.kind == "undefined":
             _log.debug("the product reached an undefined condition")
-            if learner.merge(escape.components):
+            if learner.drop_capacities(escape.components) or learner.merge(escape.components):
                 return
             raise NoCutError(
                 f"a condition of {learner.describe(escape.components)} may be neither true nor "

@@ -8,6 +8,7 @@ from functools import partial
 from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.facts import Facts
+from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.components import ComponentCheck
 from mcrl2_cleave.reduce.bound.learning import Learner
@@ -53,7 +54,8 @@ class Cutting:
         subject, goal, run = self._subject, self._goal, self._run
         subject.explore_normalised()
         made = cleave(subject.process, self._partition, pulse=run.watch.pulse)
-        leeway = Leeway(Facts(made.process))
+        # A broken invariant is reported with the values of its parameters, not their cardinality.
+        leeway = Leeway(Facts(made.process), may_count=subject.invariant.condition is TRUE)
         learner = Learner(made, subject.invariant, subject.sampler, run, leeway)
         self._composer = Composer(learner, run, goal.equivalence, subject.observer)
         keep, check = goal.keep or goal.final_minimise, ComponentCheck(learner, subject)

@@ -238,14 +238,77 @@ init hide({{finish, handover}}, allow({{start, finish, handover}},
 """
 
 
+def replication(backups: int) -> str:
+    everyone = range(1, backups + 1)
+    broadcast = "|".join(f"post({i},~value)" for i in everyone)
+    answers = " . ".join(f"collect({i})" for i in everyone)
+    parts = " || ".join(f"Backup({i}) ||~Link({i},~[]) ||~Receipts({i},~{{:}})" for i in everyone)
+    return f"""\
+% A primary copies each write to {backups} backups, and commits it once all have stored it.
+% At most two writes are under way. Every machine has three threads, which hand work on through
+% counters under a mutex. Only accept and commit are visible.
+
+sort Stage = struct first | second | third;
+     Receipt = struct stored;
+
+act  accept, commit;
+     flush, acquire, grant, locked, release, regain, unlocked, collect: Nat;
+     load, give, loaded, store, keep, saved: Nat # Stage # Nat;
+     post, enqueue, posted, fetch, dequeue, fetched: Nat # Bool;
+     answer, insert, answered, remove, collected: Nat;
+
+proc Mutex(host: Nat) = grant(host) . regain(host) . Mutex();
+     Counter(host: Nat, stage: Stage, level: Nat) =
+       give(host, stage, level) . Counter()
+     + sum new: Nat. (new <= 2) -> keep(host, stage, new) . Counter(level = new);
+     Offer(host: Nat, stage: Stage) =
+       acquire(host) . sum old: Nat. (old < 2) -> load(host, stage, old) .
+       store(host, stage, old + 1) . release(host);
+     Claim(host: Nat, stage: Stage) =
+       acquire(host) . sum old: Nat. (old <= 2) -> load(host, stage, old) .
+       ((old > 0) -> store(host, stage, Int2Nat(old - 1)) . release(host)
+                  <> release(host) . Claim());
+
+     Proposer = Claim(0, first) . accept . sum value: Bool.
+{_wrapped(f"({broadcast}) . Offer(0,~second) . Proposer;", " " * 7)}
+{_wrapped(f"Collector = {answers} . Offer(0,~third) . Collector;", " " * 5)}
+     Committer = Claim(0, second) . Claim(0, third) . commit . Offer(0, first) . Committer;
+     Primary = Proposer || Collector || Committer || Mutex(0)
+       || Counter(0, first, 2) || Counter(0, second, 0) || Counter(0, third, 0);
+
+     Listener(host: Nat) = sum value: Bool. fetch(host, value) . Offer(host, first) . Listener();
+     Writer(host: Nat) = Claim(host, first) . flush(host) . Offer(host, second) . Writer();
+     Responder(host: Nat) = Claim(host, second) . answer(host) . Responder();
+     Backup(host: Nat) = Listener(host) || Writer(host) || Responder(host) || Mutex(host)
+       || Counter(host, first, 0) || Counter(host, second, 0);
+
+     Link(host: Nat, queue: List(Bool)) =
+       sum value: Bool. enqueue(host, value) . Link(queue = queue <| value)
+     + (queue != []) -> dequeue(host, head(queue)) . Link(queue = tail(queue));
+     Receipts(host: Nat, bag: Bag(Receipt)) =
+       insert(host) . Receipts(bag = bag + {{stored: 1}})
+     + (stored in bag) -> remove(host) . Receipts(bag = bag - {{stored: 1}});
+
+init hide({{flush, locked, unlocked, loaded, saved, posted, fetched, answered, collected}},
+     allow({{accept, commit, flush, locked, unlocked, loaded, saved, fetched, answered, collected,
+{_wrapped("|".join(["posted"] * backups) + "},", " " * 12)}
+     comm({{acquire|grant -> locked, release|regain -> unlocked, load|give -> loaded,
+           store|keep -> saved, post|enqueue -> posted, fetch|dequeue -> fetched,
+           answer|insert -> answered, collect|remove -> collected}},
+{_wrapped(f"Primary || {parts})));", " " * 7)}
+"""
+
+
 GENERATORS: dict[str, Callable[..., str]] = {
-    model.__name__: model for model in (abp, chatroom, connect_four, register, scheduler)
+    model.__name__: model
+    for model in (abp, chatroom, connect_four, register, replication, scheduler)
 }
 EXAMPLES = {
     "abp": (2,),
     "chatroom": (4,),
     "connect_four": (4, 3),
     "register": (2,),
+    "replication": (3,),
     "scheduler": (6,),
 }
 _SCALED = ("abp:50", "chatroom:4", "connect_four:4x4", "register:3", "scheduler:14")

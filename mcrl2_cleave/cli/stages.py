@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mcrl2_cleave.cli.messages import printable
+from mcrl2_cleave.cli.processes import processes_of
 from mcrl2_cleave.cli.wording import counted, listed, ranges
 from mcrl2_cleave.reduce.report import ComponentReport, ReductionReport, Size
 
@@ -16,7 +17,7 @@ class Stage(NamedTuple):
     built: Size
     minimised: Size | None
     contents: tuple[str, ...]
-    """A component's parameters, or the numbers of a group's components."""
+    """A component's parameters, or a group's processes and the numbers of its components."""
 
 
 def component_stages(report: ReductionReport) -> list[Stage]:
@@ -30,7 +31,7 @@ def group_stages(report: ReductionReport) -> list[Stage]:
     stages = []
     for number, group in enumerate(report.groups, start=1):
         first, *others = ranges([k + 1 for k in group.components])
-        contents = (f"components {first}", *others)
+        contents = (*processes_of(group, report), f"components {first}", *others)
         stages.append(Stage(f"group {number}", group.product, group.minimised, contents))
     return stages
 

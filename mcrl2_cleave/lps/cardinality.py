@@ -7,6 +7,7 @@ mapping of our own counts the exceptions, which are the elements unless a compre
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Literal
 
 from mcrl2_cleave.lps.operators import TRUE, call, operands
 from mcrl2_cleave.lps.signature import Signature, signature_of
@@ -16,7 +17,10 @@ from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 
 _EXCEPTIONS = "@exceptions"
 # For each kind: its constructor, the codomain of its function, and the kind of its exceptions.
-_UNRESTRICTED = {"Set": ("@set", BOOL, "FSet"), "Bag": ("@bag", NAT, "FBag")}
+_UNRESTRICTED: dict[str, tuple[str, Sort, Literal["FSet", "FBag"]]] = {
+    "Set": ("@set", BOOL, "FSet"),
+    "Bag": ("@bag", NAT, "FBag"),
+}
 
 
 def cardinality(term: Term, signature: Signature) -> Term:

@@ -34,6 +34,10 @@ PRODUCT_ADVANTAGE = 2
 """A product is smaller than the whole and leaves less to minimise, so its rate counts so often."""
 MOST_GAIN = 32
 """And up to this many times more often, by what its components and groups have shed."""
+PROMISING_GAIN = 1000
+"""A cut whose groups have shrunk by this factor together gets as much time as the leader."""
+MANY_COMPONENTS = 16
+"""So does one with this many small components, if most summands are hidden."""
 CROWDED_MEMORY = 0.7
 FULL_MEMORY = 0.9
 """Between these shares of the memory limit, the routes that do not lead are dropped."""
@@ -77,7 +81,15 @@ MOST_SCALE = 64
 
 FIRST_PRODUCT_STATES = 2**16
 """A flat product below this size is not worth improving."""
-MOST_GROUP_TRANSITIONS = 2**24
-"""Groups are held in memory whole, whereas the last product need not be."""
+LARGE_PRODUCT_TRANSITIONS = 2**24
+"""A flat product beyond this size is started again only for groups that halve it."""
+COMMUNITY_ALLOWANCE = 2**22, 1 / 4
+PAIR_ALLOWANCE = 2**24, 1 / 16
+"""A group may have as many transitions as the flat product up to this many, and a share beyond."""
 REDUCES = 0.9
 """A group pays if minimising keeps at most this share of its states."""
+COMMUNITY_REDUCES = 0.5
+"""A community must keep at most this share, since it rules out the pairs that cross its border."""
+MOST_MONITORED_TRANSITIONS = 2**20
+DETERMINISING_STEPS = 50_000
+"""A neighbour that is larger, or takes more steps to determinise, does not restrict a group."""

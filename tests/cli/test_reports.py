@@ -5,7 +5,7 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
 
-from command_line import BUILTIN, files, write
+from command_line import BUILTIN, EXAMPLES, files, write
 
 from mcrl2_cleave import Cut, Resources, Size, reduce_process
 from mcrl2_cleave.cli.page.document import page_of
@@ -82,6 +82,15 @@ def test_the_page_draws_groups_and_takes_no_name_for_markup():
     assert "script" not in page.tags
     assert page.text.count(name) == 4
     assert "group 1: 41 states" in page.text
+
+
+def test_groups_are_named_by_their_processes(cli):
+    cut = ["--partition=process", "-ebranching-bisim", "--report=run.html"]
+    table = cli("reduce", *BUILTIN, *cut, EXAMPLES / "replication.lps").err
+    assert re.search(r"group \d .* Writer, Responder", table)
+    page = Page(Path("run.html").read_text("utf-8")).text
+    assert "Writer, Responder, Listener, 2 Counter, Mutex, components 8-13" in page
+    assert "42 states\nWriter, Responder, Listener, 2 Counter, Mutex" in page
 
 
 def test_a_report_overwrites_neither_input_nor_output(cli):

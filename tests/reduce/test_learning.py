@@ -72,9 +72,11 @@ def test_an_infinite_component_is_confined(engine):
 
 @pytest.mark.usefixtures("tiny_samples")
 def test_an_infinite_component_is_merged_with_what_bounds_it(engine):
-    report = reduced(QUEUE, "q", "n", engine=engine)
-    assert report.result == Size(10, 22)
-    assert [component.parameters for component in report.components] == [("q", "n"), ("c",)]
+    text = """act up, tick; proc P(m, n: Nat, c: Bool) =
+        (n < 3) -> up . P(m = m + 2, n = n + 1) + tick . P(c = !c); init P(0, 0, false);"""
+    report = reduced(text, "m", "n", engine=engine)
+    assert report.result == Size(4, 7)
+    assert [component.parameters for component in report.components] == [("m", "n"), ("c",)]
 
 
 @pytest.mark.usefixtures("tiny_samples")

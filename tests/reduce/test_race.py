@@ -92,6 +92,28 @@ def test_every_trial_gets_its_turn_and_the_first_most():
     assert first.spent > 2 * second.spent
 
 
+def test_a_promising_cut_keeps_up_with_the_whole():
+    cut, other = runner("cut", 1, 100, trial=20), runner("other", 1, 1, trial=10**9, rank=1)
+    cut.is_promising = other.is_promising = lambda: True
+    assert race(whole(10**9, 1000), cut, other) == "cut"
+    assert Clock.now < 42
+
+
+def test_a_promise_that_is_not_kept_costs_the_whole_half_its_time():
+    cut = runner("cut", 1, 1, trial=10**9)
+    cut.is_promising = lambda: True
+    assert race(whole(10**5, 1000), cut) == "whole"
+    assert Clock.now < 201
+
+
+@pytest.mark.parametrize("looks_out", [False, True])
+def test_beside_a_cut_the_whole_goes_on_only_if_it_looks_out(looks_out):
+    slow = whole(10**9, 1000)
+    slow.looks_out = looks_out
+    assert race(slow, runner("cut", 10**6, 10**4)) == "cut"
+    assert (slow.spent > 5) == looks_out
+
+
 def failing(error, watch, rank=0):
     def fail():
         raise error

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from textwrap import wrap
 from typing import NamedTuple
 
 from mcrl2_cleave.cli.page.markup import Markup, colour, element, figure
+from mcrl2_cleave.cli.processes import processes_of
 from mcrl2_cleave.cli.wording import counted, listed
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 
@@ -13,6 +15,7 @@ _ROW = 34
 _LEAVES = 330
 _ROOM = 400
 _LABELLED_STEP = 54
+_CHARACTER = 6
 
 
 class _Node(NamedTuple):
@@ -21,6 +24,7 @@ class _Node(NamedTuple):
     size: str
     children: tuple[int, ...] = ()
     """Indices of earlier nodes; the components come first."""
+    processes: str = ""
 
 
 def composition_tree(report: ReductionReport | SplitReport) -> Markup:
@@ -46,11 +50,13 @@ def composition_tree(report: ReductionReport | SplitReport) -> Markup:
         elif k == len(nodes) - 1:
             labels = _labels(node.name, node.size, 12, "start")
         elif step >= _LABELLED_STEP:
-            labels = [element("text", node.name, x=7, y=-6, class_="axis")]
+            labels = [element("text", node.name, x=7, y=-6, class_="axis"), *_below(node, step)]
         else:
             labels = []
         dot = element("circle", r=5, class_=f"solid {colour(k if k < count else None)}")
-        title = element("title", f"{node.name}: {node.size}")
+        title = element(
+            "title", "\n".join(filter(None, [f"{node.name}: {node.size}", node.processes]))
+        )
         points.append(element("g", title, dot, *labels, transform=f"translate({x[k]} {y[k]})"))
     return figure("Composition tree", x[-1] + 200, _ROW * (count + 0.5), *edges, *points)
 
@@ -62,9 +68,17 @@ def _labels(first: str, second: str, x: int, anchor: str) -> list[Markup]:
     ]
 
 
+def _below(group: _Node, room: float) -> list[Markup]:
+    """Its processes, in the room up to the next level."""
+    lines = wrap(group.processes, int(room - 10) // _CHARACTER, max_lines=3, placeholder=" …")
+    return [
+        element("text", line, x=7, y=14 + 12 * row, class_="axis") for row, line in enumerate(lines)
+    ]
+
+
 def _nodes(report: ReductionReport | SplitReport) -> list[_Node]:
     everything = range(len(report.components))
-    joins: list[tuple[frozenset[int], str, str]] = []
+    joins: list[_Node] = []
     if isinstance(report, SplitReport):
         sizes = [counted(component.summands, "summand") for component in report.components]
         whole = ""
@@ -73,14 +87,15 @@ def _nodes(report: ReductionReport | SplitReport) -> list[_Node]:
         whole = counted(report.product.states, "state")
         for number, group in enumerate(report.groups, start=1):
             size = counted(group.minimised.states, "state")
-            joins.append((frozenset(group.components), f"group {number}", size))
+            processes = ", ".join(processes_of(group, report))
+            joins.append(_Node(frozenset(group.components), f"group {number}", size, (), processes))
     nodes = [_Node(frozenset({k}), f"component {k + 1}", sizes[k]) for k in everything]
     roots = list(everything)
-    for members, name, size in [*joins, (frozenset(everything), "composition", whole)]:
-        children = [root for root in roots if nodes[root].members <= members]
+    for join in [*joins, _Node(frozenset(everything), "composition", whole)]:
+        children = [root for root in roots if nodes[root].members <= join.members]
         children.sort(key=lambda child: min(nodes[child].members))
         roots = [*(root for root in roots if root not in children), len(nodes)]
-        nodes.append(_Node(members, name, size, tuple(children)))
+        nodes.append(join._replace(children=tuple(children)))
     return nodes
 
 

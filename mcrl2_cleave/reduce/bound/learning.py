@@ -47,6 +47,10 @@ class Learner:
     def cleave(self) -> Cleave:
         return self.interfaces.cleave
 
+    @property
+    def is_within_first_budget(self) -> bool:
+        return self._scale == 1
+
     def close(self, *, join: bool = True) -> None:
         """Close the interfaces and join the labels, or raise `NoCutError` if that is hopeless."""
         while True:

@@ -167,7 +167,7 @@ def confine_cardinality(case: Case) -> Change | None:
             leeway.counted.update(alike)
     if not capacities:
         return None
-    words = f"confining {_names(capacities)} to {max(capacities.values())} elements"
+    words = f"confining {_names(capacities)} to a size of {max(capacities.values())}"
     ranges = case.ranges.with_capacities({**case.ranges.capacities, **capacities})
     return Change(words, case.made.partition, ranges)
 

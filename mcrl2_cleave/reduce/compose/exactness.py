@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from functools import partial
 
 from mcrl2_cleave.engines.interface import is_defined
@@ -18,11 +18,11 @@ from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.interfaces import Escape, Outcome
 from mcrl2_cleave.reduce.compose.context import Quotient
 from mcrl2_cleave.reduce.compose.memo import Memo
-from mcrl2_cleave.reduce.compose.order import Standing, compose
-from mcrl2_cleave.reduce.compose.product import EscapedError, Writer, complete
+from mcrl2_cleave.reduce.compose.order import Order, RegroupedError, Standing
+from mcrl2_cleave.reduce.compose.product import EscapedError, Writer
 from mcrl2_cleave.reduce.compose.resuming import Composed, kept_product
 from mcrl2_cleave.reduce.prepare.observer import Observer, renumbered, seen, strong_labels
-from mcrl2_cleave.reduce.report import size_of
+from mcrl2_cleave.reduce.report import Size
 from mcrl2_cleave.reduce.run import Run
 
 _log = logging.getLogger(__name__)
@@ -39,6 +39,11 @@ class Composer:
         self.standing = Standing()
         self._learner, self._run = learner, run
         self._equivalence, self._observer = equivalence, observer
+        self._was_promising = False
+
+    def is_promising(self) -> bool:
+        """Whether its groups have shed orders of magnitude, as they will again after an escape."""
+        return self._was_promising or self.standing.is_promising()
 
     def exact_product(
         self, *, keep: bool, sink: Sink | None = None, closed: Callable[[], None] = lambda: None
@@ -69,7 +74,7 @@ class Composer:
                 return kept_product(run.store, network, settings, work), labels
             except EscapedError as escaped:
                 reached = [outcomes[label] for label in sorted(escaped.labels)]
-            self.standing = Standing()
+            self._was_promising, self.standing = self.is_promising(), Standing()
             _mend(learner, [outcome for outcome in reached if isinstance(outcome, Escape)])
 
     def _observed(self, network: Network, outcomes: list[Outcome]) -> tuple[Network, list[Outcome]]:
@@ -90,19 +95,21 @@ class Composer:
         keep: bool,
         open_writer: Callable[[], AbstractContextManager[Writer]] | None,
     ) -> Composed:
-        run = self._run
-        network, product, minimised, groups = compose(
-            network, escapes, run, quotient, self.standing, keep=keep
-        )
-        run.watch.stage("composing")
-        if open_writer is None or product.escaped:
-            complete(product, None, run.watch.pulse, self.standing.begin())
-        else:
-            product = network.product(escapes=escapes, threads=run.threads)
-            with open_writer() as writer:
-                complete(product, writer, run.watch.pulse, self.standing.begin())
-        size = size_of(product)
-        return Composed(product.take() if keep else None, size, minimised, groups)
+        order = Order(network, escapes, self._run, quotient, self.standing)
+        while True:
+            with suppress(RegroupedError), ExitStack() as stack:
+                writer = None
+                if open_writer is not None:
+                    # Small products are often given up, so the file waits until they are past.
+                    with closing(order.flat_product(keep=False)) as product:
+                        order.advance(product, while_small=True)
+                    writer = stack.enter_context(open_writer())
+                product = order.flat_product(keep=keep or writer is not None)
+                order.advance(stack.enter_context(closing(product)), writer)
+                size = Size(product.states, product.transitions)
+                return Composed(
+                    product.take() if keep else None, size, order.minimised, order.groups
+                )
 
 
 def confirm(learner: Learner, run: Run) -> None:

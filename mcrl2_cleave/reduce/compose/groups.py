@@ -1,164 +1,196 @@
-"""Composing and minimising groups of components before the rest.
+"""Choosing the groups of components that are composed and minimised before the rest.
 
 A group can shrink far below the part that it plays in the flat product, or, with nothing around
-it to hold it back, grow far beyond it. So groups are tried under a budget, pair by pair, and kept
-only if they lead to a reduction.
+it to hold it back, grow far beyond it. So the structure of the network proposes groups, level by
+level, each is tried under a budget, and only those that lead to a reduction are kept.
 """
 
 from __future__ import annotations
 
-import logging
+from collections.abc import Callable, Hashable, Iterator
 from itertools import combinations, pairwise
+from typing import NamedTuple
 
-from mcrl2_cleave.engines.interface import Engine
-from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
-from mcrl2_cleave.lts.pulse import Pulse
-from mcrl2_cleave.lts.system import Lts
+from mcrl2_cleave.lts.network import TAU, Network, Vector
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.compose.context import Contexts, results_in
-from mcrl2_cleave.reduce.compose.memo import Shrunk
-from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
+from mcrl2_cleave.reduce.compose.communities import Communities, Community, partners_in
+from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce.compose.hierarchy import Hierarchy
+from mcrl2_cleave.reduce.compose.restriction import alone, restricted
+from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members, attempts
+from mcrl2_cleave.reduce.report import Size
 from mcrl2_cleave.reduce.run import Run
 
-_log = logging.getLogger(__name__)
-
-Pair = tuple[int, int]
-
-# Handling a vector in Python takes as long as this many transitions of a product.
-_EFFORT_PER_VECTOR = 50
 # Wider vectors tie so many components that pairs abound anyway.
 _MOST_PARTS = 3
 
 
+class _Level(NamedTuple):
+    paid: bool
+    too_large: list[Community]
+    """Or not tried, for lack of effort."""
+
+
 class Grouping:
-    """A network with the compositions that led to it."""
+    """The search for a hierarchy, in rounds under growing budgets."""
 
     def __init__(self, contexts: Contexts, run: Run) -> None:
-        self.contexts = contexts
-        self.steps: list[GroupReport] = []
-        self._members: dict[int, tuple[int, ...]] = {
-            component: (component,) for component in contexts.components
-        }
-        self._run = run
-        self._scores: dict[tuple[object, ...], float] = {}
-        self._too_large: dict[tuple[object, ...], int] = {}
-        self._effort = 0
+        self.hierarchy = Hierarchy(contexts, {k: (k,) for k in contexts.components}, [])
+        self._unpaired: Hierarchy | None = None
+        """As it was before pairs may have torn a community that was still too large."""
+        self._run, self._most, self._effort = run, Size(0, 0), 0
+        self._share_kept: dict[Hashable, float] = {}
+        self._too_large: dict[Hashable, int] = {}
+        """The number of states that a group is known to exceed."""
 
-    def improve(self, most: Size, effort: int) -> bool:
-        """Compose groups of at most this size, for about `effort` transitions; say if it paid."""
-        kept = self.contexts.copy(), dict(self._members), len(self.steps)
-        before = len(self.steps)
-        self._effort = effort
-        while len(self.contexts.components) > 2 and (best := self._best_pair(most)):
-            pair, view, product, lts = best
-            members = tuple(sorted(m for k in pair for m in self._members.pop(k)))
-            self._members[self.contexts.replace(pair, view, lts)] = members
-            self.steps.append(GroupReport(members, product, size_of(lts)))
-            _log.debug("group %s: %d states, %d minimised", members, product.states, lts.states)
-            if lts.states <= budgets.REDUCES * product.states:
-                kept = self.contexts.copy(), dict(self._members), len(self.steps)
-                self._effort += effort // 2
-        self.contexts, self._members, count = kept
-        del self.steps[count:]
-        return count > before
+    def improve(self, flat: Size) -> bool:
+        """Say whether groups have paid. The size of the flat product sets their budget."""
+        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
+        # That lets one community fail, and then a part of it or another.
+        self._effort += self._effort // 2
+        if self._unpaired is not None and self._compose_communities(self._unpaired).paid:
+            self.hierarchy, self._unpaired = self._unpaired, None
+            return True
+        paid, too_large = self._compose_communities(self.hierarchy)
+        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
+        if paid or self._compose_restricted(too_large):
+            return True
+        if too_large and self._unpaired is None:
+            self._unpaired = self.hierarchy.copy()
+        self._allow(flat, budgets.PAIR_ALLOWANCE)
+        return self._compose_pairs()
 
-    def _key(self, pair: Pair) -> tuple[object, ...]:
-        return tuple((self._members[k], self.contexts.components[k].states) for k in pair)
+    def _allow(self, flat: Size, allowance: tuple[int, float]) -> None:
+        """Set how large a group may get, and how much may go to those that do not pay."""
+        early, late_share = allowance
+        late = max(0, flat.transitions - early)
+        self._effort = flat.transitions - late + round(late_share * late)
+        self._most = Size(flat.states, self._effort)
 
-    def _best_pair(self, most: Size) -> tuple[Pair, View, Size, Lts] | None:
+    def _compose_communities(self, hierarchy: Hierarchy) -> _Level:
+        """Where one is too large, those within it are tried."""
+        contexts, paid, too_large = hierarchy.contexts, False, list[Community]()
+        communities = Communities(contexts.network(), self._run.watch.pulse)
+        pending = communities.within(contexts.components)
+        for community in self._in_turn(pending, hierarchy, hierarchy.likeness):
+            likeness = hierarchy.likeness(community)
+            if self._is_open(likeness):
+                paid |= self._adopts(hierarchy, alone(contexts, community), likeness)
+            if community <= contexts.components.keys() and likeness not in self._share_kept:
+                too_large.append(community)
+                pending += communities.within(community) if self._effort > 0 else []
+        return _Level(paid, too_large)
+
+    def _compose_restricted(self, too_large: list[Community]) -> bool:
+        """These communities, and each node with its channels, restricted by their neighbours."""
+        hierarchy, pulse, paid = self.hierarchy, self._run.watch.pulse, False
+        contexts, leaves = hierarchy.contexts, hierarchy.leaves
+        nodes = [k for k in contexts.components if len(leaves[k]) > 2]
+        partners = partners_in(contexts.network())
+        pending = too_large + [
+            frozenset([node, *(k for k in partners[node] if len(leaves[k]) < len(leaves[node]))])
+            for node in nodes
+        ]
+
+        def surroundings(group: Community) -> Hashable:
+            return hierarchy.likeness(group), hierarchy.likeness(contexts.neighbours(group))
+
+        for group in self._in_turn(pending, hierarchy, surroundings):
+            if self._is_open(key := surroundings(group)):
+                if network := restricted(contexts, group, pulse):
+                    paid |= self._adopts(hierarchy, network, key)
+                else:
+                    self._share_kept[key] = 1.0
+        return paid
+
+    def _in_turn(
+        self, pending: list[Community], hierarchy: Hierarchy, key: Callable[[Community], Hashable]
+    ) -> Iterator[Community]:
+        """Takes them off the list, which may grow meanwhile, less the members that have gone.
+
+        The smallest comes first, unless it has failed under a larger budget than another. So one
+        that is always too large does not use up the effort of the others.
+        """
+        leaves = dict(hierarchy.leaves)
+        while True:
+            free = {k for k in hierarchy.contexts.components if hierarchy.leaves[k] is leaves[k]}
+            pending[:] = dict.fromkeys(rest for c in pending if len(rest := c & free) > 2)
+            if not pending:
+                return
+            pending.sort(key=lambda c: (self._too_large.get(key(c), 0), hierarchy.most_states(c)))
+            yield pending.pop(0)
+
+    def _is_open(self, key: Hashable) -> bool:
+        """Whether such a group may still be tried in this round."""
+        fits = self._too_large.get(key, 0) < self._most.states
+        return self._effort > 0 and fits and key not in self._share_kept
+
+    def _adopts(self, hierarchy: Hierarchy, group: Network, key: Hashable) -> bool:
+        (attempt,) = attempts(hierarchy.contexts, [group], self._most, self._run)
+        if attempt.quotient is None or attempt.share_kept > budgets.COMMUNITY_REDUCES:
+            self._record(key, attempt)
+            return False
+        hierarchy.adopt(attempt)
+        return True
+
+    def _compose_pairs(self) -> bool:
+        """A pair that does not shrink is kept only if a later one does."""
+        hierarchy, before = self.hierarchy.copy(), self.hierarchy
+        while len(hierarchy.contexts.components) > 2 and (best := self._best_pair(hierarchy)):
+            hierarchy.adopt(best)
+            if best.share_kept <= budgets.REDUCES:
+                self.hierarchy = hierarchy.copy()
+                self._effort += self._most.transitions // 2
+        return self.hierarchy is not before
+
+    def _best_pair(self, hierarchy: Hierarchy) -> Attempt | None:
         """The pair whose product shrinks most; of equally good ones, the smallest."""
-        systems = self.contexts.components
-        pairs = [p for p in self._pairs() if self._too_large.get(self._key(p), 0) < most.states]
-        pairs.sort(key=lambda pair: (systems[pair[0]].states * systems[pair[1]].states, pair))
-        fresh: dict[Pair, tuple[View, Shrunk]] = {}
-        untried = [pair for pair in pairs if self._key(pair) not in self._scores]
+        identities = {pair: hierarchy.identity(pair) for pair in _pairs(hierarchy.contexts)}
+        pairs = [p for p, i in identities.items() if self._too_large.get(i, 0) < self._most.states]
+        pairs.sort(key=lambda pair: (hierarchy.most_states(pair), pair))
+        fresh: dict[Members, Attempt] = {}
+
+        def attempt(some: list[Members]) -> None:
+            groups = [alone(hierarchy.contexts, pair) for pair in some]
+            for made in attempts(hierarchy.contexts, groups, self._most, self._run):
+                fresh[made.members] = made
+                self._record(identities[made.members], made)
+
+        untried = [pair for pair in pairs if identities[pair] not in self._share_kept]
+        width = self._run.executor.jobs if self._run.remote else 1
         while untried and self._effort > 0:
-            width = self._run.executor.jobs if self._run.remote else 1
-            fresh.update(self._try(untried[:width], most))
+            attempt(untried[:width])
             del untried[:width]
-        scored = [pair for pair in pairs if self._key(pair) in self._scores]
-        for pair in sorted(scored, key=lambda pair: self._scores[self._key(pair)]):
-            if pair not in fresh and self._effort <= 0:
-                continue
-            view, trial = fresh.get(pair) or self._try([pair], most)[pair]
-            if trial.quotient is not None:
-                return pair, view, trial.size, trial.quotient
+        scored = [pair for pair in pairs if identities[pair] in self._share_kept]
+        for pair in sorted(scored, key=lambda pair: self._share_kept[identities[pair]]):
+            if pair not in fresh and self._effort > 0:
+                attempt([pair])
+            if pair in fresh and fresh[pair].quotient is not None:
+                return fresh[pair]
         return None
 
-    def _pairs(self) -> set[Pair]:
-        """Those that synchronise, and those that the rest of the network cannot tell apart.
-
-        Two lamps that never meet shrink together because both show the same `on`. Without a
-        common context, an interleaving of minimal systems is minimal.
-        """
-        vectors = self.contexts.network().vectors
-        groups = {tuple([k for k, _ in parts]) for _, parts in vectors}
-        pairs = {pair for group in groups for pair in combinations(group, 2)}
-        alike: dict[Vector, set[int]] = {}
-        for result, parts in vectors:
-            for at, (component, _) in enumerate(parts if len(parts) <= _MOST_PARTS else ()):
-                alike.setdefault((result, parts[:at] + parts[at + 1 :]), set()).add(component)
-        alike.pop((TAU, ()), None)
-        for members in {frozenset(members) for members in alike.values() if len(members) > 1}:
-            pairs.update(pairwise(sorted(members)))
-        return pairs
-
-    def _try(self, pairs: list[Pair], most: Size) -> dict[Pair, tuple[View, Shrunk]]:
-        systems, quotient = self.contexts.components, self.contexts.quotient
-        views = [view_of(pair, self.contexts.vectors_of(pair)) for pair in pairs]
-        groups = [
-            (_network(view, pair, systems), quotient.strong_among(results_in(view)))
-            for pair, view in zip(pairs, views, strict=True)
-        ]
-        trials = self._shrunk(groups, most)
-        for pair, view, trial in zip(pairs, views, trials, strict=True):
-            self._effort -= trial.size.transitions + _EFFORT_PER_VECTOR * len(view.contexts)
-            if trial.quotient is None:
-                self._too_large[self._key(pair)] = most.states
-            else:
-                self._scores[self._key(pair)] = trial.quotient.states / trial.size.states
-        return dict(zip(pairs, zip(views, trials, strict=True), strict=True))
-
-    def _shrunk(self, groups: list[tuple[Network, frozenset[int]]], most: Size) -> list[Shrunk]:
-        run, (engine, equivalence, _, memo) = self._run, self.contexts.quotient
-        jobs = [(*group, most, engine, equivalence, run.threads) for group in groups]
-        if memo is None:
-            return run.executor.map(_compose, jobs, run.watch.pulse)
-        keys = [memo.key(g.components.values(), g.vectors, strong) for g, strong in groups]
-        trials: dict[int, Shrunk] = {}
-        for i, key in enumerate(keys):
-            if (known := memo.recall(key)) and (trial := known.under(most)):
-                trials[i] = trial
-        untried = [i for i in range(len(groups)) if i not in trials]
-        made = run.executor.map(_compose, [jobs[i] for i in untried], run.watch.pulse)
-        for i, trial in zip(untried, made, strict=True):
-            trials[i] = memo.made[keys[i]] = trial
-        return [trials[i] for i in range(len(groups))]
+    def _record(self, key: Hashable, attempt: Attempt) -> None:
+        self._effort -= attempt.effort
+        if attempt.quotient is None:
+            self._too_large[key] = self._most.states
+        else:
+            self._share_kept[key] = attempt.share_kept
 
 
-def _network(view: View, pair: Pair, systems: dict[int, Lts]) -> Network:
-    """The members are numbered afresh, since a merge elsewhere changes their numbers."""
-    vectors = [
-        (label, tuple([(pair.index(k), own) for k, own in parts]))
-        for label, steps in view.steps.items()
-        for parts in steps
-    ]
-    return Network({0: systems[pair[0]], 1: systems[pair[1]]}, tuple(vectors))
+def _pairs(contexts: Contexts) -> set[Members]:
+    """Those that synchronise, and those that the rest of the network cannot tell apart.
 
-
-def _compose(
-    group: Network,
-    strong: frozenset[int],
-    most: Size,
-    engine: Engine,
-    equivalence: Equivalence,
-    threads: int,
-    pulse: Pulse,
-) -> Shrunk:
-    product = group.product(threads=threads)
-    complete = product.run(most.states, most.transitions, pulse)
-    size = size_of(product)
-    if not complete or size.states > most.states:
-        return Shrunk(size, None)
-    return Shrunk(size, engine.minimise(product.take(), equivalence, pulse, strong=strong))
+    Two lamps that never meet shrink together because both show the same `on`. Without a
+    common context, an interleaving of minimal systems is minimal.
+    """
+    vectors = contexts.network().vectors
+    meetings = {tuple([k for k, _ in parts]) for _, parts in vectors}
+    pairs: set[Members] = {pair for meeting in meetings for pair in combinations(meeting, 2)}
+    alike: dict[Vector, set[int]] = {}
+    for result, parts in vectors:
+        for at, (component, _) in enumerate(parts if len(parts) <= _MOST_PARTS else ()):
+            alike.setdefault((result, parts[:at] + parts[at + 1 :]), set()).add(component)
+    alike.pop((TAU, ()), None)
+    for members in {frozenset(members) for members in alike.values() if len(members) > 1}:
+        pairs.update(pairwise(sorted(members)))
+    return pairs

@@ -17,12 +17,10 @@ class Shrunk(NamedTuple):
     quotient: Lts | None
     """None if the product outgrew its budget at this size."""
 
-    def under(self, most: Size) -> Shrunk | None:
-        """How the same trial would come out under this budget, if that can be told."""
-        if self.quotient is not None:
-            return self if self.size.states <= most.states else Shrunk(most, None)
+    def settles(self, most: Size) -> bool:
+        """Whether a trial under this budget is needless. A quotient is paid for, however large."""
         outgrown = self.size.states > most.states or self.size.transitions > most.transitions
-        return Shrunk(most, None) if outgrown else None
+        return self.quotient is not None or outgrown
 
 
 class Memo:

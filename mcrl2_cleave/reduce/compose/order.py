@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import exp, log
-from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import Network
-from mcrl2_cleave.lts.product import Product
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
 from mcrl2_cleave.reduce.compose.groups import Grouping
-from mcrl2_cleave.reduce.compose.product import run_up_to
+from mcrl2_cleave.reduce.compose.product import FlatProduct, Writer, complete, run_up_to
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
@@ -36,65 +34,88 @@ class Standing:
         if (systems := self.systems) is None:
             return None
         sizes = [(n, systems[k].states if k in systems else 1) for k, n in self.sampled.items()]
-        sizes += [(group.product.states, group.minimised.states) for group in self.groups]
+        shed = sum(log(before / after) for before, after in sizes if before > after)
         # The gains multiply only where components are independent, so the root of them counts.
-        shed = sum(log(before / after) for before, after in sizes if before > after) / 2
-        gain = exp(min(shed, log(budgets.MOST_GAIN)))
+        gain = exp(min((shed + _shed_by(self.groups)) / 2, log(budgets.MOST_GAIN)))
         if self.flat is None:
             # With so much gained, it leads already while its components are being minimised.
             return Pace() if 2 * gain > budgets.MOST_GAIN else None
         return Pace(self.flat.done, budgets.PRODUCT_ADVANTAGE * gain * self.flat.rate)
+
+    def is_promising(self) -> bool:
+        return _shed_by(self.groups) >= log(budgets.PROMISING_GAIN)
 
     def begin(self) -> Pace:
         self.flat = self.flat or Pace()
         return self.flat
 
 
-class Order(NamedTuple):
-    network: Network
-    product: Product
-    """The product of the network, begun but not necessarily complete."""
-    minimised: dict[int, Size]
-    groups: tuple[GroupReport, ...]
+class RegroupedError(Exception):
+    """Groups have made a better network, so the flat product of the old one is given up."""
 
 
-def compose(
-    network: Network,
-    escapes: Collection[int],
-    run: Run,
-    quotient: Quotient,
-    standing: Standing,
-    *,
-    keep: bool,
-) -> Order:
+class Order:
     """The flat product runs in step with the groups, and no group may outgrow what it has reached.
 
     So nothing kept is larger than the flat product, and dropped trials cost about as much.
     """
-    pulse = run.watch.pulse
-    run.watch.stage("minimising the components")
-    contexts = Contexts(network, quotient, pulse)
-    standing.systems = contexts.components
-    contexts.settle(network.components)
-    minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
-    grouping = Grouping(contexts, run)
-    standing.systems, standing.groups = dict(contexts.components), grouping.steps
-    states, product = budgets.FIRST_PRODUCT_STATES, None
-    while True:
-        if product is None:
-            network = grouping.contexts.network()
-            product = network.product(escapes=escapes, keep=keep, threads=run.threads)
-        if len(network.components) <= 2:
-            break
-        run.watch.stage("composing")
-        if run_up_to(product, states, pulse, standing.begin()) or product.escaped:
-            break
-        if product.transitions > budgets.MOST_GROUP_TRANSITIONS:
-            break
-        run.watch.stage("composing groups")
-        if grouping.improve(Size(states, product.transitions), product.transitions):
-            product = None
-        else:
-            # Where groups have paid before, a slightly larger one may well pay again.
-            states *= 2 if grouping.steps else 4
-    return Order(network, product, minimised, tuple(grouping.steps))
+
+    def __init__(
+        self,
+        network: Network,
+        escapes: Collection[int],
+        run: Run,
+        quotient: Quotient,
+        standing: Standing,
+    ) -> None:
+        self._escapes, self._run, self._standing = escapes, run, standing
+        run.watch.stage("minimising the components")
+        contexts = Contexts(network, quotient, run.watch.pulse)
+        standing.systems = contexts.components
+        contexts.settle(network.components)
+        standing.systems = dict(contexts.components)
+        self.minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
+        self.groups: tuple[GroupReport, ...] = ()
+        """Those that the flat product is composed from."""
+        self._network, self._grouping = contexts.network(), Grouping(contexts, run)
+        self._states = budgets.FIRST_PRODUCT_STATES
+
+    def flat_product(self, *, keep: bool) -> FlatProduct:
+        return FlatProduct(self._network, self._escapes, self._run, keep=keep)
+
+    def advance(
+        self, product: FlatProduct, writer: Writer | None = None, *, while_small: bool = False
+    ) -> None:
+        """Complete the flat product, unless it escapes or better groups are found on the way.
+
+        With `while_small`, return as soon as it is complete or likely to be the last one.
+        """
+        watch, pace = self._run.watch, self._standing.begin()
+        watch.stage("composing")
+        while len(self._network.components) > 2:
+            if run_up_to(product, self._states, watch.pulse, pace, writer) or product.escaped:
+                break
+            if while_small and product.transitions > budgets.LARGE_PRODUCT_TRANSITIONS:
+                break
+            watch.stage("composing groups")
+            self._regroup(product)
+            watch.stage("composing")
+        if not while_small or product.escaped:
+            complete(product, writer, watch.pulse, pace)
+
+    def _regroup(self, product: FlatProduct) -> None:
+        if self._grouping.improve(Size(self._states, product.transitions)):
+            hierarchy = self._grouping.hierarchy
+            self._standing.groups = groups = tuple(hierarchy.groups)
+            gain = _shed_by(groups) - _shed_by(self.groups)
+            # To start a large product again, the new one must be likely to end sooner.
+            if product.transitions <= budgets.LARGE_PRODUCT_TRANSITIONS or gain >= log(2):
+                self._network, self.groups = hierarchy.contexts.network(), groups
+                raise RegroupedError
+        # Where groups have paid before, a slightly larger one may well pay again.
+        self._states *= 2 if self.groups else 4
+
+
+def _shed_by(groups: Iterable[GroupReport]) -> float:
+    """The logarithm of the factor by which minimising them has shrunk them, all together."""
+    return sum(log(group.product.states / group.minimised.states) for group in groups)

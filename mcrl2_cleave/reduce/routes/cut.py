@@ -10,6 +10,7 @@ from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lts.space import StateSpace
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.components import ComponentCheck
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.bound.remedies import Leeway
@@ -26,6 +27,13 @@ from mcrl2_cleave.reduce.routes.slices import sliced
 _log = logging.getLogger(__name__)
 
 
+def hides_much(subject: Subject, goal: Goal) -> bool:
+    """Whether the equivalence abstracts from most summands, so that groups can hide them."""
+    summands = subject.form.process.summands
+    hidden = sum(not subject.observer.of_summand(summand.actions) for summand in summands)
+    return goal.equivalence != "bisim" and 2 * hidden > len(summands)
+
+
 class Cutting:
     def __init__(
         self, subject: Subject, goal: Goal, heuristic: str | None, partition: Partition, reason: str
@@ -33,6 +41,8 @@ class Cutting:
         self._subject, self._goal, self._run = subject, goal, subject.model.run
         self._heuristic, self._partition, self._reason = heuristic, partition, reason
         self._composer: Composer | None = None
+        self._learner: Learner | None = None
+        self._may_hide_much = hides_much(subject, goal)
         if self._run.builtin is None and goal.fallback:
             # What lps2lts rejects alone can be merged or explored whole, and so stay native.
             self._run = self._run.on_toolset_alone()
@@ -40,10 +50,17 @@ class Cutting:
     def route(self, rank: int) -> Route[Answer]:
         name = self._name(self._partition)
         steps = sliced(name, partial(self._compose, favourite=not rank), self._run.watch)
-        return Route(name, steps, rank, self._pace)
+        return Route(name, steps, rank, self._pace, is_promising=self._is_promising)
 
     def _pace(self) -> Pace | None:
         return self._composer.standing.pace() if self._composer else None
+
+    def _is_promising(self) -> bool:
+        """Until its groups can tell: if it has many components that are small, and hides much."""
+        if self._composer is not None and self._composer.is_promising():
+            return True
+        small = self._learner is None or self._learner.is_within_first_budget
+        return small and self._may_hide_much and len(self._partition) >= budgets.MANY_COMPONENTS
 
     def _name(self, partition: Partition) -> str:
         by = f" by {self._heuristic}" if self._heuristic else ""
@@ -56,7 +73,7 @@ class Cutting:
         made = cleave(subject.process, self._partition, pulse=run.watch.pulse)
         # A broken invariant is reported with the values of its parameters, not their cardinality.
         leeway = Leeway(Facts(made.process), may_count=subject.invariant.condition is TRUE)
-        learner = Learner(made, subject.invariant, subject.sampler, run, leeway)
+        self._learner = learner = Learner(made, subject.invariant, subject.sampler, run, leeway)
         self._composer = Composer(learner, run, goal.equivalence, subject.observer)
         keep, check = goal.keep or goal.final_minimise, ComponentCheck(learner, subject)
         sink = None if keep or goal.sink is None else partial(check.before, goal.sink)

@@ -1,7 +1,8 @@
 """Sharing out time between routes, by their measured progress, until one finishes.
 
 The fastest route is the *leader*. Trials get a bounded share of what it needs, and it has the rest.
-So the race never takes much longer than its winner would alone.
+So the race never takes much longer than its winner would alone. Only a cut that has shown that it
+may save orders of magnitude gets as much as the leader.
 """
 
 from __future__ import annotations
@@ -36,9 +37,17 @@ class Route(Generic[T]):
     """Asked before every slice. A route with a pace is on its way to the finish, and may lead."""
     free: Callable[[], None] | None = None
     """Frees memory that outlasts the route, because others may use it."""
+    is_promising: Callable[[], bool] = lambda: False
+    """Whether it may save orders of magnitude, and so keeps up with the leader even as a trial."""
+    looks_out: bool = False
+    """Whether it may settle a question before it ends. Beside a cut, the whole is then a trial."""
     pace: Pace | None = None
     spent: float = 0.0
     led: float = 0.0
+
+
+def _turn(trial: Route[T]) -> float:
+    return (trial.spent + budgets.STAGGER_SECONDS) * (1 + max(0, trial.rank)) ** 2
 
 
 class Race(Generic[T]):
@@ -93,10 +102,16 @@ class Race(Generic[T]):
         trials = [route for route in self.routes if route.rank >= 0 and route is not leader]
         if arrived := [route for route in self.routes if route.pace is ARRIVED]:
             return arrived[0]
+        if leader is not None and not leader.is_promising():
+            # Cuts of one model often promise alike, and the first of them is enough.
+            promising = [trial for trial in trials if trial.is_promising()]
+            first = min(promising, key=lambda trial: trial.rank, default=None)
+            if first is not None and first.spent < leader.spent:
+                return first
+        if leader is not None and leader.rank >= 0:
+            trials += [route for route in self.routes if route.looks_out]
         if trials and (leader is None or self._has_room(leader)):
-            return min(
-                trials, key=lambda t: (t.spent + budgets.STAGGER_SECONDS) * (1 + t.rank) ** 2
-            )
+            return min(trials, key=_turn)
         return leader or min(self.routes, key=lambda route: route.spent)
 
     def _has_room(self, leader: Route[T]) -> bool:

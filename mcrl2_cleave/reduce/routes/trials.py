@@ -9,7 +9,7 @@ from mcrl2_cleave.errors import NoCutError
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.goal import Answer, Goal
 from mcrl2_cleave.reduce.prepare.subject import Subject
-from mcrl2_cleave.reduce.routes.cut import Cutting
+from mcrl2_cleave.reduce.routes.cut import Cutting, hides_much
 from mcrl2_cleave.reduce.routes.race import Race, Route
 from mcrl2_cleave.reduce.routes.slices import sliced
 from mcrl2_cleave.reduce.routes.whole import whole_route
@@ -35,8 +35,9 @@ def enter_trials(race: Race[Answer], subject: Subject, goal: Goal, cuts: bool) -
     """Unfolding comes first if one parameter holds much of the state, and cutting otherwise."""
     model, first = subject.model, 0
 
-    def enter(name: str, work: Callable[[], None], rank: int) -> None:
-        race.routes.append(Route(name, sliced(name, work, model.run.watch), rank))
+    def enter(name: str, work: Callable[[], None], rank: int, promising: bool = False) -> None:
+        steps = sliced(name, work, model.run.watch)
+        race.routes.append(Route(name, steps, rank, is_promising=lambda: promising))
 
     def unfold() -> None:
         if (form := model.unfolded()) is not None:
@@ -74,4 +75,5 @@ def enter_trials(race: Race[Answer], subject: Subject, goal: Goal, cuts: bool) -
     if lumped or (unfolds and cuts):
         enter("unfolding", unfold, first + _LATER * (not lumped))
     rank = first + _LATER * lumped
-    enter("normalising", partial(propose, subject, rank), rank)
+    many = cuts and len(subject.form.process.parameters) >= budgets.MANY_COMPONENTS
+    enter("normalising", partial(propose, subject, rank), rank, many and hides_much(subject, goal))

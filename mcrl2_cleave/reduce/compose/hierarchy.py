@@ -1,0 +1,44 @@
+"""A network with the compositions that led to it."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Hashable, Iterable
+from math import prod
+from typing import NamedTuple
+
+from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members
+from mcrl2_cleave.reduce.report import GroupReport, size_of
+
+_log = logging.getLogger(__name__)
+
+
+class Hierarchy(NamedTuple):
+    contexts: Contexts
+    leaves: dict[int, Members]
+    """For each component, those of the cut that it was composed from."""
+    groups: list[GroupReport]
+
+    def copy(self) -> Hierarchy:
+        return Hierarchy(self.contexts.copy(), dict(self.leaves), list(self.groups))
+
+    def adopt(self, attempt: Attempt) -> None:
+        members, view, product, quotient = attempt
+        assert quotient is not None
+        leaves = tuple(sorted(leaf for k in members for leaf in self.leaves.pop(k)))
+        self.leaves[self.contexts.replace(members, view, quotient)] = leaves
+        self.groups.append(GroupReport(leaves, product, size_of(quotient)))
+        _log.debug("group %s: %d states, %d minimised", leaves, product.states, quotient.states)
+
+    def identity(self, members: Members) -> Hashable:
+        """It changes when a member has shrunk, since the group may then fare otherwise."""
+        return tuple((self.leaves[k], self.contexts.components[k].states) for k in members)
+
+    def likeness(self, members: Iterable[int]) -> Hashable:
+        """The same for the instances of one node."""
+        systems = [self.contexts.components[k] for k in members]
+        return tuple(sorted((lts.states, lts.transitions) for lts in systems))
+
+    def most_states(self, members: Iterable[int]) -> int:
+        return prod(self.contexts.components[k].states for k in members)

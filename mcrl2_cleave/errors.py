@@ -36,6 +36,20 @@ class LimitError(CleaveError):
     """The run hit a limit on time, memory or size. Nothing retries after this."""
 
 
+class WorkerLostError(LimitError):
+    """A shard of a state space has gone with its worker, and the others are no use without it."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__(address)
+        self.address = address
+
+    def __str__(self) -> str:
+        return (
+            f"the worker at {self.address} was lost with its part of the state space; "
+            "see its log, and run again: --work-dir keeps finished stages"
+        )
+
+
 class PluginError(CleaveError):
     """A plugin failed to load, crashed, or gave an answer that is not valid."""
 

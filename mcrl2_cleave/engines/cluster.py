@@ -8,13 +8,16 @@ import queue
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from mcrl2_cleave.engines.executor import PULSE_SECONDS, Cancelled, LocalExecutor
 from mcrl2_cleave.engines.pickling import dumps
 from mcrl2_cleave.errors import InputError, LimitError, ToolError
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.version import __version__
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.engines.shards.interface import Shards
 
 T = TypeVar("T")
 
@@ -66,7 +69,7 @@ class ClusterExecutor:
         results: dict[Any, T] = {}
         try:
             for argument in arguments:
-                futures.append(self._submit(dumps((function, argument))))
+                futures.append(self.submit(_run_job, __version__, dumps((function, argument))))
                 futures[-1].add_done_callback(finished.put)
             while len(results) < len(futures):
                 pulse(0, 0)
@@ -74,23 +77,42 @@ class ClusterExecutor:
                     raise self._lost()
                 with suppress(queue.Empty):
                     future = finished.get(timeout=PULSE_SECONDS)
-                    results[future.key] = self._result(future)
+                    results[future.key] = self.result(future)
             return [results[future.key] for future in futures]
         finally:
             # The scheduler cancels whatever no client wants any more.
             for future in futures:
                 future.release()
 
-    def _submit(self, job: bytes) -> Any:
+    def shards(self) -> Shards | None:
+        from mcrl2_cleave.engines.shards.dask_client import DaskShards
+
+        addresses = self.workers()
+        return DaskShards(self, addresses) if len(addresses) > 1 else None
+
+    def workers(self) -> list[str]:
+        """The addresses of those that are there now."""
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            return sorted(self._client.nthreads())
+        except (CancelledError, OSError) as error:
+            raise self._lost() from error
+
+    def submit(
+        self, task: Callable[..., object], *arguments: Any, worker: str | None = None
+    ) -> Any:
+        """The future of a task, which runs on this worker if one is given."""
         if self._client.status != "running":
             raise self._lost()
         from dask import config
 
         # Scattered data would die with its worker, so the job travels in the graph, however large.
         with config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
-            return self._client.submit(_run_job, __version__, job, pure=False)
+            return self._client.submit(task, *arguments, pure=False, workers=worker)
 
-    def _result(self, future: Any) -> Any:
+    def result(self, future: Any) -> Any:
+        """For a task that returns `outcome_of` something: its result, or else its exception."""
         try:
             succeeded, outcome = pickle.loads(future.result())
         except self._dask.KilledWorker as error:
@@ -116,20 +138,29 @@ class ClusterExecutor:
 
 
 def _run_job(version: str, job: bytes) -> bytes:
+    def run(pulse: Pulse) -> Any:
+        function, argument = pickle.loads(job)
+        return function(*argument, pulse)
+
+    return outcome_of(version, run)
+
+
+def outcome_of(version: str, job: Callable[[Pulse], object]) -> bytes:
     """On a worker: whether the job succeeded, and its result or exception."""
     if version != __version__:
         advice = f"a worker has mcrl2-cleave {__version__}; install {version} there, as here"
         return dumps((False, ToolError(advice)))
-    function, argument = pickle.loads(job)
     try:
-        return dumps((True, function(*argument, _worker_pulse())))
+        return dumps((True, job(worker_pulse())))
+    except ImportError:
+        raise
     except Cancelled:
         return dumps((False, ToolError("the cluster cancelled a job; run again")))
     except Exception as error:
         return dumps((False, error))
 
 
-def _worker_pulse() -> Pulse:
+def worker_pulse() -> Pulse:
     from distributed import get_worker
 
     worker = get_worker()

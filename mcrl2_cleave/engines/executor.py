@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, Protocol, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
 from mcrl2_cleave.lts.pulse import Pulse
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.engines.shards.interface import Shards
 
 T = TypeVar("T")
 
@@ -32,6 +35,9 @@ class Executor(Protocol):
         `pulse` is called on the caller's thread alone.
         """
 
+    def shards(self) -> Shards | None:
+        """Room for one state space on other processes; None unless there are several."""
+
     def __enter__(self) -> Self: ...
 
     def __exit__(self, *exception: object) -> None: ...
@@ -54,6 +60,9 @@ class LocalExecutor:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LocalExecutor, (self.jobs,)
+
+    def shards(self) -> Shards | None:
+        return None
 
     def map(
         self, function: Callable[..., T], arguments: Sequence[tuple[Any, ...]], pulse: Pulse

@@ -19,7 +19,7 @@ from mcrl2_cleave.formats.term_decoder import probabilistic
 cdef enum:
     CHUNK_BYTES = 1 << 17
     # Two numbers and the punctuation round them.
-    LINE_BYTES_BESIDES_LABEL = 32
+    LINE_BYTES_BESIDES_LABEL = 48
     # mCRL2 reads no further than this character, which parts two files in one stream.
     END_OF_TRANSMISSION = 4
 
@@ -253,7 +253,7 @@ cdef class LineWriter(Emitter):
             longest = max(longest, self.middles.back().size())
         self.buffer.resize(CHUNK_BYTES + LINE_BYTES_BESIDES_LABEL + longest)
 
-    cdef int emit(self, uint32_t source, uint32_t label, uint32_t target) except -1:
+    cdef int emit(self, uint64_t source, uint32_t label, uint64_t target) except -1:
         if label >= self.middles.size():
             raise ValueError(f"label {label} has no text")
         cdef char* out = &self.buffer[self.filled]
@@ -274,7 +274,7 @@ cdef class LineWriter(Emitter):
         self.stream.write(self.buffer.data()[:filled])
 
 
-cdef inline char* print_number(char* out, uint32_t number) noexcept:
+cdef inline char* print_number(char* out, uint64_t number) noexcept:
     cdef uint64_t power = 10
     cdef char* end = out + 1
     while number >= power:

@@ -169,7 +169,7 @@ cdef class BodyWriter(Emitter):
         self.label_terms.resize(label_count, UINT32_MAX)
         self.mark = writer.term("transition")
 
-    cdef int emit(self, uint32_t source, uint32_t label, uint32_t target) except -1:
+    cdef int emit(self, uint64_t source, uint32_t label, uint64_t target) except -1:
         if label >= self.label_terms.size():
             raise ValueError(f"label {label} stands for no multi-action")
         if self.label_terms[label] == UINT32_MAX:

@@ -22,4 +22,4 @@ cdef class Emitter:
     cdef readonly uint64_t transitions
     cdef readonly uint64_t states  # one more than the highest number met
 
-    cdef int emit(self, uint32_t source, uint32_t label, uint32_t target) except -1
+    cdef int emit(self, uint64_t source, uint32_t label, uint64_t target) except -1

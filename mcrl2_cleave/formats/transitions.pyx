@@ -3,6 +3,7 @@
 """Moves transitions between an `Lts` and a file, whichever format that has."""
 
 cimport cython
+from libc.stdint cimport UINT64_MAX
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 from libcpp.unordered_map cimport unordered_map
@@ -10,6 +11,7 @@ from libcpp.unordered_map cimport unordered_map
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.system cimport from_triples, label_of, state_count, target_of
 
+cdef int TARGET_BITS = 40  # in the rows that shards export
 cdef uint64_t MOST_ISOLATED_STATES = 1 << 20
 
 
@@ -69,9 +71,9 @@ cdef uint32_t renumbered(unordered_map[uint32_t, uint32_t]& numbers, uint32_t st
 cdef class Emitter:
     """Feeds transitions to `emit`, which each format extends."""
 
-    cdef int emit(self, uint32_t source, uint32_t label, uint32_t target) except -1:
+    cdef int emit(self, uint64_t source, uint32_t label, uint64_t target) except -1:
         self.transitions += 1
-        self.states = max(self.states, <uint64_t>max(source, target) + 1)
+        self.states = max(self.states, max(source, target) + 1)
         return 0
 
     def add(self, const unsigned char[::1] triples not None):
@@ -82,6 +84,16 @@ cdef class Emitter:
         for at in range(triples.shape[0] // sizeof(Transition)):
             memcpy(&triple, &triples[at * sizeof(Transition)], sizeof(Transition))
             self.emit(triple.source, triple.label, triple.target)
+
+    def add_rows(self, uint64_t source, const unsigned char[::1] words not None):
+        cdef uint64_t word
+        cdef size_t at
+        for at in range(<size_t>words.shape[0] // sizeof(word)):
+            memcpy(&word, &words[at * sizeof(word)], sizeof(word))
+            if word == UINT64_MAX:
+                source += 1
+            else:
+                self.emit(source, word >> TARGET_BITS, word & ((1ULL << TARGET_BITS) - 1))
 
     def add_all(self, Lts lts not None, pulse):
         cdef Heartbeat heart = Heartbeat(pulse, lts.states, lts.transitions)

@@ -11,13 +11,20 @@ from mcrl2_cleave.engines.toolset.equivalences import AnyEquivalence, Modulo, mo
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.kinds import identified
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
-from mcrl2_cleave.jobs.loading import Source, files_of, load_process, name_of, opened
+from mcrl2_cleave.jobs.loading import (
+    Source,
+    files_of,
+    load_process,
+    name_of,
+    opened,
+    specification_of,
+)
 from mcrl2_cleave.jobs.minimisation import minimise_given, read_given
 from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
 from mcrl2_cleave.jobs.saving import Format, Output, Target
+from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lps.terms import Binder
 from mcrl2_cleave.lps.traversal import subterms
-from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.verifying import agree, second_opinion
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
@@ -54,7 +61,8 @@ def reduce_process(
     cut = cut or Cut()
     if cut.whole and not (cut.automatic and fallback):
         raise InputError("the whole process cannot be asked for together with a cut")
-    with workbench(resources or Resources()) as bench, opened(source) as raw:
+    source, resources = specification_of(source, resources)
+    with workbench(resources) as bench, opened(source) as raw:
         run, modulo = bench.run, modulo_of(equivalence, bench.toolset)
         run.watch.stage(f"reading {name_of(source)}")
         stream, kind = identified(raw, name_of(source))
@@ -74,7 +82,8 @@ def reduce_process(
         observer = hiding([label.name for label in process.action_labels], tau, keep)
         subject = Subject(process, cut, run, bench.registry).observed_by(observer)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
-        goal = Goal(modulo.own, final_minimise, fallback, verify, sink, last=True)
+        needed_here = verify or (final_minimise and modulo.tools is not None)
+        goal = Goal(modulo.own, final_minimise, fallback, needed_here, sink, last=True)
         return _reduce(subject, goal, modulo, place, verify)
 
 
@@ -91,15 +100,22 @@ def _reduce(
         if verify:
             judge = run._replace(verifier=modulo.tools or run.verifier)
             verified = agree(space, second_opinion(reduction, run), modulo.for_tools, judge)
-        _warn_of_quantifiers(space)
+        _warn_of_quantifiers(space.labels)
         if place is not None and verified is not False:
             run.watch.stage("writing the result")
             place.write(space, process.data, process.action_labels, run.watch.pulse)
+    elif (sharded := reduction.sharded) is not None:
+        _warn_of_quantifiers(sharded.labels)
+        if place is not None:
+            run.watch.stage("writing the result")
+            with place.writer(process.data, process.action_labels, sharded.labels) as writer:
+                sharded.lts.export(writer.add_rows, run.watch.pulse)
+                writer.finish(sharded.lts.states)
     return _report(reduction, modulo.name, goal.final_minimise, verified, run)
 
 
-def _warn_of_quantifiers(space: StateSpace) -> None:
-    arguments = [term for label in space.labels for action in label for term in action.arguments]
+def _warn_of_quantifiers(labels: Sequence[MultiAction]) -> None:
+    arguments = [term for label in labels for action in label for term in action.arguments]
     closed = (term for term in subterms(*arguments) if isinstance(term, Binder) and not term.free)
     if any(term.kind in ("forall", "exists") for term in closed):
         _log.warning("some labels hold a quantifier that lps2lts left unevaluated; raise --qlimit")

@@ -27,6 +27,10 @@ class Network(NamedTuple):
     def product(
         self, *, escapes: Collection[int] = (), keep: bool = True, threads: int = 1
     ) -> Product:
+        return Product(*self.numbered(), escapes=escapes, keep=keep, threads=threads)
+
+    def numbered(self) -> tuple[list[Lts], list[Vector]]:
+        """With the components numbered from 0, and with some part in every vector."""
         position = {component: i for i, component in enumerate(self.components)}
         systems = list(self.components.values())
         everywhere = ((len(systems), TAU),)
@@ -36,7 +40,7 @@ class Network(NamedTuple):
         ]
         if not systems or not all(parts for _, parts in self.vectors):
             systems.append(Lts(1, [(0, TAU, 0)]))
-        return Product(systems, vectors, escapes=escapes, keep=keep, threads=threads)
+        return systems, vectors
 
 
 class View(NamedTuple):

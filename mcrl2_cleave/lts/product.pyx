@@ -52,6 +52,10 @@ cdef class Product(Frontier):
         return self.found
 
     @property
+    def expanded(self):
+        return self.passed
+
+    @property
     def transitions(self):
         return self.counted
 

@@ -3,16 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.compose.exactness import Sink
+from mcrl2_cleave.lts.system import Lts
+from mcrl2_cleave.reduce.compose.exactness import Labels, Sink
 from mcrl2_cleave.reduce.prepare.form import Known
 from mcrl2_cleave.reduce.prepare.observer import strong_labels
 from mcrl2_cleave.reduce.prepare.subject import Subject
-from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size
+from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size, size_of
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.engines.shards.system import ShardedLts, ShardedSpace
+
+
+class Result(NamedTuple):
+    """The state space is here, or in shards, or nowhere if it was only counted or streamed."""
+
+    size: Size
+    space: StateSpace | None = None
+    sharded: ShardedSpace | None = None
 
 
 class Goal(NamedTuple):
@@ -38,6 +50,27 @@ class Goal(NamedTuple):
         lts = run.minimiser.minimise(space.lts, self.equivalence, run.watch.pulse, strong=strong)
         return space._replace(lts=lts)
 
+    def result_of(
+        self, lts: Lts | ShardedLts | None, labels: Labels, size: Size, subject: Subject
+    ) -> Result:
+        """Minimised where it is. It leaves its shards only if the caller needs it here."""
+        if lts is None:
+            return Result(size)
+        if isinstance(lts, Lts):
+            space = self.minimised(StateSpace(lts, labels), subject)
+            return Result(size_of(space.lts), space)
+        from mcrl2_cleave.engines.shards.system import ShardedSpace
+
+        watch = subject.model.run.watch
+        if self.final_minimise:
+            watch.stage("minimising the result")
+            strong = strong_labels(labels, subject.observer, self.equivalence)
+            lts.minimise(self.equivalence, strong, watch.pulse)
+        size = Size(lts.states, lts.transitions)
+        if self.keep:
+            return Result(size, StateSpace(lts.gathered(watch.pulse), labels))
+        return Result(size, sharded=ShardedSpace(lts, labels))
+
 
 class Reduction(NamedTuple):
     space: StateSpace | None
@@ -54,6 +87,8 @@ class Reduction(NamedTuple):
     """The engine that explored the whole process, if one did."""
     checked_states: int
     """The states of the whole process whose steps lps2lts found or confirmed."""
+    sharded: ShardedSpace | None = None
+    """In place of `space`, if the goal does not keep the result and it is in shards."""
 
 
 Answer = Known | Callable[[], Reduction]

@@ -6,9 +6,9 @@ import logging
 from contextlib import ExitStack, suppress
 
 from mcrl2_cleave.engines.interface import Budget
-from mcrl2_cleave.errors import LimitError, NoCutError, ToolError, UnsupportedError
+from mcrl2_cleave.errors import LimitError, NoCutError, ToolError, UnsupportedError, WorkerLostError
 from mcrl2_cleave.partition.groups import matching
-from mcrl2_cleave.reduce.authority.spread import DisagreementError
+from mcrl2_cleave.reduce.authority.steps import DisagreementError
 from mcrl2_cleave.reduce.authority.whole import WholeCheck
 from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
 from mcrl2_cleave.reduce.prepare.form import Known
@@ -23,8 +23,19 @@ from mcrl2_cleave.reduce.routes.whole import whole_route
 
 _log = logging.getLogger(__name__)
 
+_MOST_LOST_WORKERS = 2
+
 
 def reduce_subject(subject: Subject, goal: Goal) -> Reduction:
+    for _ in range(_MOST_LOST_WORKERS):
+        try:
+            return _reduce_with_authority(subject, goal)
+        except WorkerLostError as error:
+            _log.warning("the worker at %s was lost; starting again on the others", error.address)
+    return _reduce_with_authority(subject, goal)
+
+
+def _reduce_with_authority(subject: Subject, goal: Goal) -> Reduction:
     model = subject.model
     try:
         return _reduce(subject.in_form(model.folded), goal)

@@ -1,19 +1,13 @@
 import pytest
 from command_line import ABP_SIZE, run_process
+from local_cluster import local_cluster
 
-distributed = pytest.importorskip("distributed")
+pytest.importorskip("distributed")
 
 
 @pytest.mark.parametrize("engine", ["builtin", pytest.param("auto", marks=pytest.mark.toolset)])
 def test_a_run_on_a_local_cluster(engine):
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address="127.0.0.1:0",
-    ) as cluster:
+    with local_cluster(1, threads_per_worker=2) as cluster:
         address = cluster.scheduler_address
         options = ["--engine", engine, "--partition=process", "--scheduler", address]
         outcome = run_process("reduce", *options, "abp.lps")

@@ -4,6 +4,7 @@ import sys
 import psutil
 import pytest
 from jobs import echo, fail_or_wait, hang_the_first_time, tree, wait_for
+from local_cluster import local_cluster
 
 from mcrl2_cleave.engines.cluster import ClusterExecutor
 from mcrl2_cleave.engines.interface import Budget
@@ -15,18 +16,6 @@ from mcrl2_cleave.lps.operators import list_of
 from mcrl2_cleave.lps.sorts import NAT
 from mcrl2_cleave.lps.terms import Number
 from mcrl2_cleave.lts.pulse import no_pulse
-
-
-def local_cluster(workers):
-    distributed = pytest.importorskip("distributed")
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        worker_dashboard_address="127.0.0.1:0",
-    )
 
 
 @pytest.fixture(scope="module")

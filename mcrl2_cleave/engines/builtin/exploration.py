@@ -8,20 +8,18 @@ from functools import partial
 from typing import overload
 
 from mcrl2_cleave.data.meter import ExhaustedError
-from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import refusal
-from mcrl2_cleave.engines.builtin.caches import Register
-from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
+from mcrl2_cleave.engines.builtin.compiled import CompiledProcess
+from mcrl2_cleave.engines.builtin.planner import Planner
 from mcrl2_cleave.engines.builtin.search import Search
-from mcrl2_cleave.engines.builtin.summands import Index, Program
+from mcrl2_cleave.engines.builtin.summands import Program
 from mcrl2_cleave.engines.interface import Budget, Column, Sample
-from mcrl2_cleave.errors import CleaveError, InputError, UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.errors import CleaveError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
-from mcrl2_cleave.lps.terms import Term, Variable
+from mcrl2_cleave.lps.terms import Term
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 
-_MOST_VALUES_SHOWN = 12
 _ALL_STATES = 2**32
 
 
@@ -68,21 +66,16 @@ class Exploration:
         lenient: bool,
         threads: int,
     ) -> None:
-        self.process = self._current = process
+        self.process = process
         self.trouble: CleaveError | None = None
         self.troubled_state: int | None = None
         self._lenient = lenient
-        self._planner = planner
-        self._evaluator = planner.evaluator
-        self._parameters = frozenset(process.parameters)
-        self._registers = tuple(map(planner.register, process.parameters))
-        self._labels: dict[MultiAction, int] = {(): 0}
+        self._compiled = compiled = CompiledProcess(planner, process)
+        self._meter = planner.evaluator.meter
         self._patience = 1
-        index = self._make_index(process)
+        index = compiled.index(process)
         self._indices = [(process, index)]
-        values = map(self._evaluator.value, process.initial)
-        initial = list(zip(self._registers, values, strict=True))
-        self._search = Search(self._evaluator.meter, initial, index, self, tolerant, threads)
+        self._search = Search(self._meter, compiled.initial(), index, self, tolerant, threads)
 
     @property
     def states(self) -> int:
@@ -104,7 +97,12 @@ class Exploration:
     @property
     def labels(self) -> tuple[MultiAction, ...]:
         """Tau, and then those met so far."""
-        return tuple(self._labels)
+        return tuple(self._compiled.labels)
+
+    @property
+    def values(self) -> int:
+        """How many values all parameters together have been seen to take."""
+        return sum(len(register.values) for register in self._compiled.registers)
 
     @property
     def deadlock(self) -> int | None:
@@ -120,7 +118,7 @@ class Exploration:
 
         Roaming shows more values early, and breadth first is faster. Says whether it is complete.
         """
-        before, meter, patience = self.expanded, self._evaluator.meter, self._patience
+        before, meter, patience = self.expanded, self._meter, self._patience
         meter.start(
             budget.work and budget.work * patience,
             budget.seconds and budget.seconds * patience,
@@ -141,10 +139,10 @@ class Exploration:
         index = next((index for known, index in self._indices if known is process), None)
         if index is None:
             with shallow():
-                index = self._make_index(process)
+                index = self._compiled.index(process)
             self._indices.append((process, index))
         self._search.switch(index)
-        self._current = process
+        self._compiled.current = process
 
     def finish(self, states: int | None) -> StateSpace:
         """The whole state space, under the budget that the meter was started with."""
@@ -178,14 +176,15 @@ class Exploration:
 
     def _column(self, states: int, position: int, stride: int = 1) -> Column:
         numbers, column = self._search.column(position, states, stride)
-        return _Spelt(numbers, partial(self._term, self.process.parameters[position])), column
+        spell = partial(self._compiled.term, self.process.parameters[position])
+        return _Spelt(numbers, spell), column
 
     def row(self, state: int) -> tuple[int, ...]:
         """For each parameter, a number that stands for its value."""
         return tuple(self._search.numbers_of(state))
 
     def valuation(self, state: int) -> tuple[Term, ...]:
-        return tuple(map(self._term, self.process.parameters, self.row(state)))
+        return tuple(map(self._compiled.term, self.process.parameters, self.row(state)))
 
     def successors(self, state: int) -> list[tuple[int, int]]:
         """As `steps`, expanding the state ahead of its turn if need be."""
@@ -205,80 +204,25 @@ class Exploration:
 
     def path_to_label(self, label: MultiAction) -> list[tuple[int, int]] | None:
         """As `path_to`, ending in a step with this label; None if none has been found."""
-        return self._search.path(self._labels[label], True) if label in self._labels else None
-
-    def _make_index(self, process: LinearProcess) -> Index:
-        tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self._registers}
-        conditions: dict[Register, list[int]] = {}
-        summands = process.summands
-        for position, summand in enumerate(summands):
-            outline = self._planner.outline(summand)
-            for register in outline.conditions:
-                conditions.setdefault(register, []).append(position)
-            for register, number, equal in outline.tests:
-                if register not in tests:
-                    self._require_declared(process, position)
-                tests[register].append((position, number, equal))
-        self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
-        return Index(
-            len(summands),
-            {register: rows for register, rows in tests.items() if rows},
-            {register: rows for register, rows in conditions.items() if register in tests},
-        )
-
-    def _term(self, parameter: Variable, number: int) -> Term:
-        sort = self._evaluator.signature.normalise(parameter.sort)
-        return self._evaluator.speller.term(self._planner.register(parameter).values[number], sort)
-
-    def _require_declared(self, process: LinearProcess, position: int) -> None:
-        summand = process.summands[position]
-        if strangers := (summand.reads() | summand.writes()) - self._parameters:
-            name = min(variable.name for variable in strangers)
-            raise InputError(f"summand {position + 1} uses {name}, which is not declared")
+        number = self._compiled.labels.get(label)
+        return None if number is None else self._search.path(number, True)
 
     def program(self, position: int, indexed: bool) -> Program:
-        self._require_declared(self._current, position)
-        return self._planner.program(self._current.summands[position], indexed)
+        return self._compiled.program(position, indexed)
 
     def label(self, number: int, undefined: bool) -> int:
         try:
-            actions, bound = self._planner.labels.spell(number, undefined)
-            if bound and (clashes := bound & self._variables()):
-                name = min(variable.name for variable in clashes)
-                raise refusal(f"tell how mCRL2 renames {name} in a function that an action shows")
+            return self._compiled.label(number, undefined)
         except UnsupportedError as error:
             self._note(error, None)
             return 0
-        return self._labels.setdefault(actions, len(self._labels))
 
     def undefined(self, position: int, state: int, unsure: bool) -> None:
         if self.trouble is None:
-            self._note(self._complaint(position, state, unsure), state)
+            self._note(self._compiled.complaint(position, self.valuation(state), unsure), state)
 
     def _note(self, error: CleaveError, state: int | None) -> None:
         if not self._lenient:
             raise error
         if self.trouble is None:
             self.trouble, self.troubled_state = error, state
-
-    def _variables(self) -> frozenset[Variable]:
-        return self._parameters.union(*map(bound_in, self.process.summands))
-
-    def _complaint(self, position: int, state: int, unsure: bool) -> CleaveError:
-        summand = self._current.summands[position]
-        bound = bound_in(summand)
-        values = [
-            f"{parameter.name} = {quote(self._term(parameter, number))}"
-            for parameter, number in zip(self.process.parameters, self.row(state), strict=True)
-            if parameter in summand.condition.free and parameter not in bound
-        ]
-        if len(values) > _MOST_VALUES_SHOWN:
-            values[_MOST_VALUES_SHOWN:] = ["..."]
-        condition = f"the condition {quote(summand.condition)} of summand {position + 1}"
-        where = f" when {', '.join(values)}" if values else ""
-        if unsure:
-            return refusal(f"decide {condition}{where}")
-        return UndefinedConditionError(
-            f"{condition} is neither true nor false{where}; "
-            "guard the undefined term, or give equations for it"
-        )

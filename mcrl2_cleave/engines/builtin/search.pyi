@@ -37,9 +37,6 @@ class Search:
     @property
     def witnesses(self) -> list[int]:
         """For each summand that has fired, the first state in which it did."""
-    @property
-    def scene(self) -> object:
-        """The summands and their caches, for a shard that expands states with them."""
     def switch(self, index: Index) -> None:
         """From now on, summands are numbered as in this index."""
     def sweep(self, most: int) -> None:

@@ -65,10 +65,6 @@ cdef class Search:
         firings = [(<Index>index).firings for index in self.indices]
         return [state for states in firings for state in states if state != MISSING]
 
-    @property
-    def scene(self):
-        return self.sweeper.scene
-
     def switch(self, Index index not None):
         if index not in self.indices:
             self.indices.append(index)

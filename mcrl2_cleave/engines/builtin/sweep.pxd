@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 
 from mcrl2_cleave.engines.builtin.expansion cimport Event, Scene, early_row
+from mcrl2_cleave.engines.builtin.gate cimport Gate
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.frontier cimport Frontier
 from mcrl2_cleave.lts.heartbeat cimport Heartbeat
@@ -32,6 +33,10 @@ cdef class Sweep(Frontier):
     cdef int visit(self, size_t state) except -1
     # The steps of an expanded state.
     cdef int row(self, size_t state, Array[Step]& steps) except -1
+
+
+# Frees what the caches have outgrown. No thread may be reading them.
+cdef int tidy_caches(Gate gate) except -1
 
 
 cdef inline bint is_expanded(Sweep sweep, size_t state) noexcept nogil:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import Protocol
+from contextlib import closing
+from math import inf
+from typing import TYPE_CHECKING, Protocol
 
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.product import Product
@@ -11,12 +13,19 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.sharding import may_shard, shards_for
+
+if TYPE_CHECKING:
+    from mcrl2_cleave.engines.shards.search import ShardedSearch
+    from mcrl2_cleave.engines.shards.system import ShardedLts
 
 _TRANSITIONS_PER_STRETCH = 2**20
 
 
 class Writer(Protocol):
     def add(self, triples: bytes) -> None: ...
+    def add_rows(self, first: int, words: bytes, /) -> None: ...
+    def add_all(self, lts: Lts, pulse: Pulse) -> None: ...
     def finish(self, states: int) -> None: ...
 
 
@@ -26,35 +35,69 @@ class EscapedError(Exception):
 
 
 class FlatProduct:
-    """The product of all components, which may become the last one."""
+    """The product of all components. It moves to the cluster once it is large enough to gain."""
 
     def __init__(self, network: Network, escapes: Collection[int], run: Run, *, keep: bool) -> None:
+        self._network, self._escapes, self._run, self._keep = network, escapes, run, keep
+        self._product: Product | ShardedSearch | None
         self._product = network.product(escapes=escapes, keep=keep, threads=run.threads)
+        self.states, self.transitions = 1, 0
+        """These never fall, although the shards start again."""
+        self.escaped: set[int] = set()
 
-    @property
-    def states(self) -> int:
-        return self._product.states
+    def stretch(self, states: int | None, writer: Writer | None, pulse: Pulse, pace: Pace) -> bool:
+        """Whether it is complete."""
+        product = self._product
+        assert product is not None
+        if isinstance(product, Product):
+            # The shards number the states otherwise, so nothing is written while it may still move.
+            waits = writer is not None and may_shard(self._run)
+            done = _stretch(product, states, None if waits else writer, pulse, pace)
+        else:
+            product.advance(inf, pulse)
+            done, waits = product.complete and not product.escaped, True
+            pace.done, pace.rate = max(pace.done, product.transitions), max(pace.rate, product.rate)
+        self.states = max(self.states, product.states)
+        self.transitions = max(self.transitions, product.transitions)
+        self.escaped = product.escaped
+        if done and waits and writer is not None:
+            self._write(writer, pulse)
+        elif not done and not self.escaped and isinstance(product, Product):
+            self._move(product)
+        return done
 
-    @property
-    def transitions(self) -> int:
-        return self._product.transitions
+    def _move(self, product: Product) -> None:
+        if (shards := shards_for(product, self._run)) is not None:
+            from mcrl2_cleave.engines.shards.search import ShardedSearch
 
-    @property
-    def escaped(self) -> set[int]:
-        return self._product.escaped
+            self._product = ShardedSearch.of_product(
+                shards, self._network, self._escapes, self._keep
+            )
 
-    def run(self, max_states: int | None, max_transitions: int | None, pulse: Pulse) -> bool:
-        return self._product.run(max_states, max_transitions, pulse)
-
-    def drain(self) -> bytes:
-        return self._product.drain()
+    def _write(self, writer: Writer, pulse: Pulse) -> None:
+        if isinstance(lts := self._take(), Lts):
+            writer.add_all(lts, pulse)
+        else:
+            with closing(lts):
+                lts.export(writer.add_rows, pulse)
 
     def take(self) -> Lts:
-        return self._product.take()
+        lts = self._take()
+        return lts if isinstance(lts, Lts) else lts.gathered(self._run.watch.pulse)
+
+    def _take(self) -> Lts | ShardedLts:
+        """Hand over the complete product."""
+        product, self._product = self._product, None
+        assert product is not None
+        return (
+            product.take() if isinstance(product, Product) else product.take(self._run.watch.pulse)
+        )
 
     def close(self) -> None:
-        """Give it up halfway."""
-        del self._product
+        """Free all that has not been taken."""
+        product, self._product = self._product, None
+        if product is not None and not isinstance(product, Product):
+            product.close()
 
 
 def run_up_to(
@@ -91,6 +134,8 @@ def _stretch(
     pulse: Pulse,
     pace: Pace,
 ) -> bool:
+    if isinstance(product, FlatProduct):
+        return product.stretch(states, writer, pulse, pace)
     pulse(product.states, product.transitions)
     with pace.measuring(lambda: product.transitions):
         done = product.run(states, product.transitions + _TRANSITIONS_PER_STRETCH, pulse)

@@ -13,6 +13,7 @@ from mcrl2_cleave.reduce.pace import ARRIVED, Pace
 from mcrl2_cleave.reduce.prepare.form import Known
 from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.routes.race import Route
+from mcrl2_cleave.reduce.sharding import shards_for
 
 
 def whole_route(subject: Subject, goal: Goal) -> Route[Answer]:
@@ -29,7 +30,8 @@ def whole_route(subject: Subject, goal: Goal) -> Route[Answer]:
         warm = form is model.folded or sampler.pace.seconds > warm_up
         return sampler.pace if warm else Pace(sampler.pace.done)
 
-    def steps() -> Generator[None, None, Known]:
+    def steps() -> Generator[None, None, Answer]:
+        stays = False
         while True:
             if not sampler.trouble:
                 sampler.advance(Budget(seconds=budgets.SLICE_SECONDS))
@@ -50,6 +52,13 @@ def whole_route(subject: Subject, goal: Goal) -> Route[Answer]:
                 goal.lookout(exploration)
             if exploration.complete:
                 return Known(exploration.space(), form, "builtin", 0)
+            if not stays and (shards := shards_for(exploration, model.run, exploration.values)):
+                from mcrl2_cleave.reduce.routes.sharded import in_shards
+
+                if (answer := (yield from in_shards(shards, subject, goal))) is not None:
+                    return answer
+                stays = True
             yield
 
-    return Route(name, steps(), -2 if form is model.folded else -1, review, sampler.forget)
+    rank = -2 if form is model.folded else -1
+    return Route(name, steps(), rank, review, sampler.forget, looks_out=goal.lookout is not None)

@@ -1,0 +1,1 @@
+"""A transition system whose states are shared out between processes, which work in step."""

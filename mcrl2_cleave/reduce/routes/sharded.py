@@ -1,0 +1,120 @@
+"""The whole process in shards, once it has outgrown its exploration on this machine."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Generator
+from contextlib import ExitStack
+from functools import partial
+from itertools import islice
+from time import monotonic
+
+from mcrl2_cleave.engines.background import Background
+from mcrl2_cleave.engines.builtin.process_shard import TroubledStateError, UnshareableError
+from mcrl2_cleave.engines.shards.interface import Shards
+from mcrl2_cleave.engines.shards.search import ShardedSearch
+from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
+from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.reduce.authority.spread import (
+    Spread,
+    allowance,
+    as_written,
+    confirm_undefined_at,
+    spread_states,
+)
+from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
+from mcrl2_cleave.reduce.prepare.observer import renumbered, seen
+from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.report import Size
+from mcrl2_cleave.unfold.marks import MISSHAPEN
+
+_log = logging.getLogger(__name__)
+
+
+def in_shards(shards: Shards, subject: Subject, goal: Goal) -> Generator[None, None, Answer | None]:
+    """The rest of a route on the whole. None if it has to go on here, or to fail here."""
+    model, form, sampler = subject.model, subject.form, subject.sampler
+    with ExitStack() as cleanup:
+        cleanup.callback(shards.close)
+        search = ShardedSearch.of_process(shards, form.process, sampler.summands)
+        own_rate, model_is_to_blame = sampler.pace.rate, form is model.folded
+        while not search.complete:
+            started = monotonic()
+            try:
+                search.advance(budgets.SLICE_SECONDS, model.run.watch.steady_pulse)
+            except UnshareableError as error:
+                _log.warning("the whole stays on this machine: %s", error)
+                return None
+            except UnsupportedError as error:
+                sampler.refusal = error
+                return None
+            except TroubledStateError as error:
+                if not model_is_to_blame:
+                    raise NoCutError(str(error.trouble)) from None
+                if isinstance(error.trouble, UnsupportedError):
+                    sampler.refusal = error.trouble
+                    return None
+                if isinstance(error.trouble, UndefinedConditionError) and model.run.checks_builtin:
+                    confirm_undefined_at(error.state, error.trouble, form.process, model.run)
+                raise error.trouble from None
+            if form.unfolding is not None and (MISSHAPEN,) in search.labels:
+                model.may_unfold = False
+                raise NoCutError("a step leaves the shape that was unfolded")
+            # While the shards catch up and their caches are cold, the route keeps its standing.
+            pace = sampler.pace
+            pace.done, pace.rate = max(pace.done, search.transitions), max(own_rate, search.rate)
+            pace.seconds += monotonic() - started
+            waiting = search.transitions * (search.states / max(1, search.expanded) - 1)
+            pace.backlog = waiting / max(pace.rate, budgets.WARM_RATE)
+            model.run.watch.pulse(search.states, search.transitions)
+            yield
+        cleanup.pop_all()
+    return partial(_finish, search, subject, goal)
+
+
+def _finish(search: ShardedSearch, subject: Subject, goal: Goal) -> Reduction:
+    model, run, pulse = subject.model, subject.model.run, subject.model.run.watch.pulse
+    reason = "as requested" if subject.cut.whole else "it finished before any cut did"
+    _log.info("exploring the whole process: %s", reason)
+    with ExitStack() as cleanup:
+        check = _start_check(search, subject)
+        if check is not None:
+            cleanup.enter_context(check)
+        if goal.last:
+            model.forget_samples()
+        lts = search.take(pulse)
+        images, labels = renumbered(seen(search.labels, subject.observer))
+        if len(labels) < len(images):
+            lts.relabel(images, pulse)
+        size = Size(lts.states, lts.transitions)
+        result = goal.result_of(lts, labels, size, subject)
+        checked = 0
+        if check is not None:
+            run.watch.stage("checking the whole process")
+            if not (checked := check.result(pulse)):
+                _log.warning("lps2lts could check no state, so the built-in engine stands alone")
+    return Reduction(
+        result.space,
+        subject,
+        heuristic=None,
+        reason=reason,
+        components=(),
+        groups=(),
+        product=size,
+        result=result.size,
+        explorer="builtin",
+        checked_states=checked,
+        sharded=result.sharded,
+    )
+
+
+def _start_check(search: ShardedSearch, subject: Subject) -> Background[int] | None:
+    """lps2lts checks a spread of the states, with their steps as the shards have stored them."""
+    run, form = subject.model.run, subject.form
+    if not run.checks_builtin or run.tools is None:
+        return None
+    seconds = max(budgets.AUTHORITY_SECONDS, allowance(run) / 2)
+    candidates = spread_states(search.witnesses(run.watch.pulse), search.states, seconds)
+    states = list(islice(candidates, round(budgets.PROBED_STATES * seconds)))
+    spread = Spread(form.process, search.steps_at(states, run.watch.pulse))
+    return Background(partial(as_written(spread, form, subject.model).check, run.tools, seconds))

@@ -70,6 +70,8 @@ STATES_PER_SAMPLED = 16
 """A component alone may have those states, and this many for each that the sample shows it in."""
 COMPONENT_WORK = 150_000
 COMPONENT_SECONDS = 1.0
+SMALL_CHANNEL_STATES = 100
+"""After an escape, a channel below this size gets half as much room again as it needed."""
 COMBINATIONS = 20_000
 """Of values, in the join of one summand."""
 ROUNDS = 40

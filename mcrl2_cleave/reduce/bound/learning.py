@@ -91,8 +91,10 @@ class Learner:
         ranges, raised = self.interfaces.ranges, dict[Variable, int]()
         for parameter, count in dict.fromkeys(values):
             if isinstance(count, Number) and count.value > ranges.capacities.get(parameter, inf):
-                # Each escape costs a product, so a long queue must not take one for each element.
-                needed = count.value + count.value // 8
+                # Each escape costs a product, and room to spare costs a small channel little.
+                home = next(k for k, g in enumerate(self.cleave.partition) if parameter in g)
+                small = self.interfaces.spaces[home].lts.states < budgets.SMALL_CHANNEL_STATES
+                needed = count.value + count.value // (2 if small else 8)
                 for p in ranges.capacities.keys() & counterparts(self.cleave, parameter):
                     raised[p] = max(needed, raised.get(p, ranges.capacities[p]))
         if raised:

@@ -7,15 +7,16 @@ level, each is tried under a budget, and only those that lead to a reduction are
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, pairwise
+from math import log
 from typing import NamedTuple
 
 from mcrl2_cleave.lts.network import TAU, Network, Vector
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.communities import Communities, Community, partners_in
 from mcrl2_cleave.reduce.compose.context import Contexts
-from mcrl2_cleave.reduce.compose.hierarchy import Hierarchy
+from mcrl2_cleave.reduce.compose.hierarchy import Hierarchy, shed_by
 from mcrl2_cleave.reduce.compose.restriction import alone, restricted
 from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members, attempts
 from mcrl2_cleave.reduce.report import Size
@@ -36,8 +37,8 @@ class Grouping:
 
     def __init__(self, contexts: Contexts, run: Run) -> None:
         self.hierarchy = Hierarchy(contexts, {k: (k,) for k in contexts.components}, [])
-        self._unpaired: Hierarchy | None = None
-        """As it was before pairs may have torn a community that was still too large."""
+        self._untorn: Hierarchy | None = None
+        """The same without the pairs that cross the border of a community that is too large."""
         self._run, self._most, self._effort = run, Size(0, 0), 0
         self._share_kept: dict[Hashable, float] = {}
         self._too_large: dict[Hashable, int] = {}
@@ -45,20 +46,27 @@ class Grouping:
 
     def improve(self, flat: Size) -> bool:
         """Say whether groups have paid. The size of the flat product sets their budget."""
-        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
-        # That lets one community fail, and then a part of it or another.
-        self._effort += self._effort // 2
-        if self._unpaired is not None and self._compose_communities(self._unpaired).paid:
-            self.hierarchy, self._unpaired = self._unpaired, None
+        untorn = self._untorn or self.hierarchy
+        paid, too_large = self._compose_communities(untorn, flat)
+        if not paid and too_large:
+            self._allow(flat, budgets.PAIR_ALLOWANCE)
+            before, untorn = untorn, self._compose_pairs(untorn, too_large)
+            # What pairs across the borders have gained is not given up for a trifle.
+            least = budgets.COMMUNITY_REDUCES if self._untorn else 1
+            paid = shed_by(untorn.groups) - shed_by(before.groups) > -log(least)
+        if paid:
+            self.hierarchy, self._untorn = untorn, None
             return True
-        paid, too_large = self._compose_communities(self.hierarchy)
-        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
-        if paid or self._compose_restricted(too_large):
+        if self._untorn is not None:
+            paid, too_large = self._compose_communities(self.hierarchy, flat)
+            self._untorn = untorn
+        if paid or self._compose_restricted(too_large, flat):
             return True
-        if too_large and self._unpaired is None:
-            self._unpaired = self.hierarchy.copy()
         self._allow(flat, budgets.PAIR_ALLOWANCE)
-        return self._compose_pairs()
+        before, self.hierarchy = self.hierarchy, self._compose_pairs(self.hierarchy)
+        if self._untorn is None and too_large and self.hierarchy is not before:
+            self._untorn = untorn
+        return self.hierarchy is not before
 
     def _allow(self, flat: Size, allowance: tuple[int, float]) -> None:
         """Set how large a group may get, and how much may go to those that do not pay."""
@@ -67,8 +75,11 @@ class Grouping:
         self._effort = flat.transitions - late + round(late_share * late)
         self._most = Size(flat.states, self._effort)
 
-    def _compose_communities(self, hierarchy: Hierarchy) -> _Level:
+    def _compose_communities(self, hierarchy: Hierarchy, flat: Size) -> _Level:
         """Where one is too large, those within it are tried."""
+        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
+        # That lets one fail, and then a part of it or another.
+        self._effort += self._effort // 2
         contexts, paid, too_large = hierarchy.contexts, False, list[Community]()
         communities = Communities(contexts.network(), self._run.watch.pulse)
         pending = communities.within(contexts.components)
@@ -81,15 +92,15 @@ class Grouping:
                 pending += communities.within(community) if self._effort > 0 else []
         return _Level(paid, too_large)
 
-    def _compose_restricted(self, too_large: list[Community]) -> bool:
+    def _compose_restricted(self, too_large: list[Community], flat: Size) -> bool:
         """These communities, and each node with its channels, restricted by their neighbours."""
+        self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
         hierarchy, pulse, paid = self.hierarchy, self._run.watch.pulse, False
         contexts, leaves = hierarchy.contexts, hierarchy.leaves
-        nodes = [k for k in contexts.components if len(leaves[k]) > 2]
         partners = partners_in(contexts.network())
         pending = too_large + [
             frozenset([node, *(k for k in partners[node] if len(leaves[k]) < len(leaves[node]))])
-            for node in nodes
+            for node in hierarchy.nodes()
         ]
 
         def surroundings(group: Community) -> Hashable:
@@ -133,19 +144,30 @@ class Grouping:
         hierarchy.adopt(attempt)
         return True
 
-    def _compose_pairs(self) -> bool:
-        """A pair that does not shrink is kept only if a later one does."""
-        hierarchy, before = self.hierarchy.copy(), self.hierarchy
-        while len(hierarchy.contexts.components) > 2 and (best := self._best_pair(hierarchy)):
+    def _compose_pairs(self, kept: Hierarchy, within: Sequence[Community] = ()) -> Hierarchy:
+        """Only inside these communities, if any are given.
+
+        A pair that does not shrink is kept only if a later one does.
+        """
+        hierarchy = kept.copy()
+        while len(hierarchy.contexts.components) > 2:
+            # A pair goes on under the number of its first member, and so stays in its community.
+            pairs = [
+                pair
+                for pair in _pairs(hierarchy.contexts)
+                if not within or any(community.issuperset(pair) for community in within)
+            ]
+            if (best := self._best_pair(hierarchy, pairs)) is None:
+                break
             hierarchy.adopt(best)
             if best.share_kept <= budgets.REDUCES:
-                self.hierarchy = hierarchy.copy()
+                kept = hierarchy.copy()
                 self._effort += self._most.transitions // 2
-        return self.hierarchy is not before
+        return kept
 
-    def _best_pair(self, hierarchy: Hierarchy) -> Attempt | None:
+    def _best_pair(self, hierarchy: Hierarchy, pairs: list[Members]) -> Attempt | None:
         """The pair whose product shrinks most; of equally good ones, the smallest."""
-        identities = {pair: hierarchy.identity(pair) for pair in _pairs(hierarchy.contexts)}
+        identities = {pair: hierarchy.identity(pair) for pair in pairs}
         pairs = [p for p, i in identities.items() if self._too_large.get(i, 0) < self._most.states]
         pairs.sort(key=lambda pair: (hierarchy.most_states(pair), pair))
         fresh: dict[Members, Attempt] = {}

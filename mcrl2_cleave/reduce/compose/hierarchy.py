@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Hashable, Iterable
-from math import prod
+from math import log, prod
 from typing import NamedTuple
 
+from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts
 from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members
 from mcrl2_cleave.reduce.report import GroupReport, size_of
@@ -31,6 +32,16 @@ class Hierarchy(NamedTuple):
         self.groups.append(GroupReport(leaves, product, size_of(quotient)))
         _log.debug("group %s: %d states, %d minimised", leaves, product.states, quotient.states)
 
+    def nodes(self) -> list[int]:
+        """The components that were composed from several, and shrank as a community has to."""
+        shrunk = {
+            group.components
+            for group in self.groups
+            if group.minimised.states <= budgets.COMMUNITY_REDUCES * group.product.states
+        }
+        leaves = self.leaves
+        return [k for k in self.contexts.components if len(leaves[k]) > 2 and leaves[k] in shrunk]
+
     def identity(self, members: Members) -> Hashable:
         """It changes when a member has shrunk, since the group may then fare otherwise."""
         return tuple((self.leaves[k], self.contexts.components[k].states) for k in members)
@@ -42,3 +53,8 @@ class Hierarchy(NamedTuple):
 
     def most_states(self, members: Iterable[int]) -> int:
         return prod(self.contexts.components[k].states for k in members)
+
+
+def shed_by(groups: Iterable[GroupReport]) -> float:
+    """The logarithm of the factor by which minimising them has shrunk them, all together."""
+    return sum(log(group.product.states / group.minimised.states) for group in groups)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import exp, log
 
@@ -11,6 +11,7 @@ from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
 from mcrl2_cleave.reduce.compose.groups import Grouping
+from mcrl2_cleave.reduce.compose.hierarchy import shed_by
 from mcrl2_cleave.reduce.compose.product import FlatProduct, Writer, complete, run_up_to
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
@@ -36,14 +37,14 @@ class Standing:
         sizes = [(n, systems[k].states if k in systems else 1) for k, n in self.sampled.items()]
         shed = sum(log(before / after) for before, after in sizes if before > after)
         # The gains multiply only where components are independent, so the root of them counts.
-        gain = exp(min((shed + _shed_by(self.groups)) / 2, log(budgets.MOST_GAIN)))
+        gain = exp(min((shed + shed_by(self.groups)) / 2, log(budgets.MOST_GAIN)))
         if self.flat is None:
             # With so much gained, it leads already while its components are being minimised.
             return Pace() if 2 * gain > budgets.MOST_GAIN else None
         return Pace(self.flat.done, budgets.PRODUCT_ADVANTAGE * gain * self.flat.rate)
 
     def is_promising(self) -> bool:
-        return _shed_by(self.groups) >= log(budgets.PROMISING_GAIN)
+        return shed_by(self.groups) >= log(budgets.PROMISING_GAIN)
 
     def begin(self) -> Pace:
         self.flat = self.flat or Pace()
@@ -107,15 +108,10 @@ class Order:
         if self._grouping.improve(Size(self._states, product.transitions)):
             hierarchy = self._grouping.hierarchy
             self._standing.groups = groups = tuple(hierarchy.groups)
-            gain = _shed_by(groups) - _shed_by(self.groups)
+            gain = shed_by(groups) - shed_by(self.groups)
             # To start a large product again, the new one must be likely to end sooner.
             if product.transitions <= budgets.LARGE_PRODUCT_TRANSITIONS or gain >= log(2):
                 self._network, self.groups = hierarchy.contexts.network(), groups
                 raise RegroupedError
         # Where groups have paid before, a slightly larger one may well pay again.
         self._states *= 2 if self.groups else 4
-
-
-def _shed_by(groups: Iterable[GroupReport]) -> float:
-    """The logarithm of the factor by which minimising them has shrunk them, all together."""
-    return sum(log(group.product.states / group.minimised.states) for group in groups)

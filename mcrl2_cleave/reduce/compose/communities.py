@@ -21,7 +21,7 @@ Ties = dict[int, dict[int, float]]
 
 Community = frozenset[int]
 
-# Wider vectors tie each pair too weakly to count.
+# A wider vector, such as the tick of a clock, says nothing about who belongs together.
 _MOST_PARTS = 12
 # Counting cycles takes a step for each path of two ties. So dense a graph has no nodes to find.
 _MOST_PATHS = 300_000
@@ -33,6 +33,7 @@ class Communities:
     """Sets of components that are tied more to each other than to the rest."""
 
     def __init__(self, network: Network, pulse: Pulse) -> None:
+        network = _without_wide_vectors(network)
         self._ties, self._borders, self._pulse = _ties(network), Borders(network, pulse), pulse
 
     def within(self, components: Collection[int]) -> list[Community]:
@@ -61,15 +62,19 @@ def partners_in(network: Network) -> dict[int, list[int]]:
     """Each component's neighbours, less those that only happen to be in the same wide vectors."""
     return {
         component: [k for k, tie in ties.items() if tie > 1 - _TOLERANCE]
-        for component, ties in _ties(network).items()
+        for component, ties in _ties(_without_wide_vectors(network)).items()
     }
+
+
+def _without_wide_vectors(network: Network) -> Network:
+    return network._replace(vectors=tuple(v for v in network.vectors if len(v[1]) <= _MOST_PARTS))
 
 
 def _ties(network: Network) -> Ties:
     """Between 0 and 1. How many vectors a pair has says more about its data than about its tie."""
     ties: Ties = {component: {} for component in network.components}
     meetings = {tuple([k for k, _ in parts]) for _, parts in network.vectors}
-    for meeting in sorted(meeting for meeting in meetings if len(meeting) <= _MOST_PARTS):
+    for meeting in sorted(meetings):
         for one, other in permutations(meeting, 2):
             ties[one][other] = min(1.0, ties[one].get(other, 0.0) + 1 / (len(meeting) - 1))
     return ties

@@ -9,7 +9,6 @@ from mcrl2_cleave.cleave.separate import cleave
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.operators import TRUE
-from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.components import ComponentCheck
 from mcrl2_cleave.reduce.bound.learning import Learner
@@ -20,7 +19,6 @@ from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.prepare.form import Winner
 from mcrl2_cleave.reduce.prepare.subject import Subject
-from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.routes.race import Route
 from mcrl2_cleave.reduce.routes.slices import sliced
 
@@ -93,11 +91,21 @@ class Cutting:
         with check.guarded():
             if self._goal.last:
                 subject.model.forget_samples()
-            space = None if lts is None else self._goal.minimised(StateSpace(lts, labels), subject)
+            result, space, sharded = self._goal.result_of(lts, labels, size, subject)
             self._run.watch.stage("checking the components")
             verdict = check.verdict()
         subject.model.winner = Winner(subject.form, heuristic, learner.cleave.partition)
-        parts, result = verdict.reports(learner, minimised), size_of(space.lts) if space else size
+        parts = verdict.reports(learner, minimised)
         return Reduction(
-            space, subject, heuristic, reason, parts, groups, size, result, None, verdict.whole
+            space,
+            subject,
+            heuristic,
+            reason,
+            parts,
+            groups,
+            size,
+            result,
+            None,
+            verdict.whole,
+            sharded,
         )

@@ -6,11 +6,12 @@ coarser than that, and which is undefined on `head([])` and on a sort without eq
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import permutations
 
 from mcrl2_cleave.cleave.rules import sorts_inside
+from mcrl2_cleave.cleave.updates import may_lose_update
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.errors import BudgetExceededError, UndefinedConditionError, UnsupportedError
@@ -82,9 +83,23 @@ class Codes:
         bound = [v for t in subterms(*values) if isinstance(t, Binder) for v in t.variables]
         if not all(self._signature.elements(variable.sort) for variable in bound):
             return False
+        # So it does for functions and sets, and on an unknown one it goes on up to its limit.
+        if not all(map(self._signature.elements, self._searched(sort))):
+            return False
+        # The values are listed in equations, where nothing can keep such an update.
+        if any(may_lose_update(term, self._evaluator) for term in subterms(*values)):
+            return False
         return self._signature.is_free(sort) or not any(
             self._may_match(one, other) for one, other in permutations(values, 2)
         )
+
+    def _searched(self, sort: Sort) -> Iterator[Sort]:
+        """The sorts that `==` enumerates to find a difference between two values of this one."""
+        for inner in sorts_inside([sort], self._signature):
+            if isinstance(inner, FunctionSort):
+                yield from inner.domain
+            elif isinstance(inner, ContainerSort) and inner.kind in ("Set", "Bag"):
+                yield inner.element
 
     def _is_matched(self, value: Term) -> bool:
         """Whether the top of this value goes into a pattern, rather than into a condition."""

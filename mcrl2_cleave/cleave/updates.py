@@ -44,6 +44,17 @@ def relies_on_rewriting(component: LinearProcess) -> bool:
     return any(update.free and operator_of(update) == _STABLE for update in _updates_in(kept))
 
 
+def may_lose_update(term: Term, evaluator: Evaluator) -> bool:
+    """Whether this is a stable update that may change nothing, which its text would then drop."""
+    if not (update := operands(term, _STABLE)):
+        return False
+    function, point, image = update
+    evaluator.meter.start(_WORK_PER_UPDATE, None, None)
+    with suppress(BudgetExceededError, UndefinedConditionError, UnsupportedError):
+        return evaluator.value(equality(Apply(_base_of(function), (point,)), image)) is True
+    return True
+
+
 def _updates_in(component: LinearProcess) -> list[Term]:
     terms = subterms(*(term for summand in component.summands for term in summand.terms()))
     return [term for term in terms if operator_of(term) in (_PLAIN, _STABLE)]
@@ -78,7 +89,7 @@ class _UpdateKeeper:
                 head, function, point, image = children
                 if name == _PLAIN and term.free and _base_of(function).free <= constants:
                     children = head, self._unknown(function), point, image
-                elif name == _STABLE and not image.free and self._may_change_nothing(term):
+                elif not image.free and may_lose_update(term, self._evaluator):
                     children = head, function, point, self._unknown(image)
             return term.with_children(children)
 
@@ -101,14 +112,6 @@ class _UpdateKeeper:
             left = Apply(mapping, (self._value, given))
             self._equations.append(Equation((given,), TRUE, left, given))
         return Apply(self._mappings[term.sort], (self._variable, term))
-
-    def _may_change_nothing(self, update: Term) -> bool:
-        function, point, image = operands(update, _STABLE)
-        self._evaluator.meter.start(_WORK_PER_UPDATE, None, None)
-        with suppress(BudgetExceededError, UndefinedConditionError, UnsupportedError):
-            before = Apply(_base_of(function), (point,))
-            return self._evaluator.value(equality(before, image)) is True
-        return True
 
     @cached_property
     def _evaluator(self) -> Evaluator:

@@ -16,10 +16,12 @@ def main():
     parser.add_argument("-j", "--jobs", type=int, default=1, help="the tools sleep half the time")
     parser.add_argument("--shrink", action="store_true", help="make each specification minimal")
     parser.add_argument("--refusals", action="store_true", help="show why routes gave no answer")
+    parser.add_argument("--splits", action="store_true", help="split a linear process thrice")
     options = parser.parse_args()
     seeds, tally, agreed = range(options.first, options.end), Counter(), 0
+    run = partial(run_seed, shrinking=options.shrink, splits=options.splits)
     with ProcessPoolExecutor(options.jobs) as pool:
-        results = pool.map(partial(run_seed, shrinking=options.shrink), seeds)
+        results = pool.map(run, seeds)
         for seed, (faults, outcomes) in zip(seeds, results, strict=True):
             for fault in faults:
                 print(f"seed {seed}: {fault}", flush=True)

@@ -196,7 +196,37 @@ SHAPES = {
     ),
 }
 
-KINDS = BASIC | VALUES | SHAPES
+# For linear processes only: these show in labels whole, and may be undefined.
+SHOWN = {
+    "P": Kind(
+        "Pair",
+        "pair(0, false); pair(1, true)",
+        "pair(<N>, second(<P>)); pair(first(<P>), <B>); if(<B>, <P>, <P>); head([<P>])",
+        {"N": "first(<P>)", "B": "second(<P>); <P> == <P>"},
+        {"P": "listed(<N>); head(tail([<P>])); [<P>, <P>] . <N>", "B": "is_built(<P>)"},
+        """sort Pair = struct pair(first: Nat, second: Bool);
+        map listed: Nat -> Pair; is_built: Pair -> Bool; var n: Nat; b: Bool;
+        eqn listed(0) = pair(1, false); listed(1) = pair(0, true); is_built(pair(n, b)) = true;""",
+    ),
+    "V": Kind(
+        "Nat -> Nat",
+        "zero; zero[1 -> 1]; lambda v: Nat. v mod 2",
+        "<V'>[<N> mod 2 -> <N>]; <V'>[0 -> <V'>(1)]; <V>[1 -> <N>]; zero[0 -> <N>]",
+        {"N": "<V>(<N>); <V>(0)"},
+        {"V": "<V>[0 -> Int2Nat(<N> - 1)]; <V>[1 -> [1, 0] . <N>]"},
+        "map zero: Nat -> Nat; var i: Nat; eqn zero(i) = 0;",
+    ),
+    "W": Kind(
+        "Set(Nat)",
+        "none; none + {1}; { v: Nat | v < 2 }; !(none + {0}); { v: Nat | v > 0 } - {2}",
+        "<W> + {<N>}; <W> - {<N>}; if(<B>, <W'> + {0}, <W'> - {0}); <W> * {0, 1}",
+        {"B": "<N> in <W>"},
+        {"W": "if([true, false] . <N>, <W>, none)"},
+        "map none: Set(Nat); eqn none = {};",
+    ),
+}
+
+KINDS = BASIC | VALUES | SHAPES | SHOWN
 
 
 class Twist(NamedTuple):

@@ -75,9 +75,12 @@ def without_bound_names(space):
 
 def difference(ours, whole, equivalence="bisim", hidden=(), minimal=False):
     """How our state space differs from the toolset's of the whole process, if it does."""
-    expected = ours.with_suffix(".expected.aut")
-    hiding = [f"--tau={','.join(hidden)}"] if hidden else []
-    tool("ltsconvert", f"-e{equivalence}", *hiding, without_bound_names(whole), expected)
+    expected = without_bound_names(whole)
+    if hidden or minimal:
+        hiding = [f"--tau={','.join(hidden)}"] if hidden else []
+        reduced = ours.with_suffix(".expected.aut")
+        tool("ltsconvert", f"-e{equivalence}", *hiding, expected, reduced)
+        expected = reduced
     verdict = tool("ltscompare", f"-e{equivalence}", without_bound_names(ours), expected)
     if verdict.split()[-1] != "true":
         return f"not equivalent: {size(ours)}, and the toolset has {size(expected)}"

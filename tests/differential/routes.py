@@ -1,9 +1,10 @@
 """The ways to an answer. Each is drawn at random, and checked against the toolset's."""
 
+import io
 import random
+import re
 import time
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
@@ -16,10 +17,13 @@ from mcrl2_cleave import (
     reduce_process,
     split_process,
 )
+from mcrl2_cleave.cleave.wiring import Channel, Wiring
+from mcrl2_cleave.formats.aut import actions_of, read_aut, write_aut
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.reduce import budgets
+from mcrl2_cleave.split.wired import TEXT, Operand, wired_network
 from mcrl2_cleave.unfold.unfolding import unfold
 
 from . import oracle
@@ -27,6 +31,8 @@ from . import oracle
 _PROCESSOR_SECONDS = 15
 _SECONDS = 200
 _MOST_COMPONENT_STATES = 30_000
+
+_SYNC = re.compile(r"sync(\d+)_(\d+)(_\d+)?")
 
 _CUTS = {"auto": 5, "whole": 1, "given": 5, "leaves": 4, "process": 1, "dependency": 1}
 _EQUIVALENCES = {"bisim": 10, "branching-bisim": 4, "dpbranching-bisim": 5, "weak-bisim": 1}
@@ -55,18 +61,19 @@ class Model(NamedTuple):
         return read_lps(self.lps.read_bytes(), self.lps.name)
 
 
-def _cut(how, seed, process, **options):
+def _cut(how, seed, process, counts=(2, 2, 3, 4, 8), proved=False, **options):
     """The groups are drawn here, so that a route still fits a model that has been shrunk."""
     if how == "whole":
         return Cut(whole=True, **options)
     if how not in ("given", "leaves"):
         return Cut(partition=how, **options)
-    if how == "leaves" and (unfolded := unfold(fix_globals(process), no_pulse)):
+    unfolded = how == "leaves" and unfold(fix_globals(process), no_pulse)
+    if unfolded and (unfolded.proved or not proved):
         process, options = unfolded.process, {}
     rng = random.Random(seed)
     names = [parameter.name for parameter in process.parameters]
     rng.shuffle(names)
-    count = min(len(names), rng.choice([2, 2, 3, 4, 8]))
+    count = min(len(names), rng.choice(counts))
     return Cut(
         parameters=[names[k::count] for k in range(count - 1)],
         shared=names[count:][:1] if rng.random() < 0.2 else [],
@@ -172,6 +179,8 @@ class Split(NamedTuple):
     seed: int
     learning_time: float
     budgets: dict
+    counts: tuple[int, ...] = (2, 2, 3, 4, 8)
+    """The numbers of components to draw from."""
 
     @classmethod
     def draw(cls, rng):
@@ -183,45 +192,88 @@ class Split(NamedTuple):
             budgets=_budgets(rng),
         )
 
+    @classmethod
+    def draw_for_linear(cls, rng):
+        return cls(
+            engine=_weighted(rng, {"builtin": 12, "auto": 7, "mcrl2": 1}),
+            how=_weighted(rng, {"given": 5, "leaves": 4, "auto": 1}),
+            seed=rng.randrange(1000),
+            learning_time=rng.choice([0.0, 1.0, 1.0, 1.0]),
+            budgets={},
+            counts=(2, 2, 3, 4),
+        )
+
     def check(self, model, folder, tally):
         with _shrunk(self.budgets):
             report = split_process(
                 model.lps,
                 folder,
-                cut=_cut(self.how, self.seed, model.process()),
+                cut=_cut(self.how, self.seed, model.process(), self.counts, proved=True),
                 resources=_resources(self.engine, 2),
                 learning_time=self.learning_time,
+                components=None if self.how != "auto" else self._count(model),
             )
-        try:
-            composed = self._compose(report, folder)
-        except oracle.ToolFailedError as error:
-            if not report.warnings:
-                return f"no warning, and yet {error}"
-            tally["split: stops the toolset, as warned"] += 1
-            return None
-        if any("spelt differently" in warning for warning in report.warnings) and self._by_text(
-            report
-        ):
-            tally["split: spells labels differently, as warned"] += 1
-            return None
-        tally["split: composed"] += 1
-        return oracle.difference(composed, model.whole)
+        written = {parameter.name for parameter in model.process().parameters}
+        tally["split: unfolded"] += set(report.parameters) != written
+        tally[f"split: in {len(report.components)} components"] += 1
+        tally["split: not compared by itself"] += not all(v.states for v in report.validations)
+        # The text is always tried, and the components if it cannot tell and in a third of the rest.
+        ways = [_by_text, _by_components]
+        if any("spelt differently" in warning for warning in report.warnings):
+            ways.remove(_by_text)
+        compared = False
+        for way in ways:
+            if compared and self.seed % 3:
+                break
+            try:
+                composed = way(report, folder)
+            except oracle.ToolFailedError as error:
+                if not report.warnings:
+                    return f"no warning, and yet {error}"
+                continue
+            compared = True
+            if difference := oracle.difference(composed, model.whole):
+                return f"{difference}, {way.__name__.strip('_').replace('_', ' ')}"
+        outcome = "compared" if compared else "stops the toolset"
+        tally[f"split: {outcome}{', with a warning' * bool(report.warnings)}"] += 1
+        return None
 
-    def _by_text(self, report):
-        return len(report.components) > 2 or self.seed % 2
+    def _count(self, model):
+        return min(len(model.process().parameters), self.counts[self.seed % 3])
 
-    def _compose(self, report, folder):
-        """By lps2lts on each component and `combine`, or by the toolset on the composition."""
-        # After a warning, lps2lts may never end.
-        seconds = 1 if report.warnings else _PROCESSOR_SECONDS
-        explore = partial(oracle.explore, most=_MOST_COMPONENT_STATES, seconds=seconds)
-        if self._by_text(report):
-            linear = folder / "composition.lps"
-            oracle.tool("mcrl22lps", "-n", report.composition, linear, seconds=seconds)
-            return explore(linear)
-        spaces = [explore(Path(component.path)) for component in report.components]
-        combine_components(*spaces, folder / "combined.aut", prefix=report.prefix)
-        return folder / "combined.aut"
+
+def _seconds(report):
+    """After a warning, lps2lts may never end."""
+    return 1 if report.warnings else 5
+
+
+def _by_text(report, folder):
+    linear, seconds = folder / "composition.lps", _seconds(report)
+    oracle.tool("mcrl22lps", report.composition, linear, seconds=seconds)
+    return oracle.explore(linear, _MOST_COMPONENT_STATES, seconds=seconds)
+
+
+def _by_components(report, folder):
+    """By lps2lts on each, and then `combine`, or its product for more than two."""
+    paths, result = [Path(c.path) for c in report.components], folder / "combined.aut"
+    spaces = [oracle.explore(p, _MOST_COMPONENT_STATES, seconds=_seconds(report)) for p in paths]
+    if len(spaces) == 2:
+        combine_components(*spaces, result, prefix=report.prefix)
+        return result
+    operands, steps = [], {}
+    for k, (path, space) in enumerate(zip(paths, spaces, strict=True)):
+        lts, labels = read_aut(io.BytesIO(space.read_bytes()), space.name)
+        operands.append(Operand(space.name, lts, list(map(actions_of, labels))))
+        for name, _ in read_lps(path.read_bytes(), path.name).action_labels:
+            if sync := _SYNC.fullmatch(name.removeprefix(report.prefix)):
+                steps.setdefault(sync[2], {}).setdefault(sync[3], []).append((k, name))
+    channels = [tuple(Channel(tuple(ends)) for ends in step.values()) for step in steps.values()]
+    wiring = Wiring(f"{report.prefix}tag", tuple(channels))
+    network, labels = wired_network(operands, wiring, TEXT, introduce_tags=False)
+    (product := network.product()).run()
+    with result.open("wb") as stream:
+        write_aut(stream, product.take(), list(map(TEXT.show, labels)))
+    return result
 
 
 def draw_routes(rng):

@@ -43,11 +43,13 @@ def _options(text):
 class Terms:
     """Random terms over a few kinds. A scope maps the names of variables to their kinds."""
 
-    def __init__(self, rng):
+    def __init__(self, rng, special=None):
         self.rng = rng
-        self.special = rng.sample(list(VALUES), rng.choice([1, 1, 2]))
-        if rng.random() < 0.4:
-            self.special[0] = rng.choice(list(SHAPES))
+        self.special = special
+        if special is None:
+            self.special = rng.sample(list(VALUES), rng.choice([1, 1, 2]))
+            if rng.random() < 0.4:
+                self.special[0] = rng.choice(list(SHAPES))
         self.kinds = [*BASIC, *self.special]
         twists = [twist for twist in TWISTS if twist.kind in self.kinds]
         weights = [twist.weight * (4 if twist.kind in self.special else 1) for twist in twists]

@@ -13,12 +13,14 @@ from mcrl2_cleave.errors import CleaveError, InputError, NoCutError, Unsupported
 from mcrl2_cleave.formats.lps import read_lps
 
 from . import oracle
+from .linear import linear_specification
 from .routes import Model, Reduce, Split, draw_routes
 from .specifications import Generator, Specification
 
 REFUSED = "refused under "
 """How the keys of a tally start that give a refusal's own words."""
 _MOST_STATES = 500
+_SPLITS = 3
 
 
 class Fault(NamedTuple):
@@ -34,23 +36,24 @@ class Fault(NamedTuple):
         return self.symptom.partition(":")[0]
 
 
-def run_seed(seed, shrinking=False):
-    """The faults, and a tally of what the routes did."""
+def run_seed(seed, shrinking=False, splits=False):
+    """The faults, and a tally of what the routes did. With `splits`, of a linear process."""
     tally = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        faults = _faults(seed, Path(folder), tally)
+        faults = _faults(seed, Path(folder), tally, splits)
         return [_shrink(fault, Path(folder)) if shrinking else fault for fault in faults], tally
 
 
-def _faults(seed, folder, tally):
+def _faults(seed, folder, tally, splits):
     """Specifications are drawn until the toolset finds one small, but more than trivial."""
     rng = random.Random(seed)
     while True:
-        specification = Generator(rng).specification()
+        specification = linear_specification(rng) if splits else Generator(rng).specification()
         model = _model(specification, folder)
         if model and oracle.size(model.whole)[0] > 3 and len(model.process().parameters) > 1:
             break
-    symptoms = [(route, symptom_of(route, model, tally)) for route in draw_routes(rng)]
+    routes = [Split.draw_for_linear(rng) for _ in range(_SPLITS)] if splits else draw_routes(rng)
+    symptoms = [(route, symptom_of(route, model, tally)) for route in routes]
     return [Fault(specification, route, symptom) for route, symptom in symptoms if symptom]
 
 

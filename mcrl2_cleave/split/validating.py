@@ -27,6 +27,7 @@ from mcrl2_cleave.errors import (
     UndefinedConditionError,
     UnsupportedError,
 )
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.steps import DisagreementError, StepComparison
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
@@ -42,14 +43,12 @@ _log = logging.getLogger(__name__)
 _SECONDS_TO_EXPLORE = 0.15
 _SECONDS_FOR_A_SPREAD = 0.1
 _SECONDS_FOR_LPS2LTS = 0.5
-_SECONDS_FOR_MCRL22LPS = 0.8
 _LEAST_STATES = 30
 _PATIENCE = 5.0
 """The seconds for what must not depend on a busy machine: the witnesses, and small inputs."""
 
-# Either reader takes about a second for the longer of these, in characters.
-_SHORT_TEXT, _LONG_TEXT = 100_000, 250_000
-
+_LONGEST_TEXT = 200_000
+"""The characters of a composition that either reader gets through in about a second."""
 
 _ANOTHER_WAY = "try --no-unfold, another cut or reduce, and please report this with the model"
 _NAMES = {"components": "the product of the components", "composition": COMPOSITION}
@@ -64,27 +63,32 @@ def validate(plan: Plan, contents: Contents) -> list[Validation]:
     run, text = plan.subject.model.run, contents.composition
     with ExitStack() as cleanup:
         job = None
-        if text is not None and len(text) < _LONG_TEXT and run.tools is not None:
+        if text is not None and len(text) <= _LONGEST_TEXT and run.tools is not None:
             job = Background(partial(linearise, run.tools.toolset, text, COMPOSITION))
             cleanup.enter_context(job)
         run.watch.stage("checking the components")
         validator = _Validator(plan)
-        found = [validator.compare(_readable(contents.read_components))]
+        components = validator.compare(_readable(contents.read_components))
         if text is None:
-            return found
+            return [components]
+        if len(text) > _LONGEST_TEXT:
+            return [components, Validation("composition", "builtin", "builtin", 0, False)]
         run.watch.stage("checking the composition")
-        seconds = _PATIENCE if len(text) < _SHORT_TEXT else _SECONDS_FOR_MCRL22LPS
-        if job is not None and job.wait(job.started + seconds - monotonic(), run.watch.pulse):
-            try:
-                linear = _readable(lambda: contents.read_linearised(job.result(run.watch.pulse)))
-            except ToolError as error:
-                _log.warning("on the composition, %s", error)
-            else:
-                if (validation := validator.compare(linear)).states:
-                    return [*found, validation]
-    if len(text) >= (_LONG_TEXT if job is None else _SHORT_TEXT):
-        return [*found, Validation("composition", "builtin", "builtin", 0, False)]
-    return [*found, validator.compare(_readable(contents.read_composition))]
+        linear = job and _linearised(job, contents, run.watch.pulse)
+    if linear is not None and (composition := validator.compare(linear)).states:
+        return [components, composition]
+    return [components, validator.compare(_readable(contents.read_composition))]
+
+
+def _linearised(job: Background[bytes], contents: Contents, pulse: Pulse) -> ReadBack | None:
+    """None if mcrl22lps takes long or crashes, which shows no fault in the text."""
+    if not job.wait(job.started + _PATIENCE - monotonic(), pulse):
+        return None
+    try:
+        return _readable(lambda: contents.read_linearised(job.result(pulse)))
+    except ToolError as error:
+        _log.warning("on the composition, %s", error)
+        return None
 
 
 def _readable(read: Callable[[], ReadBack]) -> ReadBack:

@@ -7,6 +7,7 @@ from .kinds import KINDS
 from .specifications import Specification, Terms
 
 _STRUCTURES = "PPVVWWSTEUAR"
+_INDICES = {**dict.fromkeys("VWTUA", "N"), **dict.fromkeys("SE", "D")}
 _FLAGS = [(), ("-n",), ("-n",), ("-n", "-o")]
 
 
@@ -19,7 +20,9 @@ def linear_specification(rng):
     rng.shuffle(kinds)
     scope = {f"p{kind}{i}": kind for i, kind in enumerate(kinds)}
     actions = {}
-    summands = [_summand(rng, terms, scope, actions, [name]) for name in scope]
+    # A structure is unfolded only if several of its parts change.
+    written = [*scope, *(name for name in [*scope, *scope] if scope[name] in special)]
+    summands = [_summand(rng, terms, scope, actions, [name]) for name in written]
     summands += [_summand(rng, terms, scope, actions, []) for _ in range(rng.randint(1, 2))]
     declared = " ".join(
         f"{name}: {' # '.join(f'({KINDS[kind].sort})' for kind in shown)};" if shown else f"{name};"
@@ -37,8 +40,9 @@ def linear_specification(rng):
 def _summand(rng, terms, parameters, actions, written):
     """One that writes nothing shows several parameters at once."""
     scope, conditions, sums = dict(parameters), [], ""
-    if written and rng.random() < 0.25:
-        scope["e"] = kind = rng.choice("NBD")
+    index = _INDICES.get(parameters[written[0]]) if written else None
+    if written and rng.random() < (0.6 if index else 0.25):
+        scope["e"] = kind = index or rng.choice("NBD")
         sums = f"sum e: {KINDS[kind].sort}. "
         conditions.append(KINDS[kind].bound.format("e"))
     if rng.random() < 0.4:
@@ -62,4 +66,6 @@ def _value(rng, terms, scope, name):
     kind = scope[name]
     if kind in "NBD" and rng.random() < 0.6:
         return terms.constant(kind) if rng.random() < 0.7 else terms.term(kind, scope, 0)
+    if kind in _INDICES and scope.get("e") == _INDICES[kind]:
+        scope = {other: k for other, k in scope.items() if k != scope["e"] or other == "e"}
     return terms.term(kind, scope, 1, True)

@@ -196,7 +196,7 @@ class Split(NamedTuple):
     def draw_for_linear(cls, rng):
         return cls(
             engine=_weighted(rng, {"builtin": 12, "auto": 7, "mcrl2": 1}),
-            how=_weighted(rng, {"given": 5, "leaves": 4, "auto": 1}),
+            how=_weighted(rng, {"given": 3, "leaves": 6, "auto": 1}),
             seed=rng.randrange(1000),
             learning_time=rng.choice([0.0, 1.0, 1.0, 1.0]),
             budgets={},

@@ -20,6 +20,12 @@ def test_every_route_agrees_with_the_toolset(seed):
     assert not faults, "\n".join(map(str, faults))
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_splits_of_a_linear_process_agree_with_the_toolset(seed):
+    faults, _ = run_seed(seed, splits=True)
+    assert not faults, "\n".join(map(str, faults))
+
+
 @pytest.mark.parametrize(
     ("engine", "symptom"), [("builtin", "not equivalent"), ("auto", "warning")]
 )

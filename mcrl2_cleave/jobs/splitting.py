@@ -95,7 +95,7 @@ def split_process(
         verified = verify_split(plan, contents, subject.original, run) if verify else None
         validations = []
         if verified is not False:
-            validations = validate(plan, contents)
+            validations = validate(plan, contents, any_length=verify)
             _write(contents, paths, composition_path, inputs)
         return SplitReport(
             engine=run.engine.name,

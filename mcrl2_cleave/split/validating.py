@@ -43,14 +43,18 @@ _log = logging.getLogger(__name__)
 _SECONDS_TO_EXPLORE = 0.15
 _SECONDS_FOR_A_SPREAD = 0.1
 _SECONDS_FOR_LPS2LTS = 0.5
-_LEAST_STATES = 30
+_LEAST_STATES = 40
+"""Those of a spread that are compared whatever the time, if there are fewer witnesses."""
 _PATIENCE = 5.0
 """The seconds for what must not depend on a busy machine: the witnesses, and small inputs."""
 
 _LONGEST_TEXT = 200_000
 """The characters of a composition that either reader gets through in about a second."""
 
-_ANOTHER_WAY = "try --no-unfold, another cut or reduce, and please report this with the model"
+_ANOTHER_WAY = (
+    "try --no-unfold, another cut, LEFT and RIGHT without a composition, or reduce, and please "
+    "report this with the model"
+)
 _NAMES = {"components": "the product of the components", "composition": COMPOSITION}
 
 
@@ -58,12 +62,13 @@ class DifferenceError(CleaveError):
     """What would be written does not behave as the original."""
 
 
-def validate(plan: Plan, contents: Contents) -> list[Validation]:
+def validate(plan: Plan, contents: Contents, *, any_length: bool) -> list[Validation]:
     """Raises `DifferenceError` if the components or the composition differ from the original."""
     run, text = plan.subject.model.run, contents.composition
+    longest = inf if any_length else _LONGEST_TEXT
     with ExitStack() as cleanup:
         job = None
-        if text is not None and len(text) <= _LONGEST_TEXT and run.tools is not None:
+        if text is not None and len(text) <= longest and run.tools is not None:
             job = Background(partial(linearise, run.tools.toolset, text, COMPOSITION))
             cleanup.enter_context(job)
         run.watch.stage("checking the components")
@@ -71,10 +76,10 @@ def validate(plan: Plan, contents: Contents) -> list[Validation]:
         components = validator.compare(_readable(contents.read_components))
         if text is None:
             return [components]
-        if len(text) > _LONGEST_TEXT:
+        if len(text) > longest:
             return [components, Validation("composition", "builtin", "builtin", 0, False)]
         run.watch.stage("checking the composition")
-        linear = job and _linearised(job, contents, run.watch.pulse)
+        linear = None if job is None else _linearised(job, contents, run.watch.pulse)
     if linear is not None and (composition := validator.compare(linear)).states:
         return [components, composition]
     return [components, validator.compare(_readable(contents.read_composition))]
@@ -170,7 +175,7 @@ class _Validator:
 
     def _on_spread(self, written: ReadBack, stepper: Stepper) -> int:
         """The number of states whose steps are the same on both sides."""
-        states, origins = self._sample.states, written.origins
+        states, origins = self._states(stepper), written.origins
         if origins is None or not states:
             return 0
         position = {parameter: i for i, parameter in enumerate(self._cut.parameters)}
@@ -179,7 +184,7 @@ class _Validator:
         comparison = StepComparison(self._original, sides, self._pulse, respelt=written.respelt)
         self._compare_starts(written, places, comparison)
         given = [tuple([state[place] for place in places]) for state in states]
-        found = stepper.steps(written.process, given, self._seconds(stepper), self._pulse)
+        found = stepper.steps(written.process, given, _PATIENCE, self._pulse)
         confirmed, deadline = 0, inf
         for done, (state, expected, steps) in enumerate(
             zip(states, self._original_steps(stepper), found, strict=False), start=1
@@ -210,15 +215,17 @@ class _Validator:
 
     def _original_steps(self, stepper: Stepper) -> Iterator[set[Step] | None]:
         if stepper.name not in self._steps:
-            states = list(map(self._folded, self._sample.states))
+            states = list(map(self._folded, self._states(stepper)))
             self._steps[stepper.name] = stepper.steps(
-                self._original, states, self._seconds(stepper), self._pulse
+                self._original, states, _PATIENCE, self._pulse
             )
         self._steps[stepper.name], steps = tee(self._steps[stepper.name])
         return steps
 
-    def _seconds(self, stepper: Stepper) -> float:
-        return _PATIENCE if stepper.name == "builtin" else _SECONDS_FOR_LPS2LTS
+    def _states(self, stepper: Stepper) -> list[Valuation]:
+        """lps2lts takes them all at once, so it gets only those that cannot be left out."""
+        states, witnesses = self._sample.states, self._sample.witnesses
+        return states if stepper.name == "builtin" else states[: max(witnesses, _LEAST_STATES)]
 
     @cached_property
     def _folded(self) -> Callable[[Valuation], Valuation]:

@@ -5,7 +5,8 @@
 The ways are `mcrl2-cleave reduce` with no options, the plain toolset with whichever options
 are fastest for the model, and lpscleave with the partition that partitions.json lists for it.
 --whole adds `reduce --whole --engine builtin`. If FOLDER has an expected.tsv with the columns name,
-bisim_states and bisim_transitions, our answer must have that size too.
+bisim_states and bisim_transitions, our answer must have that size too. Another --equivalence than
+bisim leaves out lpscleave and that table.
 """
 
 from __future__ import annotations
@@ -42,7 +43,7 @@ def _plain(model: Path, folder: Path, options: argparse.Namespace) -> tuple[Meas
             continue
         stages: list[list[Command]] = [
             [["lps2lts", "-Q1000", *flags, model, "whole.aut"]],
-            [["ltsconvert", "-ebisim", "whole.aut", "trial.aut"]],
+            [["ltsconvert", f"-e{options.equivalence}", "whole.aut", "trial.aut"]],
         ]
         run = fastest(stages, folder, limit, options.repeats)
         if run and run.seconds < limit:
@@ -62,8 +63,8 @@ def lpscleave_stages(model: Path, patterns: list[str]) -> Iterator[list[Command]
     yield [["ltsconvert", "-ebisim", "product.lts", "lpscleave.aut"]]
 
 
-def _agree(folder: Path, other: str) -> bool:
-    command = ["ltscompare", "-ebisim", "ours.aut", other]
+def _agree(folder: Path, other: str, equivalence: str) -> bool:
+    command = ["ltscompare", f"-e{equivalence}", "ours.aut", other]
     verdict = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
     same_size = aut_size(folder / "ours.aut") == aut_size(folder / other)
     return same_size and verdict.stdout.split()[-1] == "true"
@@ -80,14 +81,18 @@ def _is_expected(model: Path, size: tuple[int, int]) -> bool:
 
 def _compare(model: Path, options: argparse.Namespace) -> dict[str, Any]:
     patterns = json.loads(options.partitions.read_text(encoding="utf-8")).get(model.stem)
+    strong = options.equivalence == "bisim"
     with tempfile.TemporaryDirectory() as name:
         folder, limit, repeats = Path(name), options.limit, options.repeats
-        ours = fastest([[[*CLEAVE, "reduce", model, "ours.aut"]]], folder, limit, repeats)
-        on_whole = [*CLEAVE, "reduce", "--whole", "--engine=builtin", model, "builtin.aut"]
+        reduce = [*CLEAVE, "reduce", f"--equivalence={options.equivalence}"]
+        ours = fastest([[[*reduce, model, "ours.aut"]]], folder, limit, repeats)
+        on_whole = [*reduce, "--whole", "--engine=builtin", model, "builtin.aut"]
         whole = fastest([[on_whole]], folder, limit, repeats) if options.whole else None
         plain = _plain(model, folder, options)
-        by_hand = patterns and fastest(
-            list(lpscleave_stages(model, patterns)), folder, limit, repeats
+        by_hand = (
+            strong
+            and patterns
+            and fastest(list(lpscleave_stages(model, patterns)), folder, limit, repeats)
         )
         others = [file for file, run in (("plain.aut", plain), ("lpscleave.aut", by_hand)) if run]
         size = aut_size(folder / "ours.aut") if ours else None
@@ -100,8 +105,8 @@ def _compare(model: Path, options: argparse.Namespace) -> dict[str, Any]:
             "plain": plain and {**plain[0]._asdict(), "options": plain[1]},
             "lpscleave": by_hand._asdict() if by_hand else None,
             "agree": size is not None
-            and _is_expected(model, size)
-            and all(_agree(folder, other) for other in others),
+            and (not strong or _is_expected(model, size))
+            and all(_agree(folder, other, options.equivalence) for other in others),
         }
 
 
@@ -124,6 +129,7 @@ def main() -> int:
     parser.add_argument("--limit", type=float, default=900, help="seconds allowed for each way")
     parser.add_argument("--plain-limit", type=float, help="another limit for the plain toolset")
     parser.add_argument("--whole", action="store_true", help="show --whole, and not lpscleave")
+    parser.add_argument("-e", "--equivalence", default="bisim")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument(
         "--plain",

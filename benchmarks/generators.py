@@ -311,7 +311,14 @@ EXAMPLES = {
     "replication": (3,),
     "scheduler": (6,),
 }
-_SCALED = ("abp:50", "chatroom:4", "connect_four:4x4", "register:3", "scheduler:14")
+_SCALED = (
+    "abp:50",
+    "chatroom:4",
+    "connect_four:4x4",
+    "register:3",
+    "replication:2",
+    "scheduler:14",
+)
 
 
 def write_model(path: Path, text: str, *, always_binary: bool = True) -> None:

@@ -15,7 +15,8 @@ Values = tuple[Term, ...]
 class Ranges:
     """For single parameters or groups of them, the values that they may take together.
 
-    A list, set or bag may have a *capacity* instead: the most elements that it may hold.
+    A list, set or bag, or a record of such, may have a *capacity* instead: the most elements
+    that it may hold.
 
     Immutable. A guess is sound only together with a step that shows when it is left.
     """

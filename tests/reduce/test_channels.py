@@ -3,10 +3,11 @@
 import logging
 
 import pytest
-from models import parse, reduced
+from models import ENGINES, parse, reduced
 
 from mcrl2_cleave import Size
 from mcrl2_cleave.lps.cardinality import cardinality_of
+from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.reduce import budgets
 
@@ -96,10 +97,35 @@ def test_a_merge_in_vain_is_not_tried_on_those_alike(caplog):
     ]
 
 
-@pytest.mark.parametrize(
-    ("sort", "value", "count"),
-    [("List(Nat)", "1 |> 1 |> []", 2), ("List(Nat)", "1 |> tail([1])", None), ("Nat", "3", None)],
-)
-def test_only_a_normal_form_has_a_cardinality(sort, value, count):
-    (initial,) = parse(f"proc P(x: {sort}) = delta; init P({value});").initial
-    assert cardinality_of(initial) == count
+@pytest.mark.parametrize("engine", ENGINES[:2])
+def test_channels_in_records_of_their_own_sorts_look_alike(engine, caplog):
+    summands = " + ".join(
+        f"""(n < 3) -> put . P({c} = {c}_of(true, {c}_held({c}) + {{n: 1}}, {c}_sent({c})),
+                              n = n + 1)
+          + (n == 3) -> clear . P({c} = {c}_of(false, {{:}}, [true]))"""
+        for c in "cd"
+    )
+    sorts = " ".join(
+        f"{c.upper()} = struct {c}_none | {c}_of(Bool, {c}_held: Bag(Nat), {c}_sent: List(Bool));"
+        for c in "cd"
+    )
+    text = f"""sort {sorts} act put, clear; proc P(c: C, d: D, n: Nat) = {summands};
+        init P(c_of(false, {{:}}, []), d_of(false, {{:}}, []), 0);"""
+    reduced(text, "c", "d", engine=engine)
+    assert remedies(caplog) == ["confining c, d to a size of 1"]
+
+
+def test_registers_that_turn_undefined_alone_are_confined_at_once(caplog):
+    summands = " + ".join(
+        f"""(turn == {i}) -> down . P({x} = Int2Nat({x} - 1), turn = {i + 1}) + show({x}) . P()"""
+        for i, x in enumerate("ab")
+    )
+    text = f"act down; show: Nat; proc P(a, b, turn: Nat) = {summands}; init P(1, 1, 0);"
+    assert reduced(text, "a", "b").result == Size(3, 6)
+    assert remedies(caplog) == ["confining a, b to sampled values"]
+
+
+@pytest.mark.parametrize(("value", "count"), [("1 |> 1 |> []", 2), ("1 |> tail([1])", None)])
+def test_only_a_normal_form_has_a_cardinality(value, count):
+    process = parse(f"proc P(x: List(Nat)) = delta; init P({value});")
+    assert cardinality_of(process.initial[0], signature_of(process.data)) == count

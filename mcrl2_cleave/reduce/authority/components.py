@@ -17,6 +17,7 @@ from mcrl2_cleave.engines.toolset.exploration import InterruptedToolError
 from mcrl2_cleave.errors import ToolError
 from mcrl2_cleave.lps.membership import AMONG
 from mcrl2_cleave.lps.operators import operator_of
+from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.pulse import Pulse
@@ -160,7 +161,7 @@ def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list
     costs = {k: seconds_for(process, space.lts) for k, (process, space) in explored.items()}
     sizes, room = {}, seconds * cores
     for k in sorted(explored, key=lambda k: (costs[k], k)):
-        if costs[k] <= min(seconds, room) and is_defined(explored[k][1]):
+        if costs[k] <= min(seconds, room) and _is_repeatable(*explored[k]):
             sizes[k] = explored[k][1].lts
             room -= costs[k]
     rest = {k: space.lts for k, (_, space) in explored.items() if k not in sizes}
@@ -169,6 +170,20 @@ def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list
         for some, in_full in ((sizes, True), (rest, False))
         for group in batches({k: explored[k][0] for k in some}, some)
     ]
+
+
+def _is_repeatable(process: LinearProcess, space: StateSpace) -> bool:
+    """One that lps2lts would reject must not spoil the run that it shares with others."""
+    if not is_defined(space):
+        return False
+    shown = (term for label in space.labels for action in label for term in action.arguments)
+    return not _has_range(process) or all(map(signature_of(process.data).is_value, shown))
+
+
+def _has_range(process: LinearProcess) -> bool:
+    """lps2lts tests a range by `==`, so a step out of it to an undefined value stops it."""
+    conditions = subterms(*(summand.condition for summand in process.summands))
+    return any(operator_of(term) == AMONG for term in conditions)
 
 
 def _nothing(pulse: Pulse) -> int:
@@ -222,9 +237,7 @@ def _spot_check(
     except UndefinedForToolsetError:
         if others:
             return {k: _spot_check(tools, {k: p}, seconds, pulse)[k] for k, p in processes.items()}
-        # lps2lts tests a range by `==`, so a step out of it to an undefined value stops it.
-        conditions = subterms(*(summand.condition for summand in process.summands))
-        if any(operator_of(term) == AMONG for term in conditions):
+        if _has_range(process):
             return {first: 0}
         raise
     if not others:

@@ -12,11 +12,10 @@ from typing import NamedTuple
 
 from mcrl2_cleave.cleave.ranges import Group, Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
-from mcrl2_cleave.lps.cardinality import cardinality_of
+from mcrl2_cleave.lps.cardinality import cardinality_of, has_cardinality
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.membership import is_testable
 from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.sorts import ContainerSort
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.partition.groups import merged
@@ -132,17 +131,20 @@ def merge_with_bounds(case: Case) -> Change | None:
 
 
 def _merging_likewise(case: Case, change: Change, parameters: list[Variable]) -> Change:
-    """Also merge for each of these parameters whose participants are in no merge yet."""
+    """Merge for each of these parameters as well. Merges that overlap become one."""
     made, leeway, partition = case.made, case.leeway, change.partition
-    for parameter in parameters:
-        apart = _groups(made, _participants(made, leeway.facts.growing(parameter)))
-        free = parameter not in leeway.merged_for and all(group in partition for group in apart)
-        if free and 1 < len(apart) < len(partition):
-            members = [partition.index(group) for group in apart]
-            partition = merged(made.process, partition, members)
-            leeway.merged_from[partition[members[0]]] = apart
+    for parameter in (p for p in parameters if p not in leeway.merged_for):
+        bounds = set[Variable]().union(
+            *_groups(made, _participants(made, leeway.facts.growing(parameter)))
+        )
+        members = [k for k, group in enumerate(partition) if not bounds.isdisjoint(group)]
+        if 0 < len(members) < len(partition):
             leeway.merged_for.add(parameter)
-            leeway.settled.update(*apart)
+        if 1 < len(members) < len(partition):
+            partition = merged(made.process, partition, members)
+            joint = partition[members[0]]
+            leeway.merged_from[joint] = tuple(g for g in made.partition if set(g) <= set(joint))
+            leeway.settled.update(joint)
     return change._replace(partition=partition)
 
 
@@ -151,17 +153,18 @@ def confine_cardinality(case: Case) -> Change | None:
 
     A sample shows how full a channel gets far sooner than all that it can hold.
     """
-    census, leeway = case.census, case.leeway
+    census, leeway, signature = case.census, case.leeway, signature_of(case.made.process.data)
     confined = {parameter for group in case.ranges.groups for parameter in group}
     capacities: dict[Variable, int] = {}
     for parameter in case.parameters if leeway.may_count and not census.complete else ():
-        sort = signature_of(case.made.process.data).normalise(parameter.sort)
-        if not isinstance(sort, ContainerSort) or parameter in leeway.counted | confined:
+        if not has_cardinality(parameter.sort, signature) or parameter in leeway.counted | confined:
             continue
         alike = [
-            p for p in counterparts(case.made, parameter) if p not in leeway.counted | confined
+            p
+            for p in counterparts(case.made, parameter)
+            if p not in leeway.counted | confined and has_cardinality(p.sort, signature)
         ]
-        counts = {cardinality_of(value) for p in alike for value in census.values(p)}
+        counts = {cardinality_of(value, signature) for p in alike for value in census.values(p)}
         if None not in counts and (len(counts) > 1 or leeway.facts.growing(parameter)):
             capacities |= dict.fromkeys(alike, max([1, *filter(None, counts)]))
             leeway.counted.update(alike)
@@ -190,8 +193,10 @@ def confine_states(case: Case) -> Change | None:
 
 def confine_values(case: Case) -> Change | None:
     """Each of its parameters, to the values that the sample shows."""
-    growing = case.leeway.facts.growing
-    suspects = case.parameters + [p for group in case.groups_alike for p in group if growing(p)]
+    growing, summands = case.leeway.facts.growing, case.made.process.summands
+    # One that only stores what it is sent may be sent far less than its look-alike.
+    computed = {p for summand in summands for p, value in summand.updates if p in value.free}
+    suspects = case.parameters + [p for group in case.groups_alike for p in group if p in computed]
     if case.census.complete:
         # Finding out one at a time that the other queues grow too would cost a round each.
         suspects += [g[0] for g in case.made.partition if len(g) == 1 and growing(g[0])]

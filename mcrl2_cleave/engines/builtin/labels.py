@@ -11,7 +11,6 @@ from mcrl2_cleave.engines.interface import UNDEFINED
 from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.specification import Action, ActionLabel, MultiAction, ordered
 from mcrl2_cleave.lps.terms import Binder, Term, Variable
-from mcrl2_cleave.lps.traversal import subterms
 
 _Shape = tuple[tuple[ActionLabel, tuple[Sort, ...]], ...]
 """Each action's label, and the sorts of the arguments that it is given."""
@@ -25,6 +24,7 @@ class Labels:
         self.register = Register()
         self._shapes = Register()
         self._spelt: dict[tuple[int, bool], tuple[MultiAction, frozenset[Variable]]] = {}
+        self._without_binders: set[Term] = set()
 
     def compile(self, actions: MultiAction, variables: tuple[Variable, ...]) -> Compiled:
         normalise = self._evaluator.signature.normalise
@@ -48,13 +48,22 @@ class Labels:
                 for label, sorts in self._shapes.values[shape]
             ]
             terms = [term for action in actions for term in action.arguments]
-            parts = subterms(*terms) if any(map(flags_of, values)) else ()
-            bound = frozenset(
-                v for part in parts if isinstance(part, Binder) for v in part.variables
-            )
+            bound = self._bound_in(terms if any(map(flags_of, values)) else [])
             label = ordered([*actions, UNDEFINED] if undefined else actions)
             self._spelt[number, undefined] = label, bound
         return self._spelt[number, undefined]
+
+    def _bound_in(self, terms: list[Term]) -> frozenset[Variable]:
+        """An undefined value may grow by a symbol in each step, so it is not walked anew."""
+        parts: set[Term] = set()
+        while terms:
+            if (term := terms.pop()) not in parts and term not in self._without_binders:
+                parts.add(term)
+                terms += term.children
+        bound = frozenset(v for part in parts if isinstance(part, Binder) for v in part.variables)
+        if not bound:
+            self._without_binders |= parts
+        return bound
 
     def _argument(self, value: Value, sort: Sort) -> Term:
         speller = self._evaluator.speller

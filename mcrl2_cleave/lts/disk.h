@@ -232,8 +232,9 @@ public:
 inline void Pager::unmap_files() {
     if (!in_files) return;
     const Resident now = resident();
-    // Even with no room left, the pages in use must stay for a while, or nothing would get done.
-    if (now.all <= ceiling || now.mapped < ceiling / 32) return;
+    // Pages are mapped so fast that they get only half the room. Even with no room left, those in
+    // use must stay for a while, or nothing would get done.
+    if (now.all + now.mapped <= ceiling || now.mapped < ceiling / 32) return;
     for (Region *region : regions) {
         if (region->file < 0) continue;
         const std::unique_lock<std::mutex> lock(region->mutex, std::try_to_lock);

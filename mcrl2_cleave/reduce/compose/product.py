@@ -75,17 +75,13 @@ class FlatProduct:
             )
 
     def _write(self, writer: Writer, pulse: Pulse) -> None:
-        if isinstance(lts := self._take(), Lts):
+        if isinstance(lts := self.take(), Lts):
             writer.add_all(lts, pulse)
         else:
             with closing(lts):
                 lts.export(writer.add_rows, pulse)
 
-    def take(self) -> Lts:
-        lts = self._take()
-        return lts if isinstance(lts, Lts) else lts.gathered(self._run.watch.pulse)
-
-    def _take(self) -> Lts | ShardedLts:
+    def take(self) -> Lts | ShardedLts:
         """Hand over the complete product."""
         product, self._product = self._product, None
         assert product is not None

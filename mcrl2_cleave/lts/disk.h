@@ -12,7 +12,9 @@
 
 #if defined(__linux__)
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <sys/mman.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -273,6 +275,12 @@ inline void configure(const char *folder, std::size_t ceiling, std::size_t least
     pager().complain = c, pager().least = least, pager().ceiling = ceiling;
 }
 
+inline bool is_on_disk(const char *folder) {
+    struct statfs system;
+    return statfs(folder, &system) == 0 && system.f_type != TMPFS_MAGIC &&
+           static_cast<unsigned>(system.f_type) != RAMFS_MAGIC;
+}
+
 inline void forget_failure() { pager().failure = 0; }
 inline void relieve() { pager().relieve(); }
 
@@ -290,6 +298,7 @@ inline std::size_t held() {
 
 inline arrays::Movable *new_region(std::size_t) { return nullptr; }
 inline void configure(const char *, std::size_t, std::size_t, Complaint) {}
+inline bool is_on_disk(const char *) { return false; }
 inline void forget_failure() {}
 inline void relieve() {}
 inline Usage usage() { return {}; }

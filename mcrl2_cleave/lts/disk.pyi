@@ -1,3 +1,4 @@
+from os import PathLike
 from typing import NamedTuple
 
 LEAST_BYTES: int
@@ -10,10 +11,13 @@ class Usage(NamedTuple):
     failure: str | None
     """Why no more can move."""
 
+def folder_for(preferred: str | PathLike[str] | None) -> str | None:
+    """This folder or else a temporary one, if it is not itself in memory. Only Linux has one."""
+
 def set_ceiling(folder: str, ceiling: int | None) -> None:
     """Move transitions to this folder whenever the process holds more bytes than the ceiling.
 
-    None keeps them in memory, and forgets a failure. On other systems than Linux nothing moves.
+    None keeps them in memory, and forgets a failure.
     """
 
 def relieve() -> None:

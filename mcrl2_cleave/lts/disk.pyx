@@ -22,6 +22,7 @@ cdef extern from "disk.h" nogil:
     void configure "disk::configure"(
         const char* folder, size_t ceiling, size_t least, int (*complaint)(int) except -1
     ) except +
+    bint is_on_disk "disk::is_on_disk"(const char* folder)
     void forget_failure "disk::forget_failure"()
     void relieve_now "disk::relieve"()
     size_t held_now "disk::held"()
@@ -37,6 +38,18 @@ cdef object chosen = ""
 
 cdef MovableSource to_disk() noexcept nogil:
     return new_region
+
+
+def folder_for(preferred):
+    from tempfile import gettempdir
+
+    folders = [gettempdir()] if preferred is None else [preferred, gettempdir()]
+    if "TMPDIR" not in os.environ:
+        folders.append("/var/tmp")  # many systems keep /tmp in memory
+    for folder in folders:
+        if is_on_disk(os.fsencode(folder)):
+            return os.path.abspath(folder)
+    return None
 
 
 def set_ceiling(folder, ceiling):

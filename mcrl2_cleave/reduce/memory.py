@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,8 @@ from mcrl2_cleave.lts import disk
 
 if TYPE_CHECKING:
     from psutil import Process
+
+_log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_WEIGHINGS = 0.1
 # Finding the tools reads every process of the machine.
@@ -128,25 +131,6 @@ def _default_limit(held: int) -> tuple[int, int]:
     return held, held + max(1, int(_SHARE_OF_AVAILABLE * (available - held)))
 
 
-def _folder_on_disk(work_dir: Path | None) -> Path | None:
-    """For transitions. Many systems keep /tmp in memory, and have /var/tmp for large files."""
-    from tempfile import gettempdir
-
-    folders = [*filter(None, [work_dir]), Path(gettempdir())]
-    if "TMPDIR" not in os.environ:
-        folders.append(Path("/var/tmp"))
-    return next((folder.absolute() for folder in folders if not _is_in_memory(folder)), None)
-
-
-def _is_in_memory(folder: Path) -> bool:
-    import psutil
-
-    kinds = {Path(mount.mountpoint): mount.fstype for mount in psutil.disk_partitions(all=True)}
-    folder = folder.resolve()
-    kind = next((kinds[place] for place in (folder, *folder.parents) if place in kinds), None)
-    return kind in ("tmpfs", "ramfs")
-
-
 class Scales:
     """Weighs the run now and then, against the user's limit or else what is available.
 
@@ -158,7 +142,7 @@ class Scales:
         at_once = self._given or min([_job_limit(), *_room_in_cgroups()]) < _SMALL_SHARE
         self._due = monotonic() + (0 if at_once else _SECONDS_BEFORE_DEFAULT_LIMIT)
         self._load = self._listing_due = 0.0
-        self._base = 0
+        self._base, self._told = 0, False
         self._tools: list[Process] = []
         disk.set_ceiling("", None)
 
@@ -172,8 +156,8 @@ class Scales:
         return self._load
 
     @cached_property
-    def _folder(self) -> Path | None:
-        return _folder_on_disk(self._work_dir) if sys.platform == "linux" else None
+    def _folder(self) -> str | None:
+        return disk.folder_for(self._work_dir)
 
     def _weigh(self) -> float:
         tools = _memory_of(self._tools)
@@ -182,12 +166,15 @@ class Scales:
             self._base, self._limit = _default_limit(held)
         room = self._limit - self._base
         if self._folder is not None:
-            disk.set_ceiling(str(self._folder), self._base + int(_SHARE_BEFORE_DISK * room) - tools)
+            disk.set_ceiling(self._folder, self._base + int(_SHARE_BEFORE_DISK * room) - tools)
             if held > self._limit and disk.usage().in_memory:
                 disk.relieve()
                 held = tree_memory(()) + tools
             if held <= self._limit and self._obstacle() is None:
                 held -= disk.usage().in_memory
+            if not self._told and disk.usage().in_files:
+                _log.info("memory is short, so transitions are kept in %s", self._folder)
+                self._told = True
         return inf if _lacks_addresses() else max(0, held - self._base) / room
 
     def _obstacle(self) -> str | None:

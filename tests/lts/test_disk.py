@@ -1,7 +1,7 @@
 import random
-import resource
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from naive_lts import random_lts
@@ -12,6 +12,8 @@ from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import equivalent, minimise
 from mcrl2_cleave.lts.product import Product
 from mcrl2_cleave.lts.system import Lts
+
+resource = pytest.importorskip("resource")
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux moves transitions")
 
@@ -103,6 +105,11 @@ def test_a_full_disk_is_an_error_that_leaves_nothing(ceiling, tmp_path):
     with ceiling(), files_up_to(2**18), pytest.raises(LimitError, match="cannot be kept in"):
         interleaving(components)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not Path("/dev/shm").is_dir(), reason="no folder is known to be in memory")
+def test_a_folder_in_memory_is_passed_over():
+    assert disk.folder_for("/dev/shm") == disk.folder_for(None) != "/dev/shm"
 
 
 def test_a_folder_that_takes_nothing_leaves_the_transitions_in_memory(ceiling, tmp_path):

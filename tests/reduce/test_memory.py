@@ -8,6 +8,7 @@ import pytest
 from models import as_lps
 
 from mcrl2_cleave import Cut, LimitError, Resources, Size, reduce_process
+from mcrl2_cleave.lts import disk
 from mcrl2_cleave.reduce import memory
 
 GIB = 2**30
@@ -95,10 +96,10 @@ def reduce_in_little_room(source, **resources):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux moves transitions")
-def test_transitions_beyond_the_limit_go_to_disk_unless_there_is_none(monkeypatch):
-    monkeypatch.setattr(memory, "_is_in_memory", lambda folder: False)
+def test_transitions_beyond_the_limit_go_to_disk_unless_there_is_none(monkeypatch, tmp_path):
+    monkeypatch.setattr(disk, "folder_for", lambda preferred: str(tmp_path))
     monkeypatch.setattr(memory, "_SECONDS_BETWEEN_WEIGHINGS", 0)
     assert reduce_in_little_room(lamps(16)).result == Size(2**16, 2**24)
-    monkeypatch.setattr(memory, "_is_in_memory", lambda folder: True)
+    monkeypatch.setattr(disk, "folder_for", lambda preferred: None)
     with pytest.raises(LimitError, match=r"memory limit.*no disk for the transitions"):
         reduce_in_little_room(lamps(16))

@@ -47,7 +47,8 @@ class DaskPeers:
         self._incoming = [queue.SimpleQueue() for _ in addresses]
         self._outgoing: dict[int, asyncio.Queue[bytes | None]] = {}
         self._senders: list[asyncio.Task[None]] = []
-        self._weighing_due = 0.0
+        self._folder, self._weighing_due = disk.folder_for(self._worker.local_directory), 0.0
+        disk.set_ceiling("", None)
 
     def exchange(self, messages: Sequence[bytes]) -> list[_Message]:
         self._loop.call_soon_threadsafe(self._post, messages)
@@ -108,7 +109,8 @@ class DaskPeers:
         limit = self._worker.memory_manager.memory_limit
         if limit and monotonic() >= self._weighing_due:
             self._weighing_due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
-            disk.set_ceiling(self._worker.local_directory, int(_SHARE_BEFORE_DISK * limit))
+            if self._folder is not None:
+                disk.set_ceiling(self._folder, int(_SHARE_BEFORE_DISK * limit))
             if disk.held() > _MOST_SHARE * limit:
                 disk.relieve()
             if disk.held() > _MOST_SHARE * limit:

@@ -12,6 +12,8 @@ class Table {
 
     arrays::Array<std::uint64_t> words, slots;  // a slot has half a hash and an entry
     std::size_t count = 0;
+    arrays::Array<std::uint64_t> staged, codes;
+    arrays::Array<std::size_t> ends;
 
     std::uint64_t &slot_of(std::uint64_t code) const {
         return slots[(code >> 32) & (slots.size() - 1)];
@@ -66,19 +68,33 @@ public:
         return entry;
     }
 
-    // Signature i ends at all[ends[i]]. Its code is replaced by its entry.
-    void intern_all(
-        const std::uint64_t *all, const std::size_t *ends, std::uint64_t *codes, std::size_t size
-    ) {
-        for (std::size_t i = 0, start = 0; i < size; start = ends[i++]) {
-            if (i + 2 * AHEAD < size) {
+    // Many signatures are interned faster together. Each is first written at `stage`.
+    std::uint64_t *stage(std::size_t room) {
+        staged.reserve(staged.size() + room);
+        return staged.end();
+    }
+
+    void end_staged(std::size_t size, std::uint64_t code) {
+        staged.resize(staged.size() + size);
+        codes.resize(ends.size());
+        codes.push_back(code);
+        ends.push_back(staged.size());
+    }
+
+    // Their entries, which last until the next is staged.
+    const std::uint64_t *intern_staged() {
+        for (std::size_t i = 0, start = 0; i < ends.size(); start = ends[i++]) {
+            if (i + 2 * AHEAD < ends.size()) {
                 machine::prefetch(&slot_of(codes[i + 2 * AHEAD]));
                 const auto likely = static_cast<std::uint32_t>(slot_of(codes[i + AHEAD]));
                 machine::prefetch(words.data() + likely);
                 machine::prefetch(words.data() + likely + 7);
             }
-            codes[i] = intern(all + start, ends[i] - start, codes[i]);
+            codes[i] = intern(staged.data() + start, ends[i] - start, codes[i]);
         }
+        staged.clear();
+        ends.clear();
+        return codes.data();
     }
 };
 

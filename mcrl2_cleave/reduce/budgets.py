@@ -38,6 +38,8 @@ PROMISING_GAIN = 1000
 """A cut whose groups have shrunk by this factor together gets as much time as the leader."""
 MANY_COMPONENTS = 16
 """So does one with this many small components, if most summands are hidden."""
+ESCAPE_SHARE = 0.25
+"""This share of the time for which such a cut led before an escape counts as its own."""
 CROWDED_MEMORY = 0.7
 FULL_MEMORY = 0.9
 """Between these shares of the memory limit, the routes that do not lead are dropped."""

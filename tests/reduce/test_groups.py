@@ -18,6 +18,7 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose import restriction
 from mcrl2_cleave.reduce.compose.communities import Communities
 from mcrl2_cleave.reduce.compose.groups import Grouping
+from mcrl2_cleave.reduce.compose.memo import Memo
 from mcrl2_cleave.reduce.compose.restriction import alone, determinised, restricted
 from mcrl2_cleave.reduce.compose.shrinking import attempts
 
@@ -64,6 +65,16 @@ def test_pairs_that_tore_a_node_are_undone_once_it_fits():
     assert any(not any(group <= node for node in nodes) for group in groups)
     assert grouping.improve(AMPLE)
     assert nodes <= {frozenset(group.components) for group in grouping.hierarchy.groups}
+
+
+def test_after_an_escape_the_nodes_are_there_at_once():
+    network, nodes = ring(3, stages=3).network(0)
+    first, second = settled(network), settled(network)
+    first.quotient = first.quotient._replace(memo=Memo(None))
+    assert Grouping(first, plain_run()).improve(AMPLE)
+    second.quotient = second.quotient._replace(memo=Memo(first.quotient.memo))
+    recalled = Grouping(second, plain_run()).hierarchy.groups
+    assert {frozenset(group.components) for group in recalled} == nodes
 
 
 @pytest.mark.parametrize(

@@ -106,6 +106,15 @@ def test_a_promise_that_is_not_kept_costs_the_whole_half_its_time():
     assert Clock.now < 201
 
 
+def test_an_escape_does_not_send_a_promising_cut_to_the_back():
+    cut = runner("cut", 22 * 10**4, 10**4)
+    composing = cut.review
+    cut.review = lambda: None if 20 < cut.spent < 21 else composing()
+    cut.is_promising = lambda: True
+    assert race(whole(10**9, 1000), cut) == "cut"
+    assert 26 < Clock.now < 30
+
+
 @pytest.mark.parametrize("looks_out", [False, True])
 def test_beside_a_cut_the_whole_goes_on_only_if_it_looks_out(looks_out):
     slow = whole(10**9, 1000)

@@ -19,7 +19,7 @@ from mcrl2_cleave.reduce.compose.context import Contexts
 from mcrl2_cleave.reduce.compose.hierarchy import Hierarchy, shed_by
 from mcrl2_cleave.reduce.compose.restriction import alone, restricted
 from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members, attempts
-from mcrl2_cleave.reduce.report import Size
+from mcrl2_cleave.reduce.report import GroupReport, Size
 from mcrl2_cleave.reduce.run import Run
 
 # Wider vectors tie so many components that pairs abound anyway.
@@ -43,9 +43,29 @@ class Grouping:
         self._share_kept: dict[Hashable, float] = {}
         self._too_large: dict[Hashable, int] = {}
         """The number of states that a group is known to exceed."""
+        if (memo := contexts.quotient.memo) is not None:
+            for group in memo.nodes:
+                self._repeat(group)
+
+    def _repeat(self, earlier: GroupReport) -> None:
+        """After an escape, compose a group again if it fares about as it did."""
+        hierarchy, leaves = self.hierarchy, set(earlier.components)
+        contexts = hierarchy.contexts
+        members = [k for k in contexts.components if leaves.issuperset(hierarchy.leaves[k])]
+        if len(members) > 1:
+            most = Size(2 * earlier.product.states, 2 * earlier.product.transitions)
+            (attempt,) = attempts(contexts, [alone(contexts, members)], most, self._run)
+            if attempt.quotient and attempt.quotient.states <= 2 * earlier.minimised.states:
+                hierarchy.adopt(attempt)
 
     def improve(self, flat: Size) -> bool:
         """Say whether groups have paid. The size of the flat product sets their budget."""
+        paid = self._search(flat)
+        if (memo := self.hierarchy.contexts.quotient.memo) is not None:
+            memo.nodes = (self._untorn or self.hierarchy).groups_in_nodes()
+        return paid
+
+    def _search(self, flat: Size) -> bool:
         untorn = self._untorn or self.hierarchy
         paid, too_large = self._compose_communities(untorn, flat)
         if not paid and too_large:

@@ -33,14 +33,13 @@ class Hierarchy(NamedTuple):
         _log.debug("group %s: %d states, %d minimised", leaves, product.states, quotient.states)
 
     def nodes(self) -> list[int]:
-        """The components that were composed from several, and shrank as a community has to."""
-        shrunk = {
-            group.components
-            for group in self.groups
-            if group.minimised.states <= budgets.COMMUNITY_REDUCES * group.product.states
-        }
-        leaves = self.leaves
-        return [k for k in self.contexts.components if len(leaves[k]) > 2 and leaves[k] in shrunk]
+        nodes = {group.components for group in self.groups if _is_node(group)}
+        return [k for k in self.contexts.components if self.leaves[k] in nodes]
+
+    def groups_in_nodes(self) -> list[GroupReport]:
+        """Those that led to a node, at any level."""
+        nodes = [set(group.components) for group in self.groups if _is_node(group)]
+        return [g for g in self.groups if any(n.issuperset(g.components) for n in nodes)]
 
     def identity(self, members: Members) -> Hashable:
         """It changes when a member has shrunk, since the group may then fare otherwise."""
@@ -53,6 +52,12 @@ class Hierarchy(NamedTuple):
 
     def most_states(self, members: Iterable[int]) -> int:
         return prod(self.contexts.components[k].states for k in members)
+
+
+def _is_node(group: GroupReport) -> bool:
+    """Whether it is more than a pair, and has shrunk as much as a community has to."""
+    shrunk = group.minimised.states <= budgets.COMMUNITY_REDUCES * group.product.states
+    return shrunk and len(group.components) > 2
 
 
 def shed_by(groups: Iterable[GroupReport]) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mcrl2_cleave.engines.store import key_of
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.report import Size
+from mcrl2_cleave.reduce.report import GroupReport, Size
 
 
 class Shrunk(NamedTuple):
@@ -32,6 +32,8 @@ class Memo:
     def __init__(self, earlier: Memo | None) -> None:
         self.made: dict[Hashable, Shrunk] = {}
         self._earlier: dict[Hashable, Shrunk] = earlier.made if earlier else {}
+        self.nodes: list[GroupReport] = earlier.nodes if earlier else []
+        """The groups that led to the latest nodes, in order. They only say what to try first."""
 
     @staticmethod
     def key(systems: Iterable[Lts], *details: Hashable) -> Hashable:

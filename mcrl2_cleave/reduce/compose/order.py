@@ -76,9 +76,10 @@ class Order:
         contexts.settle(network.components)
         standing.systems = dict(contexts.components)
         self.minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
-        self.groups: tuple[GroupReport, ...] = ()
+        self._grouping = Grouping(contexts, run)
+        self._network = self._grouping.hierarchy.contexts.network()
+        self.groups = standing.groups = tuple(self._grouping.hierarchy.groups)
         """Those that the flat product is composed from."""
-        self._network, self._grouping = contexts.network(), Grouping(contexts, run)
         self._states = budgets.FIRST_PRODUCT_STATES
 
     def flat_product(self, *, keep: bool) -> FlatProduct:

@@ -44,6 +44,12 @@ class Route(Generic[T]):
     pace: Pace | None = None
     spent: float = 0.0
     led: float = 0.0
+    led_in_vain: float = 0.0
+
+
+def _counted(cut: Route[T]) -> float:
+    """What a promising cut did before an escape has mostly found its groups, which outlast it."""
+    return cut.spent - (1 - budgets.ESCAPE_SHARE) * cut.led_in_vain
 
 
 def _turn(trial: Route[T]) -> float:
@@ -90,7 +96,8 @@ class Race(Generic[T]):
             route.pace = route.review()
             if route.pace is None:
                 # An escape has stopped it, so all that it did as the leader was in vain.
-                self._tried, route.led = self._tried + route.led, 0.0
+                self._tried += route.led
+                route.led, route.led_in_vain = 0.0, route.led_in_vain + route.led
         paces = {route: route.pace for route in self.routes if route.pace}
         horizon = 1 + 2 * max((pace.done for pace in paces.values()), default=0)
         leader = min(paces, key=lambda route: paces[route].time_to(horizon), default=None)
@@ -106,7 +113,7 @@ class Race(Generic[T]):
             # Cuts of one model often promise alike, and the first of them is enough.
             promising = [trial for trial in trials if trial.is_promising()]
             first = min(promising, key=lambda trial: trial.rank, default=None)
-            if first is not None and first.spent < leader.spent:
+            if first is not None and _counted(first) < leader.spent:
                 return first
         if leader is not None and leader.rank >= 0:
             trials += [route for route in self.routes if route.looks_out]

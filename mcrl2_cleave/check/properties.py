@@ -1,19 +1,20 @@
-"""The questions that can be asked about a process."""
+"""The questions that can be asked about a model."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.builtin.exploration import Exploration
-from mcrl2_cleave.engines.toolset.solving import Problem, Solver
+from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
 from mcrl2_cleave.errors import InputError, ToolError, unknown
+from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.formats.text.syntax import Source
-from mcrl2_cleave.logic.formula import Formula, Quantifier, absence, deadlock_freedom, subformulas
-from mcrl2_cleave.logic.matching import Matcher
-from mcrl2_cleave.logic.narrowing import narrowed
+from mcrl2_cleave.logic.formula import Formula, absence, deadlock_freedom
+from mcrl2_cleave.logic.places import Place, without_comments
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -21,8 +22,12 @@ from mcrl2_cleave.lts.system import Lts
 
 _log = logging.getLogger(__name__)
 
-Path = list[tuple[int, int]]
-"""The label number and the target of each step from the initial state."""
+_TIMED_OR_QUANTITATIVE = re.compile(r"@|(?<![\w'])(delay|yaled|inf|sup|sum)(?![\w'])")
+_DEFINES_DATA = re.compile(r"(?<![\w'])(cons|eqn)(?![\w'])")
+_NO_TAU = (
+    "tau is no action name, but the lack of one; to check that there is no internal step, "
+    "use the formula [true* . tau]false"
+)
 
 
 class Question(NamedTuple):
@@ -31,19 +36,31 @@ class Question(NamedTuple):
     name: str
     actions: tuple[str, ...] = ()
     file: Source | None = None
+    warns: bool = True
+    """Whether to warn if the formula names an action that never happens."""
 
 
 class Property(NamedTuple):
-    name: str
+    question: Question
     formula: Formula | None
     """None if only the toolset can read it."""
     data: DataSpecification
+    """That of the model, and what the formula's file adds to it."""
     text: str | None = None
-    """What the toolset is to solve. Without it, a search for a refuting path decides."""
-    flatten: bool = False
-    """As for a `Problem`."""
-    spot: Callable[[Exploration], Path | None] | None = None
-    """Finds a refuting path among the steps that an exploration has met so far."""
+    """The formula as the toolset gets it."""
+    places: Mapping[Formula, list[Place]] = {}
+    spot: Callable[[Exploration], list[tuple[int, int]] | None] | None = None
+    """Finds a refuting path at no cost, among the steps that an exploration has met so far."""
+
+    @property
+    def name(self) -> str:
+        return self.question.name
+
+    @property
+    def may_change_the_model(self) -> bool:
+        """Whether it is unread and has data of its own, so that no state space can be trusted."""
+        unread = self.text if self.formula is None else None
+        return unread is not None and bool(_DEFINES_DATA.search(without_comments(unread)))
 
 
 def deadlock_question() -> Question:
@@ -55,27 +72,28 @@ def action_question(names: Sequence[str]) -> Question:
 
 
 def posed(
-    question: Question, process: LinearProcess, solver: Solver | None, pulse: Pulse
+    question: Question, model: LinearProcess | LtsFile, solver: ToolsetSolver | None, pulse: Pulse
 ) -> Property:
-    """Raises `InputError` for a mistake in it, and `ToolError` if the tools for it are absent."""
+    """Raises `InputError` for a mistake in it."""
     if question.file is not None:
-        return _from_file(question.name, question.file, process, solver, pulse)
+        return _from_file(question, question.file, model, solver, pulse)
     if not question.actions:
-        return Property(question.name, deadlock_freedom(), process.data, spot=_path_to_deadlock)
-    known = list(dict.fromkeys(label.name for label in process.action_labels))
+        text = "[true*]<true>true"
+        return Property(question, deadlock_freedom(), model.data, text, spot=_path_to_deadlock)
+    known = list(dict.fromkeys(label.name for label in model.action_labels))
     for name in question.actions:
         if name not in known:
-            raise unknown("action", name, known)
+            raise InputError(_NO_TAU) if name == "tau" else unknown("action", name, known)
     names = frozenset(question.actions)
-    return Property(question.name, absence(names), process.data, spot=partial(_path_to_any, names))
+    return Property(question, absence(names), model.data, spot=partial(_path_to_any, names))
 
 
-def _path_to_deadlock(exploration: Exploration) -> Path | None:
+def _path_to_deadlock(exploration: Exploration) -> list[tuple[int, int]] | None:
     state = exploration.deadlock
     return None if state is None else exploration.path_to(state)
 
 
-def _path_to_any(names: frozenset[str], exploration: Exploration) -> Path | None:
+def _path_to_any(names: frozenset[str], exploration: Exploration) -> list[tuple[int, int]] | None:
     for label in exploration.labels:
         if any(action.label.name in names for action in label):
             return exploration.path_to_label(label)
@@ -83,31 +101,27 @@ def _path_to_any(names: frozenset[str], exploration: Exploration) -> Path | None
 
 
 def _from_file(
-    name: str, file: Source, process: LinearProcess, solver: Solver | None, pulse: Pulse
+    question: Question,
+    file: Source,
+    model: LinearProcess | LtsFile,
+    solver: ToolsetSolver | None,
+    pulse: Pulse,
 ) -> Property:
     """The toolset has the last word on what a formula is, so it may take one that we cannot."""
     from mcrl2_cleave.logic.reading import read_formula
 
     try:
-        formula, data, spelt = read_formula(file.text, file.name, process)
+        formula, data, spelt, places = read_formula(file.text, file.name, model)
     except InputError as error:
-        if solver is None:
+        # lts2pbes takes a timed formula too, but a state space has lost what that is about.
+        if solver is None or _TIMED_OR_QUANTITATIVE.search(without_comments(file.text)):
             raise
         nothing = StateSpace(Lts(1, ()), ((),))
         try:
-            solver.vet(Problem(nothing, process.data, process.action_labels, file.text), pulse)
+            solver.vet(Problem(nothing, model.data, model.action_labels, file.text), pulse)
         except ToolError:
             raise error from None
+        name = question.name
         _log.warning("only lts2pbes can read %s, so nothing is hidden for it: %s", name, error)
-        return Property(name, None, process.data, file.text)
-    if solver is None:
-        raise ToolError(
-            "formulas need lts2pbes and pbessolve, and the mCRL2 tools were not found; "
-            "install them from https://www.mcrl2.org, or give --mcrl2-path"
-        )
-    solver.require()
-    matcher = Matcher(data, evaluating=False)
-    # An equation of its own under a quantifier over an infinite sort could not be solved.
-    quantifiers = [part for part in subformulas(formula) if isinstance(part, Quantifier)]
-    flatten = all(matcher.signature.elements(v.sort) for q in quantifiers for v in q.variables)
-    return Property(name, narrowed(formula, matcher), data, spelt, flatten)
+        return Property(question, None, model.data, file.text)
+    return Property(question, formula, data, spelt, places)

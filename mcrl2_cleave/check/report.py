@@ -2,12 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from typing import Any, final
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, final
 
 from mcrl2_cleave.reduce.report import Size
 
 REPORT_VERSION = 1
+
+FailureKind = Literal["state", "cycle", "impossible"]
+
+
+@final
+@dataclass(frozen=True, kw_only=True)
+class Failure:
+    """The part of a formula that fails, and for which values."""
+
+    kind: FailureKind
+    """It fails in the last `state`, or on the `cycle`, or is `impossible` from the last state."""
+    text: str
+    line: int
+    column: int
+    negated: bool
+    """If so, the part stands under a negation, and the trouble is that it holds."""
+    variables: dict[str, str] = field(hash=False)
 
 
 @final
@@ -22,7 +39,7 @@ class Verdict:
     kept: tuple[str, ...] = ()
     """The actions that stayed visible: a name alone if all its values did."""
     equivalence: str | None = None
-    """None if nothing was reduced, as when a search stopped at its first hit."""
+    """None if nothing was reduced, as when a part of the state space settled the property."""
     strong: tuple[str, ...] = ()
     """Those of `kept` that a branching equivalence had to match at once."""
     reason: str = ""
@@ -33,9 +50,28 @@ class Verdict:
     trace: tuple[str, ...] | None = None
     """A path of the original process that shows the verdict, if one was found."""
     evidence: str | None = None
-    """The file that the trace, or else the evidence of pbessolve, was written to."""
+    """The file that the trace, or else the part of the reduced system that proves it, is in."""
     seconds: float = 0.0
     """A reduction that several properties share counts for the first."""
+    explored: Size | None = None
+    """How much of the state space had been found, if that part settled the property."""
+    solver: str | None = None
+    """`builtin` or `pbessolve`."""
+    confirmed_by: tuple[str, ...] = ()
+    """`verifier` if the built-in solver's proof was checked, and `pbessolve` if that agreed."""
+    never_happens: tuple[str, ...] = ()
+    """The actions that the formula names, and that no reachable step has."""
+    loop: int | None = None
+    """The index in `trace` of the first step of a cycle."""
+    values: tuple[dict[str, str], ...] | None = field(default=None, hash=False)
+    """The parameters in each state on the trace, the initial one first."""
+    processes: dict[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """Which of those parameters belong to which process."""
+    formula: str | None = None
+    """The text of its file."""
+    failure: Failure | None = None
+    system: tuple[tuple[int, str, int], ...] | None = None
+    """The transitions of the reduced system, if it is small enough to draw. State 0 is initial."""
 
 
 @final

@@ -18,7 +18,7 @@ from mcrl2_cleave.cli.messages import logging_through
 def live_line() -> Iterator[Callable[[str], None]]:
     console = Console(file=sys.stderr)
     spinner = Spinner("line" if console.options.ascii_only else "dots", style="cyan")
-    live = Live(spinner, console=console, transient=True, auto_refresh=False)
+    live = Live(spinner, console=console, transient=True, auto_refresh=False, redirect_stdout=False)
 
     # A terminal that has hung up refuses writes, which must not hinder the run or its clean-up.
     def draw(line: str) -> None:

@@ -27,8 +27,8 @@ def standard_output(*, binary: bool) -> IO[bytes]:
     return sys.stdout.buffer
 
 
-def print_data(text: str) -> None:
+def print_data(text: str, stream: IO[str] | None = None) -> None:
     try:
-        click.echo(text, color=None if wants_colour() else False)
+        click.echo(text, stream, color=None if wants_colour() else False)
     except OSError as error:
         raise CleaveError(f"cannot write to standard output: {error.strerror}") from error

@@ -81,6 +81,11 @@ class Solver:
         self._guessing = True
         return (verdict for _, verdict in self.solutions(sorts, [False] * len(sorts)))
 
+    def witnesses(self, sorts: Sequence[Sort]) -> Iterator[tuple[list[Value], Value]]:
+        """As `solutions`, but of an unbounded number it gives some values before it raises."""
+        self._guessing = True
+        return self.solutions(sorts, [True] * len(sorts))
+
     def solutions(
         self, sorts: Sequence[Sort], needed: Sequence[bool]
     ) -> Iterator[tuple[list[Value], Value]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import IO, NamedTuple
 
 from mcrl2_cleave.errors import InputError
@@ -59,8 +59,16 @@ def read_lts(
     return LtsFile(space, data, parameters, action_labels, labels)
 
 
+def declared_actions(stream: IO[bytes], source: str) -> tuple[ActionLabel, ...]:
+    """Reads no further than the declarations."""
+    decoder = TermDecoder(stream, source, LTS_MARKER)
+    decoder.data_specification()
+    decoder.listed(Variable)
+    return decoder.listed(ActionLabel)
+
+
 class LtsWriter(BodyWriter):
-    """Streams an .lts file without state labels: `add` transitions, then `finish`."""
+    """Streams an .lts file: `add` transitions, then `finish`."""
 
     def __init__(
         self,
@@ -68,11 +76,12 @@ class LtsWriter(BodyWriter):
         data: DataSpecification,
         action_labels: Sequence[ActionLabel],
         labels: Sequence[MultiAction],
+        parameters: Sequence[Variable] = (),
     ) -> None:
-        encoder = TermEncoder(stream, LTS_MARKER)
+        self._encoder = encoder = TermEncoder(stream, LTS_MARKER)
         writer = encoder.writer
         encoder.put_data_specification(data)
-        writer.put(encoder.terms(()))
+        writer.put(encoder.terms(parameters))
         writer.put(encoder.action_labels(action_labels))
         no_time = encoder.term(NO_TIME)
 
@@ -80,6 +89,24 @@ class LtsWriter(BodyWriter):
             return writer.term("TimedMultAct", encoder.actions(labels[label]), no_time)
 
         super().__init__(writer, len(labels), encode_label)
+
+    def label_states(self, states: Iterable[Sequence[Term]]) -> None:
+        """Before `finish`, give every state the values of the parameters."""
+        writer = self._encoder.writer
+
+        def tree(leaves: list[int]) -> int:
+            half = (len(leaves) + 1) // 2
+            if len(leaves) == 1:
+                return leaves[0]
+            return writer.term("@node@", tree(leaves[:half]), tree(leaves[half:]))
+
+        for values in states:
+            leaves = list(map(self._encoder.term, values))
+            if len(leaves) > 1:
+                root = tree(leaves)
+            else:
+                root = writer.term("@single_node@" if leaves else "@empty@", *leaves)
+            writer.put(writer.list_of([root]))
 
 
 def write_lts(

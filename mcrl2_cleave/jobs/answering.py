@@ -1,78 +1,133 @@
-"""Answering questions about a process: here, or each group of them on a worker of a cluster."""
+"""Answering questions about a model: here, or each group of them on a worker of a cluster."""
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mcrl2_cleave.check.deciding import Inquiry
-from mcrl2_cleave.check.evidence import Dossier
-from mcrl2_cleave.check.plan import plans_for
+from mcrl2_cleave.check.deciding import Decider
+from mcrl2_cleave.check.evidence.files import EvidenceFolder
+from mcrl2_cleave.check.evidence.finding import EvidenceFinder
+from mcrl2_cleave.check.evidence.queue import EvidenceQueue
+from mcrl2_cleave.check.models import CheckedModel
+from mcrl2_cleave.check.plan import Plan, plans_for
 from mcrl2_cleave.check.properties import Question, posed
 from mcrl2_cleave.check.report import Verdict
+from mcrl2_cleave.check.solving import Decision
+from mcrl2_cleave.check.undecided import Causes
+from mcrl2_cleave.check.vacuity import never_happening
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.runner import scratch_folder
-from mcrl2_cleave.engines.toolset.solving import Solver
+from mcrl2_cleave.engines.toolset.solving import ToolsetSolver
 from mcrl2_cleave.errors import CleaveError, InputError, ToolError
 from mcrl2_cleave.formats.files import whole_file
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
+from mcrl2_cleave.jobs.models import GivenModel
 from mcrl2_cleave.jobs.resources import Resources, Workbench, workbench
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.goal import Goal, Reduction
-from mcrl2_cleave.reduce.prepare.observer import Observer
-from mcrl2_cleave.reduce.prepare.subject import Subject
+
+_log = logging.getLogger(__name__)
 
 # Workers stop this early, so that the verdicts which they do have arrive within the time limit.
 _SHARE_OF_TIME_FOR_WORKERS = 0.9
 
-Note = Callable[[Verdict], None]
+Listener = Callable[[Verdict], None]
 
 
 class Case(NamedTuple):
-    process: LinearProcess
+    model: GivenModel
     cut: Cut
     resources: Resources
     folder: Path | None
     """Where the evidence goes."""
 
 
-def answer(case: Case, questions: Sequence[Question], bench: Workbench, note: Note) -> None:
-    """Gives `note` one verdict for each question, first those that have a mistake in them."""
-    process, cut, resources, folder = case
-    run = bench.run
-    solver = bench.toolset and Solver(bench.toolset, resources.rewriter, resources.qlimit)
+def answer(
+    case: Case,
+    questions: Sequence[Question],
+    bench: Workbench,
+    announce: Listener,
+    decided: Listener = lambda verdict: None,
+) -> None:
+    """Each question gets one verdict, first those that have a mistake in them.
+
+    `decided` hears of it as soon as it is known, and `announce` once it has its evidence.
+    """
+    run, resources = bench.run, case.resources
+    solver = bench.toolset and ToolsetSolver(bench.toolset, resources.rewriter, resources.qlimit)
     properties = []
     for question in questions:
         try:
-            properties.append(posed(question, process, solver, run.watch.pulse))
+            properties.append(posed(question, case.model, solver, run.watch.pulse))
         except (InputError, ToolError) as error:
-            note(Verdict(name=question.name, error=str(error)))
+            decided(verdict := Verdict(name=question.name, error=str(error)))
+            announce(verdict)
     plans = plans_for(properties, evaluating=run.builtin is not None)
-    named = {question.name: question for question in questions}
     groups: dict[Hashable, list[Question]] = {}
     for plan in plans:
-        groups.setdefault(plan.key, []).append(named[plan.property.name])
+        groups.setdefault(plan.key, []).append(plan.property.question)
     # Workers share no disk with this machine.
-    self_contained = not (resources.plugins or resources.work_dir or cut.invariant)
-    if run.remote and self_contained and len(groups) > 1:
-        _farm_out(case, list(groups.values()), bench, note)
-        return
+    self_contained = not (resources.plugins or resources.work_dir or case.cut.invariant)
+    if run.remote and self_contained and len(groups) > 1 and isinstance(case.model, LinearProcess):
+        for verdict in _from_workers(case, list(groups.values()), bench):
+            decided(verdict)
+            announce(verdict)
+    else:
+        _answer_here(case, plans, solver, bench, announce, decided)
+
+
+def _answer_here(
+    case: Case,
+    plans: Sequence[Plan],
+    solver: ToolsetSolver | None,
+    bench: Workbench,
+    announce: Listener,
+    decided: Listener,
+) -> None:
+    run, timeout = bench.run, case.resources.timeout
     run.watch.advice = "ask for fewer actions, or with a formula that needs a coarser equivalence"
-    subject = Subject(process, cut, run, bench.registry)
+    model = CheckedModel(case.model, case.cut, run, bench.registry, reduce_with_invariants)
+    folder = None if case.folder is None else EvidenceFolder(case.folder)
+    finder = EvidenceFinder(model, solver, run, folder)
+    evidence = EvidenceQueue(finder, run.watch, announce, writes_files=folder is not None)
+    causes = Causes(run.watch, timeout, has_toolset=solver is not None)
+    waiting = set(plans)
 
-    def reducer(observer: Observer, goal: Goal) -> Reduction:
-        return reduce_with_invariants(subject.observed_by(observer), goal)
+    def conclude(decision: Decision) -> None:
+        question = decision.plan.property.question
+        never: tuple[str, ...] = ()
+        if question.file and question.warns and decision.verdict.holds is not None:
+            never = never_happening(decision.plan, case.model, decision.reduced)
+        formula = question.file and question.file.text
+        decision.verdict = replace(decision.verdict, formula=formula, never_happens=never)
+        decided(decision.verdict)
+        if never:
+            _log.warning("%s: %s", question.name, _vacuity_warning(never))
+        waiting.remove(decision.plan)
+        evidence.add(decision, is_last=not waiting)
 
-    dossier = Dossier(process, run, solver, folder)
-    Inquiry(process, reducer, solver, dossier, run, note).decide(plans, resources.timeout)
+    decider = Decider(model, solver, run, causes, conclude)
+    if postponed := decider.first_round(plans, timeout):
+        evidence.serve(others_wait=True)
+        decider.last_round(postponed)
+    causes.advise()
+    evidence.serve(others_wait=False)
 
 
-def _farm_out(case: Case, groups: Sequence[list[Question]], bench: Workbench, note: Note) -> None:
+def _vacuity_warning(actions: Sequence[str]) -> str:
+    shown = ", ".join(f"`{action}`" for action in actions[:3])
+    more = f" and {len(actions) - 3} more" if len(actions) > 3 else ""
+    verb = "never happens" if len(actions) == 1 else "never happen"
+    return f"{shown}{more} {verb}, so the verdict may mean less than it seems to"
+
+
+def _from_workers(case: Case, groups: Sequence[list[Question]], bench: Workbench) -> list[Verdict]:
     watch, timeout = bench.run.watch, case.resources.timeout
     until = timeout and time.time() + (timeout - watch.seconds) * _SHARE_OF_TIME_FOR_WORKERS
     alone = replace(case.resources, scheduler=None, progress=None, max_memory=None, jobs=1)
@@ -82,12 +137,16 @@ def _farm_out(case: Case, groups: Sequence[list[Question]], bench: Workbench, no
         results = bench.run.executor.map(_on_worker, jobs, watch.pulse)
     except CleaveError as error:
         results = [[(Verdict(name=q.name, error=str(error)), b"") for q in g] for g in groups]
+    verdicts = []
     for verdict, evidence in (pair for result in results for pair in result):
+        if verdict.never_happens:
+            _log.warning("%s: %s", verdict.name, _vacuity_warning(verdict.never_happens))
         if verdict.evidence is not None and case.folder is not None:
             with whole_file(path := case.folder / verdict.evidence) as stream:
                 stream.write(evidence)
             verdict = replace(verdict, evidence=str(path))
-        note(verdict)
+        verdicts.append(verdict)
+    return verdicts
 
 
 def _on_worker(

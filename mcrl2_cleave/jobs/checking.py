@@ -9,11 +9,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from mcrl2_cleave.check.evidence import file_stem
+from mcrl2_cleave.check.evidence.files import EvidenceFolder, file_stem
 from mcrl2_cleave.check.properties import Question, action_question, deadlock_question
 from mcrl2_cleave.check.report import CheckReport, Verdict
 from mcrl2_cleave.errors import InputError
-from mcrl2_cleave.formats.files import check_outputs
 from mcrl2_cleave.formats.text import syntax
 from mcrl2_cleave.jobs.answering import Case, answer
 from mcrl2_cleave.jobs.loading import Source, files_of, load_process, load_text
@@ -33,12 +32,16 @@ def check_process(
     cut: Cut | None = None,
     resources: Resources | None = None,
     announce: Callable[[Verdict], None] | None = None,
+    interim: Callable[[CheckReport], None] | None = None,
 ) -> CheckReport:
     """Decide properties of a linear process: .mcf files, or the ones in a folder.
 
     `deadlock` adds that there is none, and `actions` that none of these can happen. Traces and
     other evidence are written to the folder `evidence`. A property that cannot be decided gets a
-    verdict with an `error`, and raises nothing. `announce` gets each verdict once it is known.
+    verdict with an `error`, and raises nothing.
+
+    Evidence is sought only after the verdicts. `interim` gets a report whenever another verdict is
+    known, in which the open ones have no `error`; `announce` gets each verdict with its evidence.
     """
     cut, resources = cut or Cut(), resources or Resources()
     actions = [actions] if isinstance(actions, str) else list(dict.fromkeys(actions))
@@ -50,24 +53,38 @@ def check_process(
     if cut.whole and not cut.automatic:
         raise InputError("the whole process cannot be asked for together with a cut")
     verdicts: dict[str, Verdict] = {}
+    folder = None if evidence is None else EvidenceFolder(Path(evidence))
 
-    def note(verdict: Verdict) -> None:
+    def report() -> CheckReport:
+        listed = tuple(verdicts.get(name, Verdict(name=name)) for name in names)
+        return CheckReport(run.engine.name, listed, round(run.watch.seconds, 3))
+
+    def decided(verdict: Verdict) -> None:
         verdicts[verdict.name] = replace(verdict, seconds=round(verdict.seconds, 3))
+        if interim is not None:
+            interim(report())
+
+    def complete(verdict: Verdict) -> None:
+        verdicts[verdict.name] = replace(verdict, seconds=round(verdict.seconds, 3))
+        if folder is not None:
+            folder.remove_stale(verdict.name, verdict.evidence)
         if announce is not None:
             announce(verdicts[verdict.name])
 
     with workbench(resources) as bench:
         run, process = bench.run, load_process(source, bench)
-        folder = _evidence_folder(evidence, names, files_of(source, cut.invariant, *files.values()))
+        if folder is not None:
+            folder.prepare(names, files_of(source, cut.invariant, *files.values()))
         _log.info("engine: %s", run.engine.name)
         for name, file in files.items():
             try:
                 questions.append(Question(name, file=syntax.Source(str(file), load_text(file))))
             except InputError as error:
-                note(Verdict(name=name, error=str(error)))
-        answer(Case(process, cut, resources, folder), questions, bench, note)
-        seconds = round(run.watch.seconds, 3)
-        return CheckReport(run.engine.name, tuple(verdicts[name] for name in names), seconds)
+                decided(unread := Verdict(name=name, error=str(error)))
+                complete(unread)
+        case = Case(process, cut, resources, folder and folder.path)
+        answer(case, questions, bench, complete, decided)
+        return report()
 
 
 def formula_files(places: StrPath | Sequence[StrPath]) -> list[Path]:
@@ -93,18 +110,3 @@ def _named(files: Sequence[Path], taken: Sequence[str]) -> dict[str, Path]:
         stem if uses[file_stem(stem).lower()] == 1 else str(file): file
         for stem, file in zip(stems, files, strict=True)
     }
-
-
-def _evidence_folder(
-    place: StrPath | None, names: Sequence[str], inputs: Sequence[Path | int]
-) -> Path | None:
-    if place is None:
-        return None
-    folder = Path(place)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
-    files = [f"{file_stem(name)}{suffix}" for name in names for suffix in (".trc", ".lts")]
-    check_outputs([folder / file for file in files], inputs)
-    return folder

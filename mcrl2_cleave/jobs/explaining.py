@@ -28,7 +28,6 @@ from mcrl2_cleave.jobs.distinguishing import HiddenModel, formula_file
 from mcrl2_cleave.jobs.models import GivenModel, with_bare_actions
 from mcrl2_cleave.jobs.resources import Resources, Workbench
 from mcrl2_cleave.jobs.sides import ReducedSides, Side
-from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.prepare.observer import renumbered
@@ -192,10 +191,8 @@ class Explainer:
             return _Checked(verdict.trace, file.read_bytes() if file.suffix == _TRACE else None)
 
     def _check(self, model: GivenModel, text: str, folder: Path | None) -> Verdict:
-        if not isinstance(model, LinearProcess):
-            raise CleaveError("check takes no state space")
         verdicts: list[Verdict] = []
-        question = Question("difference", file=Source("the formula", text))
+        question = Question("difference", file=Source("the formula", text), warns=False)
         case = Case(model, self._cut, self._resources, folder)
         answer(case, [question], self._bench, verdicts.append)
         return verdicts[0]

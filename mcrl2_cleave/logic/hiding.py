@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 
 from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.logic.formula import Complement, Modality, Steps
@@ -44,7 +44,7 @@ class Spectacles:
         return tuple([self._matcher.condition(steps, label) for steps in self._steps])
 
     def of_summand(self, actions: MultiAction) -> MultiAction:
-        if self._class_of(actions) != self._silent:
+        if not self.hides(actions):
             return actions
         self._hidden.add(_names(actions))
         return ()
@@ -53,6 +53,14 @@ class Spectacles:
         if label not in self._images:
             self._images[label] = self._representatives.setdefault(self._class_of(label), label)
         return self._images[label]
+
+    def hides(self, actions: MultiAction) -> bool:
+        """Whether a summand with these actions is hidden for all values, and so shows no label."""
+        return self._class_of(actions) == self._silent
+
+    def labels_behind(self, images: Collection[MultiAction]) -> list[MultiAction]:
+        """The labels met so far that are seen as one of these."""
+        return [label for label, image in self._images.items() if image in images]
 
     def is_strong(self, label: MultiAction) -> bool:
         return any(self._matcher.condition(steps, label) is not FALSE for steps in self._strong)

@@ -82,7 +82,12 @@ class Matcher:
     def _same_action(self, pattern: Action, action: Action) -> Term:
         if pattern.label.sorts != tuple(map(self.signature.normalise, action.label.sorts)):
             return FALSE
-        return conjunction(map(self._equal, pattern.arguments, action.arguments))
+        return conjunction(map(self._same_value, pattern.arguments, action.arguments))
+
+    def _same_value(self, pattern: Term, value: Term) -> Term:
+        """The toolset puts the label's side first, which matters to a user's equations for `==`."""
+        free = self.signature.is_free(value.sort)
+        return self._equal(pattern, value) if free else self._equal(value, pattern)
 
     def _equal(self, left: Term, right: Term) -> Term:
         """Taken apart as far as both sides start with a constructor of a free sort."""
@@ -151,6 +156,8 @@ class Matcher:
         members = conjuncts(condition)
         for member in members:
             variable, value = operands(member, "==") or (None, None)
+            if value in variables and variable is not None and not variable.free:
+                variable, value = value, variable
             if isinstance(variable, Variable) and variable in variables and value is not None:
                 rest = [other for other in members if other is not member]
                 unique = self.signature.is_free(value.sort) and self.signature.is_value(value)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.formats.text.checker import MismatchError
 from mcrl2_cleave.formats.text.declarations import Declarations, reporting, sections_of
 from mcrl2_cleave.formats.text.parser import parse
+from mcrl2_cleave.formats.text.standard import STANDARD_NAMES
 from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary, read_vocabulary
 from mcrl2_cleave.logic.formula import (
@@ -25,6 +28,7 @@ from mcrl2_cleave.logic.formula import (
     complement,
     junction,
 )
+from mcrl2_cleave.logic.places import Place
 from mcrl2_cleave.logic.spelling import bracketed, operands_of
 from mcrl2_cleave.lps.operators import FALSE, TRUE, negation
 from mcrl2_cleave.lps.sorts import BOOL
@@ -33,6 +37,7 @@ from mcrl2_cleave.lps.terms import Term, Variable
 
 _LONGEST_ORIGIN = 70
 _ENDED = " here: its binder ends earlier, so put brackets around all that it should cover"
+_NIL = "`nil` is no part of mCRL2's formulas any more; write `false*` for the empty sequence"
 _DATA = " by `mu` or `nu` (a condition on data goes inside `val(...)`)"
 
 
@@ -42,23 +47,27 @@ class FormulaFile(NamedTuple):
     """That of the process, and what the file adds to it."""
     text: str
     """The file with all brackets written out, so that the toolset reads the same formula."""
+    places: Mapping[Formula, list[Place]]
+    """Where subformulas were written. Equal conditions on data are one subformula."""
 
 
-def read_formula(text: str, source: str, process: LinearProcess) -> FormulaFile:
+def read_formula(text: str, source: str, model: LinearProcess | LtsFile) -> FormulaFile:
     """Raises `InputError`, with the place, for any fault."""
     origin = Source(source, text)
     tree = parse(origin, "property")
     form = next((part for part in tree.parts if part.kind == "form"), None)
     node = (form or tree).parts[0]
-    spelt = bracketed(node, origin)
-    if form:
-        spelt = f"{text[: form.at]}form {spelt};{text[form.at + len(form.text) :]}"
+    bracketed(node, origin)  # refuses what is too deep to read
     sections = sections_of(tree if form else Node("property", "", 0))
     with reporting(origin):
-        vocabulary = read_vocabulary(origin, sections, process.data)
-        declared = Declarations(vocabulary, sections, process.action_labels)
-        formula = _Reader(vocabulary, declared).state(node, _Context(Scope({}), {}, True))
-    return FormulaFile(formula, declared.data, spelt)
+        vocabulary = read_vocabulary(origin, sections, model.data)
+        declared = Declarations(vocabulary, sections, model.action_labels)
+        reader = _Reader(vocabulary, declared)
+        formula = reader.state(node, _Context(Scope({}), {}, {}, True))
+    spelt = bracketed(node, origin, reader.conditions)
+    if form:
+        spelt = f"{text[: form.at]}form {spelt};{text[form.at + len(form.text) :]}"
+    return FormulaFile(formula, declared.data, spelt, reader.places)
 
 
 class _Binding(NamedTuple):
@@ -69,6 +78,8 @@ class _Binding(NamedTuple):
 
 class _Context(NamedTuple):
     scope: Scope
+    variables: Mapping[str, Variable]
+    """Those of the scope, outermost first."""
     fixed_points: Mapping[str, _Binding]
     positive: bool
     """Whether it is under an even number of negations; if not, the dual is built."""
@@ -82,11 +93,26 @@ class _Reader:
         self._vocabulary = vocabulary
         self._declared = declared
         self._source = vocabulary.source
+        self._functions = {*vocabulary.overloads, *STANDARD_NAMES}
         self._numbers = count()
         self._recurring: set[int] = set()
         self._ended: set[str] = set()
+        self.places: dict[Formula, list[Place]] = {}
+        self.conditions: set[Node] = set()
+        """What is written as an action, and is data."""
 
     def state(self, node: Node, context: _Context) -> Formula:
+        formula = self._state(node, context)
+        if node.kind == "negation":
+            # The operand has become its dual, which is this formula.
+            self.places[formula].pop()
+        return self._placed(formula, Place(node, context.positive, context.variables))
+
+    def _placed(self, formula: Formula, place: Place) -> Formula:
+        self.places.setdefault(formula, []).append(place)
+        return formula
+
+    def _state(self, node: Node, context: _Context) -> Formula:
         positive = context.positive
         match node.kind:
             case "truth" | "test":
@@ -102,12 +128,14 @@ class _Reader:
                 return junction(not positive, premise, self.state(node.parts[1], context))
             case "quantifier":
                 universal, variables, scope = self._quantifier(node, context.scope)
-                body = self.state(node.parts[1], context._replace(scope=scope))
-                return Quantifier(universal == positive, variables, body)
+                inner = context._replace(scope=scope, variables={**context.variables, **variables})
+                body = self.state(node.parts[1], inner)
+                return Quantifier(universal == positive, tuple(variables.values()), body)
             case "modality":
                 body = self.state(node.parts[1], context)
                 shape = Modality((node.text[0] == "[") == positive, TRUE, body, self._origin(node))
-                return self._regular(node.parts[0], body, shape, context.scope)
+                place = Place(node, positive, context.variables)
+                return self._regular(node.parts[0], body, shape, context.scope, place)
             case "fixed_point":
                 return self._fixed_point(node, context)
         return self._recursion(node, context)
@@ -123,7 +151,7 @@ class _Reader:
             return TRUE if node.text == "true" else FALSE
         return self._declared.check(node.parts[0], BOOL, scope)
 
-    def _quantifier(self, node: Node, scope: Scope) -> tuple[bool, tuple[Variable, ...], Scope]:
+    def _quantifier(self, node: Node, scope: Scope) -> tuple[bool, dict[str, Variable], Scope]:
         if node.text.startswith("lambda"):
             raise self._source.error(node.at, "unexpected `lambda`; expected a formula")
         variables = self._vocabulary.variables(node.parts[:1])
@@ -131,11 +159,11 @@ class _Reader:
 
     def _bound(
         self, variables: Iterable[Variable], scope: Scope, node: Node
-    ) -> tuple[tuple[Variable, ...], Scope]:
+    ) -> tuple[dict[str, Variable], Scope]:
         """Named by their place, so that action formulas that differ only in names are equal."""
         renamed = {v.name: Variable(f"@{scope.depth}.{i}", v.sort) for i, v in enumerate(variables)}
         self._vocabulary.hints.update(dict.fromkeys(renamed, _ENDED))
-        return tuple(renamed.values()), self._vocabulary.inner(scope, renamed, node.at)
+        return renamed, self._vocabulary.inner(scope, renamed, node.at)
 
     def _fixed_point(self, node: Node, context: _Context) -> Formula:
         name, *declarations, operand = node.parts
@@ -143,12 +171,14 @@ class _Reader:
         values = [part.parts[1] for part in declarations]
         initial = self._declared.arguments(values, sorts, context.scope)
         variables = self._vocabulary.bind(zip(declarations, sorts, strict=True))
-        parameters: tuple[Variable, ...] = ()
+        named: dict[str, Variable] = {}
         scope = context.scope
         if variables:
-            parameters, scope = self._bound(variables.values(), scope, node)
+            named, scope = self._bound(variables.values(), scope, node)
+        parameters = tuple(named.values())
         binding = _Binding(next(self._numbers), parameters, context.positive)
-        inner = _Context(scope, {**context.fixed_points, name.text: binding}, context.positive)
+        fixed_points = {**context.fixed_points, name.text: binding}
+        inner = _Context(scope, {**context.variables, **named}, fixed_points, context.positive)
         body = self.state(operand, inner)
         self._ended.add(name.text)
         if not parameters and binding.number not in self._recurring:
@@ -172,24 +202,26 @@ class _Reader:
             return Recursion(binding.number, values)
         raise self._source.error(node.at, f"{shown} {fault}")
 
-    def _regular(self, node: Node, body: Formula, shape: Modality, scope: Scope) -> Formula:
+    def _regular(
+        self, node: Node, body: Formula, shape: Modality, scope: Scope, place: Place
+    ) -> Formula:
         """`[node]body` or `<node>body`, as `shape` says, in terms of single steps."""
-        universal = shape.universal
+        universal, regular = shape.universal, partial(self._regular, scope=scope, place=place)
         if node.kind == ".":
             for part in reversed(operands_of(node)):
-                body = self._regular(part, body, shape, scope)
+                body = regular(part, body, shape)
             return body
         if node.kind == "+":
-            choices = [self._regular(part, body, shape, scope) for part in operands_of(node)]
-            return junction(universal, *choices)
+            return junction(universal, *[regular(part, body, shape) for part in operands_of(node)])
         if node.kind != "repetition":
-            return Modality(universal, self._steps(node, scope), body, shape.origin)
+            modality = Modality(universal, self._steps(node, scope), body, shape.origin)
+            return self._placed(modality, place)
         again = Recursion(next(self._numbers))
         if node.text == "*":
-            body = junction(universal, body, self._regular(node.parts[0], again, shape, scope))
+            body = junction(universal, body, regular(node.parts[0], again, shape))
         else:
-            body = self._regular(node.parts[0], junction(universal, body, again), shape, scope)
-        return FixedPoint(universal, again.number, body)
+            body = regular(node.parts[0], junction(universal, body, again), shape)
+        return self._placed(FixedPoint(universal, again.number, body), place)
 
     def _steps(self, node: Node, scope: Scope) -> Steps:
         match node.kind:
@@ -206,8 +238,8 @@ class _Reader:
                 premise, conclusion = [self._steps(part, scope) for part in node.parts]
                 return complement(Intersection((premise, complement(conclusion))))
             case "quantifier":
-                universal, variables, inner = self._quantifier(node, scope)
-                body = self._steps(node.parts[1], inner)
+                universal, named, inner = self._quantifier(node, scope)
+                variables, body = tuple(named.values()), self._steps(node.parts[1], inner)
                 if universal:
                     return complement(ForSome(variables, complement(body)))
                 return ForSome(variables, body)
@@ -222,13 +254,18 @@ class _Reader:
     def _as_condition(self, node: Node, scope: Scope) -> Term | None:
         """The toolset takes a name for Boolean data before it takes it for an action."""
         name = node.parts[0]
-        if scope.get(name.text) or name.text in self._vocabulary.overloads:
+        if scope.get(name.text) or name.text in self._functions:
             with suppress(MismatchError):
                 call = Node("call", "", node.at, node.parts)
-                return self._declared.check(call if node.parts[1:] else name, BOOL, scope)
+                condition = self._declared.check(call if node.parts[1:] else name, BOOL, scope)
+                self.conditions.add(node)
+                return condition
         return None
 
     def _action(self, node: Node, scope: Scope) -> Action:
         if node.kind != "occurrence":
             raise self._source.error(node.at, "only actions can be joined by `|`")
+        declared = (label.name for label in self._declared.action_labels)
+        if node.text == "nil" and "nil" not in declared:
+            raise self._source.error(node.at, _NIL)
         return self._declared.action(node.parts[0], node.parts[1:], scope)

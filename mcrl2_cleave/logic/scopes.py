@@ -59,23 +59,36 @@ def free_in_formula(
 
 
 class Scopes:
+    """For each subformula, the variables and fixed points around it that it depends on."""
+
     def __init__(self, formula: Formula) -> None:
-        order = list(subformulas(formula))
-        self.fixed_points = {part.number: part for part in order if isinstance(part, FixedPoint)}
-        self.needed: dict[Formula, frozenset[Variable]] = {}
-        """The variables whose values matter, also to the fixed points that a part returns to."""
+        self.order = list(subformulas(formula))
+        """Each subformula after its parts."""
+        self.fixed_points = {p.number: p for p in self.order if isinstance(p, FixedPoint)}
+        self.free: dict[Formula, frozenset[Variable]] = {}
+        self.returns: dict[Formula, frozenset[int]] = {}
+        """The numbers of the fixed points around a part whose variables occur in it."""
         self.bounded: set[Formula] = set()
         """The parts without fixed points, which look only a few steps ahead."""
-        returns: dict[Formula, frozenset[int]] = {}
-        for part in order:
-            self.needed[part] = free_in_formula(part, self.needed)
-            returns[part] = frozenset[int]().union(*(returns[inner] for inner in parts(part)))
-            if isinstance(part, Recursion):
-                returns[part] = frozenset({part.number})
-            elif isinstance(part, FixedPoint):
-                returns[part] -= {part.number}
-            elif self.bounded.issuperset(parts(part)):
-                self.bounded.add(part)
-        for part in reversed(order):
-            for number in returns[part]:
-                self.needed[part] |= self.needed[self.fixed_points[number]]
+        self.needed: dict[Formula, frozenset[Variable]] = {}
+        """The variables whose values matter, also to the fixed points that a part returns to."""
+        self.constant: dict[int, frozenset[Variable]] = {}
+        """Those that the body of each fixed point needs beside its parameters."""
+        for part in self.order:
+            self._note_inside(part)
+        for part in reversed(self.order):
+            outer = _NONE.union(*(self.constant[number] for number in self.returns[part]))
+            self.needed[part] = self.free[part] | outer
+            if isinstance(part, FixedPoint):
+                inner = self.free[part.body].difference(part.parameters)
+                self.constant[part.number] = inner | outer
+
+    def _note_inside(self, part: Formula) -> None:
+        self.free[part] = free_in_formula(part, self.free)
+        self.returns[part] = frozenset[int]().union(*(self.returns[p] for p in parts(part)))
+        if isinstance(part, Recursion):
+            self.returns[part] = frozenset({part.number})
+        elif isinstance(part, FixedPoint):
+            self.returns[part] -= {part.number}
+        elif self.bounded.issuperset(parts(part)):
+            self.bounded.add(part)

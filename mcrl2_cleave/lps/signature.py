@@ -159,6 +159,10 @@ class Signature:
             self._free[sort] = all(map(self._is_free_at_top, self._sorts_inside(sort)))
         return self._free[sort]
 
+    def has_standard_equality(self, sort: Sort) -> bool:
+        """Whether none of the user's equations has a say in `==` on this sort."""
+        return self._equated.isdisjoint(self._sorts_inside(sort))
+
     def is_canonical(self, sort: Sort) -> bool:
         """Whether each value has one normal form: a free sort, or finite sets of such values."""
         return all(

@@ -4,6 +4,7 @@ MCRL2_CLEAVE_FORMULA_SEEDS raises the number of processes.
 """
 
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -24,6 +25,11 @@ ENGINES = ["builtin", "builtin", "auto", "mcrl2"]
 FORMULAS_EACH = 10
 
 
+def bounded(text):
+    text = re.sub(r"forall (k\d+): Nat\.", r"\g<0> val(\1 < 4) =>", text)
+    return re.sub(r"exists (k\d+): Nat\.", r"\g<0> val(\1 < 4) &&", text)
+
+
 @pytest.fixture(scope="module")
 def case(tmp_path_factory):
     @cache
@@ -31,8 +37,10 @@ def case(tmp_path_factory):
         folder, formulas = tmp_path_factory.mktemp("case"), Formulas(seed)
         model = saved(read_specification(random_process(seed), "random"), folder / "random.lps")
         files = [folder / f"{number}.mcf" for number in range(FORMULAS_EACH)]
-        for file in files:
-            file.write_text(formulas.formula())
+        for number, file in enumerate(files):
+            text = formulas.formula() if number % 3 else formulas.alternating()
+            # pbessolve cannot run through all numbers, and the processes show only the least.
+            file.write_text(bounded(text))
 
         def verdict(file):
             run(
@@ -50,7 +58,8 @@ def differences(case, seed):
     model, files, expected = case(seed)
     resources = Resources(engine=ENGINES[seed % len(ENGINES)])
     report = check_process(model, files, cut=CUTS[seed % len(CUTS)], resources=resources)
-    assert [verdict.error for verdict in report.verdicts if verdict.error] == []
+    solvers = {verdict.solver for verdict in report.verdicts if verdict.holds is not None}
+    assert solvers == {"pbessolve" if resources.engine == "mcrl2" else "builtin"}
     rows = zip(files, report.verdicts, expected, strict=True)
     return [file.read_text() for file, verdict, holds in rows if verdict.holds != holds]
 

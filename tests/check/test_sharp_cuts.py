@@ -7,7 +7,7 @@ from random_formulas import Formulas, random_process
 
 from mcrl2_cleave import Cut, Resources
 from mcrl2_cleave.check.plan import Plan
-from mcrl2_cleave.check.properties import Property
+from mcrl2_cleave.check.properties import Property, Question
 from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.jobs.resources import workbench
 from mcrl2_cleave.logic.matching import Matcher
@@ -22,8 +22,8 @@ def plans_with_strong_actions(seed, process):
     formulas, matcher = Formulas(seed), Matcher(process.data)
     while True:
         formula = read_formula(formulas.formula(), "random", process).formula
-        plan = Plan(Property("random", formula, process.data), matcher)
-        if plan.adequacy.strong:
+        plan = Plan(Property(Question("random"), formula, process.data), matcher)
+        if plan.adequacy.strong and not plan.adequacy.assumes_progress:
             yield plan
 
 

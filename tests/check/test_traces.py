@@ -6,16 +6,15 @@ import logging
 import pytest
 
 from mcrl2_cleave import Cut, Resources, check_process
-from mcrl2_cleave.check import replaying, tracing
-from mcrl2_cleave.check.replaying import ReplayError, Stride, follow
-from mcrl2_cleave.check.searching import Pursuit
-from mcrl2_cleave.check.systems import Unexplored
+from mcrl2_cleave.check.evidence import lifting
+from mcrl2_cleave.check.evidence.replaying import ReplayError, Trace, replay
+from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.formats.text.reader import read_specification
-from mcrl2_cleave.logic.formula import deadlock_freedom
-from mcrl2_cleave.logic.matching import Matcher
-from mcrl2_cleave.logic.refutation import Refuter
+from mcrl2_cleave.lps.sorts import NAT
 from mcrl2_cleave.lps.specification import Action, ActionLabel
+from mcrl2_cleave.lps.terms import Number
 from mcrl2_cleave.lts.pulse import no_pulse
+from mcrl2_cleave.reduce.authority import spread
 
 BUILTIN = Resources(engine="builtin")
 DIALS, STEPS = 12, 25
@@ -37,7 +36,7 @@ def stream(text):
 
 @pytest.fixture(autouse=True)
 def little_breadth(monkeypatch):
-    monkeypatch.setattr(tracing, "_VISITS_IN_BREADTH", 100)
+    monkeypatch.setattr(lifting, "_FIRST_SWEEP", Budget(states=100))
 
 
 @pytest.mark.parametrize("question", [{"deadlock": True}, {"actions": ["alarm"]}])
@@ -47,12 +46,32 @@ def test_hidden_steps_come_back_without_detours(question):
     assert (sorted(verdict.trace), verdict.trace[-1]) == (SHORTEST, "alarm")
 
 
-@pytest.mark.toolset
 def test_a_formula_steers_the_search(tmp_path):
     formula = tmp_path / "it.mcf"
     formula.write_text("[true*]forall v: Nat. [turn(5, v) . true*](<alarm>true => val(v < 9))")
-    (verdict,) = check_process(stream(PANEL), formula, cut=APART).verdicts
+    (verdict,) = check_process(stream(PANEL), formula, cut=APART, resources=BUILTIN).verdicts
     assert sorted(verdict.trace) == sorted([*SHORTEST, "turn(5, 9)"])
+    assert verdict.failure.variables == {"v": "9"}
+
+
+def test_a_cycle_is_found_among_all_that_has_nothing_to_do_with_it(tmp_path):
+    formula = tmp_path / "it.mcf"
+    formula.write_text(f"[true* . {' . true* . '.join(['step'] * 20)}]mu X. [!alarm]X")
+    (verdict,) = check_process(stream(PANEL), formula, cut=APART, resources=BUILTIN).verdicts
+    assert (verdict.trace[:20], len(verdict.trace), verdict.loop) == (("step",) * 20, 21, 20)
+    assert verdict.values[20] == verdict.values[21]
+
+
+def test_the_point_of_no_return_is_found_where_all_goes_on_after_it(tmp_path):
+    """The fuse blows by a hidden step, and the dials keep far too many states to explore."""
+    text = PANEL.replace("alarm;", "alarm, blow;").replace("n: Nat)", "n: Nat, blown: Bool)")
+    text = text.replace("-> alarm . P(n = n + 1);", "-> blow . P(blown = true) + ALARM;")
+    text = text.replace("ALARM", "!blown -> alarm . P()").replace("0);", "0, false);")
+    formula = tmp_path / "it.mcf"
+    formula.write_text("[true*]<true* . alarm>true")
+    (verdict,) = check_process(stream(text), formula, cut=APART, resources=BUILTIN).verdicts
+    assert (verdict.trace[-1], len(verdict.trace) < 2 * len(SHORTEST)) == ("blow", True)
+    assert (verdict.failure.kind, verdict.failure.text) == ("impossible", "<true* . alarm>true")
 
 
 def test_the_first_hit_ends_an_endless_exploration():
@@ -65,27 +84,30 @@ def test_the_first_hit_ends_an_endless_exploration():
 def test_only_a_trace_of_the_process_is_replayed():
     text = "act a, b; proc P(n: Nat) = (n < 2) -> a . P(n + 1); init P(0);"
     process = read_specification(text, "process")
-    refuter = Refuter(deadlock_freedom(), Matcher(process.data), (), dual=False)
 
-    def replay(names):
-        system = Unexplored(process)
-        trace = [Stride((Action(ActionLabel(name)),), None) for name in names]
-        return follow(Pursuit(system, refuter), system, trace, no_pulse)
+    def trace(names, values, loop=None):
+        labels = tuple((Action(ActionLabel(name)),) for name in names)
+        return Trace(labels, loop, tuple((Number(value, NAT),) for value in values))
 
-    assert replay("aa").depth == 2
-    for wrong in ("a", "ab"):
+    replay(trace("aa", [0, 1, 2]), process, None, no_pulse)
+    for wrong in (
+        trace("ab", [0, 1, 2]),
+        trace("a", [1, 2]),
+        trace("a", [0, 2]),
+        trace("a", [0, 1], 0),
+    ):
         with pytest.raises(ReplayError):
-            replay(wrong)
+            replay(wrong, process, None, no_pulse)
 
 
 @pytest.mark.toolset
 def test_a_trace_that_lps2lts_disowns_is_not_shown(monkeypatch, caplog):
-    steps_at = replaying.steps_at
+    steps_at = spread.steps_at
 
     def of_another_process(tools, process, *rest):
         return steps_at(tools, process._replace(summands=process.summands[:1]), *rest)
 
-    monkeypatch.setattr(replaying, "steps_at", of_another_process)
+    monkeypatch.setattr(spread, "steps_at", of_another_process)
     text = "act a, b; proc P(n: Nat) = (n == 0) -> a . P(1) + (n == 1) -> b . P(2); init P(0);"
     with caplog.at_level(logging.WARNING):
         (verdict,) = check_process(stream(text), deadlock=True).verdicts

@@ -1,6 +1,7 @@
 """`mcrl2-cleave check`, as a user sees it."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -33,15 +34,17 @@ def verdicts():
 
 
 @pytest.mark.usefixtures("no_toolset")
-def test_deadlocks_and_actions_need_no_toolset(cli):
-    write("some.mcf", "true")
+def test_no_property_needs_the_toolset(cli):
+    write("some.mcf", "exists k: Nat. <true* . tick(k) . tau . bell|ring>val(k > 0)")
     options = ["--deadlock", "--action=never,ring", "--report=report.json"]
     outcome = cli("check", "clock.mcrl2", "some.mcf", *options)
-    assert answers(outcome) == [("no-deadlock", "false"), ("no-action:never,ring", "false")]
-    assert (outcome.status, "formulas need lts2pbes" in outcome.err) == (1, True)
+    assert [answer for _, answer in answers(outcome)] == ["false", "false", "true"]
+    assert outcome.status == 4
+    assert "solved by builtin, its proof verified\n" in outcome.err
     assert verdicts()["no-deadlock"]["trace"] == TO_THE_END
     assert verdicts()["no-action:never,ring"]["trace"] == [*TO_THE_END[:4], "bell|ring"]
-    assert "\n    ".join(TO_THE_END) in outcome.err
+    assert "    tick(2)  n = 3, busy = true\n    tau      busy = false\n" in outcome.err
+    assert "  deadlock: n = 3, busy = false\n" in outcome.err
 
 
 def test_the_status_says_whether_all_hold(cli):
@@ -57,6 +60,7 @@ def test_the_status_says_whether_all_hold(cli):
         ("some.mcf clock.mcrl2", 2, "the model comes first"),
         ("clock.mcrl2 --action=,", 2, "--action needs at least one name"),
         ("clock.mcrl2 --action=rign", 1, "did you mean ring?"),
+        ("clock.mcrl2 --action=tau", 1, "use the formula [true* . tau]false"),
         ("clock.mcrl2 .", 1, "has no .mcf files"),
         ("clock.mcrl2 absent.mcf", 1, "cannot read absent.mcf"),
         ("clock.mcrl2 --deadlock --evidence=abp.lps", 1, "cannot make the folder"),
@@ -66,7 +70,6 @@ def test_wrong_questions(cli, arguments, status, complaint):
     assert complaint in cli("check", *BUILTIN, *arguments.split()).complaint(status)
 
 
-@pytest.mark.toolset
 def test_a_mistake_is_reported_first_and_the_rest_is_answered(cli):
     Path("more").mkdir()
     write("more/a.1.mcf", "[true* . tick(3)]false")
@@ -90,17 +93,20 @@ def test_evidence_is_a_trace_where_it_can_be(cli, engine):
     write("late.mcf", "[true*]forall k: Nat. [tick(k)]val(k < 2)")
     write("rings.mcf", "<true* . ring|bell>true")
     write("ends.mcf", "mu X. [true]X")
+    write("forever.mcf", "<true* . tick(2) . true* . tick(0)>true")
     write("start.mcf", "<never>true")
     options = [f"--engine={engine}", "--evidence=out", "--report=report.json"]
     assert cli("check", "clock.mcrl2", ".", *options).status == 4
     assert tool("tracepp", "out/late.trc").decode().split() == TO_THE_END[:5]
     assert tool("tracepp", "out/rings.trc").decode().split() == [*TO_THE_END[:4], "bell|ring"]
     assert tool("tracepp", "out/start.trc").split() == []
-    with open(verdicts()["ends"]["evidence"], "rb") as stream:
-        assert any(s == t for s, _, t in read_lts(stream, "evidence").space.lts)
+    assert tool("tracepp", "out/ends.trc").decode().split() == [*TO_THE_END[:4], "bell|ring"]
+    states = tool("tracepp", "-fstates", "out/late.trc").decode()
+    assert re.findall(r"\((\d),(true|false)\)", states)[-2:] == [("2", "false"), ("3", "true")]
+    with open("out/forever.lts", "rb") as stream:
+        assert read_lts(stream, "evidence").space.lts.transitions > 0
 
 
-@pytest.mark.toolset
 def test_it_says_what_forced_the_equivalence(cli):
     write("next.mcf", "[true*]\n[tick(0) . tick(1)]false")
     write("alive.mcf", "[true* . tick(2)]<true>true")
@@ -124,7 +130,7 @@ def test_a_formula_without_end_does_not_hold_up_the_others(cli, monkeypatch):
     write("a.mcf", "nu X(k: Nat = 0). X(k + 1)")
     write("b.mcf", "val(head([]) == 1)")
     write("c.mcf", "true")
-    outcome = cli("check", *BUILTIN, "-j1", "--timeout=5", "clock.mcrl2", ".")
+    outcome = cli("check", *BUILTIN, "-j1", "--timeout=3", "clock.mcrl2", ".")
     assert (outcome.status, outcome.out) == (1, "c true\n")
     assert "a is undecided: the time limit" in outcome.err
     assert "b is undecided: pbessolve fails" in outcome.err

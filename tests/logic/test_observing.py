@@ -21,7 +21,7 @@ PROCESS = read_specification(DECLARATIONS + BODY, "process")
 
 
 def spectacles_of(text, process=PROCESS):
-    formula, data, _ = read_formula(text, "it.mcf", process)
+    formula, data, *_ = read_formula(text, "it.mcf", process)
     matcher = Matcher(data)
     return Spectacles(matcher, distinctions(modalities(narrowed(formula, matcher))), ())
 

@@ -61,7 +61,7 @@ def test_operators_bind_as_in_the_toolset(text, spelt):
     ],
 )
 def test_a_formula_means_what_it_says(text, holds):
-    formula, data, _ = read(text)
+    formula, data, *_ = read(text)
     space = BuiltinEngine().explore(PROCESS, Budget(), no_pulse)
     assert Meaning(data).holds(formula, space) == holds
 
@@ -125,4 +125,5 @@ def test_random_operators_are_ranked_as_by_the_toolset(tmp_path):
     prefixes = [lambda: "!", lambda: "mu X.", lambda: "forall x: D.", lambda: f"[{steps()}]"]
     for _ in range(15):
         text = _unbracketed(chance, prefixes, ["true", "val(1 < 2)"], ["&&", "||", "=>"])
-        assert as_the_toolset_prints_it(read(text).text) == as_the_toolset_prints_it(text), text
+        spelt = re.sub(r"X_\d+", "X", read(text).text)
+        assert as_the_toolset_prints_it(spelt) == as_the_toolset_prints_it(text), text

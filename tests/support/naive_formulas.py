@@ -17,7 +17,7 @@ class Meaning:
 
     def __init__(self, data):
         self._evaluator = Evaluator(data, Meter())
-        self._normal = cache(self._normal)
+        self._normal, self._fitting = cache(self._normal), cache(self._fitting)
 
     def holds(self, formula, space):
         self._steps, self._labels = list(space.lts), space.labels
@@ -72,9 +72,12 @@ class Meaning:
                 ]
         return self._all.intersection(*sets) if formula.universal else frozenset().union(*sets)
 
+    def _fitting(self, steps, labels, values):
+        return [self.matches(steps, label, dict(values)) for label in labels]
+
     def _modality(self, formula, values, guesses):
         good = self._states(formula.body, values, guesses)
-        fits = [self.matches(formula.steps, label, values) for label in self._labels]
+        fits = self._fitting(formula.steps, self._labels, frozenset(values.items()))
         deciding = {s for s, a, t in self._steps if fits[a] and (t in good) != formula.universal}
         return self._all - deciding if formula.universal else frozenset(deciding)
 

@@ -38,6 +38,36 @@ class Formulas:
     def formula(self):
         return self._state(self._chance.choice([1, 2, 2, 2, 3]), {}, {})
 
+    def alternating(self):
+        """Nested fixed points that return to each other, under and over quantifiers on Nat."""
+        return self._nested(self._pick(2, 3, 3, 4), [], {})
+
+    def _nested(self, levels, numbers, recursions):
+        if not numbers[1:] and self._chance.random() < 0.2 / (1 + 3 * len(numbers)):
+            name = self._fresh("k")
+            body = self._nested(levels, [*numbers, name], recursions)
+            return f"({self._pick('forall', 'exists')} {name}: Nat. {body})"
+        if levels == 0:
+            return self._choice(2, numbers, recursions)
+        name, flag = self._fresh("X"), self._pick(None, None, self._fresh("y"))
+        flag = None if any(recursions.values()) else flag
+        body = self._nested(levels - 1, numbers, {**recursions, name: flag})
+        if recursions and self._chance.random() < 0.3:
+            body = f"({body} {self._pick('&&', '||')} {self._choice(0, numbers, recursions)})"
+        parameter = f"({flag}: Bool = {self._pick('true', 'false')})" if flag else ""
+        return f"({self._pick('mu', 'nu')} {name}{parameter}. {body})"
+
+    def _choice(self, depth, numbers, recursions):
+        if depth:
+            left, right = (self._choice(depth - 1, numbers, recursions) for _ in range(2))
+            return f"({left} {self._pick('&&', '||')} {right})"
+        data = {flag: "Bool" for flag in recursions.values() if flag}
+        name, number = self._pick(*recursions), self._pick("1", *numbers, *numbers)
+        steps = self._pick("a", "b", "tau", "!a", "true", *[f"n({number})", f"!n({number})"] * 2)
+        body = self._modal(steps, self._call(name, recursions[name], data))
+        test = self._pick(f"val({number} < 2)", f"<{steps}>true", "[a]false")
+        return self._pick(body, body, f"({test} {self._pick('&&', '||')} {body})")
+
     def _pick(self, *choices):
         return self._chance.choice(choices)
 

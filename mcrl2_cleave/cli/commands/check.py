@@ -9,7 +9,7 @@ import click
 from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import FAILED, VIOLATED
 from mcrl2_cleave.cli.options import CUT, ENGINE, LIMITS, LONG_RUNS, REPORT, WHOLE, cut_of, running
-from mcrl2_cleave.cli.streams import print_data, source_of
+from mcrl2_cleave.cli.streams import source_of
 from mcrl2_cleave.cli.values import FILE, FOLDER, names
 
 
@@ -21,7 +21,7 @@ def check(options: Options) -> int:
     is 0 if all hold, 4 if one does not, and 1 if one could not be decided.
     """
     from mcrl2_cleave.cli.reports import Reports
-    from mcrl2_cleave.cli.verdicts import show_verdict, verdict_lines, without_routes
+    from mcrl2_cleave.cli.verdicts import VerdictDisplay, without_routes
     from mcrl2_cleave.jobs.checking import check_process, formula_files
 
     actions = tuple(chain.from_iterable(options["actions"]))
@@ -34,6 +34,7 @@ def check(options: Options) -> int:
     cut, source = cut_of(options), source_of(options["model"])
     formulas = formula_files(options["formulas"])
     reports = Reports(options, source, [], formulas)
+    display = VerdictDisplay()
     with running(options) as resources, without_routes():
         report = check_process(
             source,
@@ -43,10 +44,10 @@ def check(options: Options) -> int:
             evidence=options["evidence"],
             cut=cut,
             resources=resources,
-            announce=show_verdict,
+            announce=display.show_evidence,
+            interim=display.show_verdicts,
         )
-    for line in verdict_lines(report):
-        print_data(line)
+    display.print_verdicts(report)
     reports.write(report)
     answers = {verdict.holds for verdict in report.verdicts}
     return FAILED if None in answers else VIOLATED if False in answers else 0

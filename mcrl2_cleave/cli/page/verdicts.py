@@ -1,14 +1,16 @@
-"""The verdicts of a check, and their traces."""
+"""The verdicts of a check."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
 from mcrl2_cleave.check.report import CheckReport, Verdict
+from mcrl2_cleave.cli.page.counterexample import counterexample_parts
+from mcrl2_cleave.cli.page.drawing import state_diagram
 from mcrl2_cleave.cli.page.markup import Markup, element
 from mcrl2_cleave.cli.stages import size_cells
-from mcrl2_cleave.cli.verdicts import ANSWERS, equivalence_in_words
-from mcrl2_cleave.cli.wording import counted, elapsed
+from mcrl2_cleave.cli.verdicts import ANSWERS, equivalence_in_words, how_it_was_decided
+from mcrl2_cleave.cli.wording import elapsed
 
 _HEADER = ("property", "verdict", "states", "transitions", "time", "how")
 
@@ -20,12 +22,22 @@ def verdict_parts(report: CheckReport) -> Iterator[Markup]:
     yield element("p", element("b", tally), facts, class_="lead")
     header = element("tr", *(element("th", cell) for cell in _HEADER))
     yield element("table", header, *map(_row, report.verdicts), class_="verdicts")
-    for verdict in report.verdicts:
-        if verdict.trace is not None:
-            note = f"A trace of the original process, of {counted(len(verdict.trace), 'step')}."
-            steps = element("ol", *(element("li", step) for step in verdict.trace), class_="trace")
-            heading = element("h2", verdict.name)
-            yield element("section", heading, element("p", note, class_="note"), steps)
+    for verdict in sorted(report.verdicts, key=lambda verdict: verdict.holds is True):
+        if verdict.holds is not None and (parts := list(_details(verdict))):
+            answer = ANSWERS[verdict.holds]
+            heading = element("h2", f"{verdict.name}: ", element("b", answer))
+            yield element("section", heading, *parts, class_=f"property {answer}")
+
+
+def _details(verdict: Verdict) -> Iterator[Markup]:
+    yield from counterexample_parts(verdict)
+    if verdict.system is not None:
+        note = (
+            f"The reduced system, modulo {verdict.equivalence}. Hidden actions are tau, and one "
+            "label stands for all that the property cannot tell apart."
+        )
+        yield element("p", note, class_="note")
+        yield state_diagram(verdict.system)
 
 
 def _row(verdict: Verdict) -> Markup:
@@ -39,11 +51,10 @@ def _row(verdict: Verdict) -> Markup:
 def _how(verdict: Verdict) -> Iterator[str]:
     if verdict.error is not None:
         yield verdict.error
-    if verdict.reduced is not None:
-        yield f"kept: {', '.join(verdict.kept) or 'no action'}"
-    if verdict.equivalence is not None:
-        yield f"modulo {equivalence_in_words(verdict)}"
-    elif verdict.error is None:
-        yield "the search stopped at its first hit"
+    yield from how_it_was_decided(verdict)
+    if verdict.reduced is None and verdict.equivalence is not None:
+        yield f"it needs {equivalence_in_words(verdict)}"
+    if verdict.never_happens:
+        yield f"warning, never happens: {', '.join(verdict.never_happens)}"
     if verdict.evidence is not None:
         yield f"evidence: {verdict.evidence}"

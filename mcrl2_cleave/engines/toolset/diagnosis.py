@@ -12,7 +12,7 @@ from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.failures import wrong_release
 from mcrl2_cleave.engines.toolset.linearisation import linearise
 from mcrl2_cleave.engines.toolset.runner import run_tool, scratch_folder
-from mcrl2_cleave.engines.toolset.solving import Problem, Solver
+from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
 from mcrl2_cleave.errors import CleaveError, ToolError
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.specification import DataSpecification
@@ -95,5 +95,5 @@ def _solve(toolset: Toolset, pulse: Pulse) -> None:
     one_step = StateSpace(Lts(2, [(0, 0, 1)]), ((),))
     for formula, expected in (("<true>true", True), ("[true*]<true>true", False)):
         problem = Problem(one_step, DataSpecification(), (), formula)
-        if Solver(toolset).holds(problem, pulse) != expected:
+        if ToolsetSolver(toolset).holds(problem, pulse) != expected:
             raise ToolError("the tools give a wrong verdict on a formula; install mCRL2 again")

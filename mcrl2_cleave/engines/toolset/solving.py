@@ -1,4 +1,4 @@
-"""Whether a state space satisfies a modal formula, by lts2pbes and pbessolve."""
+"""Whether a state space or a process satisfies a modal formula, by pbessolve."""
 
 from __future__ import annotations
 
@@ -9,13 +9,15 @@ from typing import NamedTuple
 from mcrl2_cleave.engines.toolset.discovery import SOLVERS, Toolset
 from mcrl2_cleave.engines.toolset.failures import one_line, unreadable_output
 from mcrl2_cleave.engines.toolset.runner import ToolRun, scratch_folder
-from mcrl2_cleave.errors import LimitError, ToolError
-from mcrl2_cleave.formats.lts import write_lts
-from mcrl2_cleave.lps.specification import ActionLabel, DataSpecification
+from mcrl2_cleave.errors import InputError, LimitError, ToolError
+from mcrl2_cleave.formats.lps import write_lps
+from mcrl2_cleave.formats.lts import read_lts, write_lts
+from mcrl2_cleave.lps.specification import ActionLabel, DataSpecification, LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 
 _SYSTEM, _FORMULA, _EQUATIONS, _EVIDENCE = "system.lts", "formula.mcf", "it.pbes", "evidence.lts"
+_PROCESS = "process.lps"
 
 
 class Problem(NamedTuple):
@@ -28,10 +30,14 @@ class Problem(NamedTuple):
     """Whether nested modalities get equations of their own, rather than multiply out."""
 
 
-class Solver(NamedTuple):
+class ToolsetSolver(NamedTuple):
     toolset: Toolset
     rewriter: str | None = None
     qlimit: int = 1000
+
+    @property
+    def is_complete(self) -> bool:
+        return all(map(self.toolset.has, SOLVERS))
 
     def require(self) -> None:
         if absent := [tool for tool in SOLVERS if not self.toolset.has(tool)]:
@@ -50,25 +56,30 @@ class Solver(NamedTuple):
             self._translate(problem, [], folder, pulse)
             return self._solve([], folder, pulse)
 
-    def evidence(self, problem: Problem, pulse: Pulse) -> bytes:
-        """An .lts file with the part of the state space that proves the verdict."""
+    def holds_of_process(self, process: LinearProcess, formula: str, pulse: Pulse) -> bool:
+        """Without a state space: pbessolve needs only the steps that the formula asks about."""
+        with scratch_folder() as folder:
+            (folder / _PROCESS).write_bytes(write_lps(process))
+            self._run("lps2pbes", [_written(formula, folder), _PROCESS, _EQUATIONS], folder, pulse)
+            return self._solve([], folder, pulse)
+
+    def evidence(self, problem: Problem, pulse: Pulse) -> StateSpace:
+        """The part of the state space that proves the verdict."""
         with scratch_folder() as folder:
             self._translate(problem, ["--counter-example"], folder, pulse)
             self._solve([f"--file={_SYSTEM}", f"--evidence-file={_EVIDENCE}"], folder, pulse)
             try:
-                return (folder / _EVIDENCE).read_bytes()
-            except FileNotFoundError as error:
+                with (folder / _EVIDENCE).open("rb") as stream:
+                    return read_lts(stream, "its evidence", pulse=pulse).space
+            except (InputError, FileNotFoundError) as error:
                 raise unreadable_output("pbessolve", error) from error
 
     def _translate(self, problem: Problem, options: list[str], folder: Path, pulse: Pulse) -> None:
         with (folder / _SYSTEM).open("wb") as stream:
             write_lts(stream, problem.space, problem.data, problem.action_labels, pulse)
-        (folder / _FORMULA).write_bytes(problem.formula.encode("ascii", errors="replace"))
-        if problem.flatten:
-            options = [*options, "--preprocess-modal-operators"]
-        self._run(
-            "lts2pbes", [*options, f"--formula={_FORMULA}", _SYSTEM, _EQUATIONS], folder, pulse
-        )
+        options = [*options, _written(problem.formula, folder)]
+        options += ["--preprocess-modal-operators"] * problem.flatten
+        self._run("lts2pbes", [*options, _SYSTEM, _EQUATIONS], folder, pulse)
 
     def _solve(self, options: list[str], folder: Path, pulse: Pulse) -> bool:
         rewriting = [f"--rewriter={self.rewriter or 'jitty'}", f"--qlimit={self.qlimit}"]
@@ -89,3 +100,9 @@ class Solver(NamedTuple):
         if run.status == 1 and said and not isinstance(failure, LimitError):
             raise ToolError(f"{tool} fails on the formula: {one_line(' '.join(said))}")
         raise failure
+
+
+def _written(formula: str, folder: Path) -> str:
+    """The option that names the file which the formula was written to."""
+    (folder / _FORMULA).write_bytes(formula.encode("ascii", errors="replace"))
+    return f"--formula={_FORMULA}"

@@ -70,9 +70,12 @@ def spread_states(witnesses: Sequence[int], states: int, seconds: float) -> Iter
     return iter(dict.fromkeys(chain(chain.from_iterable(mixed), witnesses)))
 
 
-def spread_of(exploration: Exploration, seconds: float) -> Spread:
+def spread_of(exploration: Exploration, seconds: float, among: Sequence[int] = ()) -> Spread:
+    """Of all its states, unless it is to be `among` some."""
     wanted, labels = round(budgets.PROBED_STATES * seconds), exploration.labels
     candidates = spread_states(exploration.witnesses, exploration.states, seconds)
+    if among:
+        candidates = chain(map(among.__getitem__, evenly(len(among), wanted)), among)
     states = []
     for state, steps in with_steps(exploration, candidates):
         own = {(labels[label], exploration.valuation(target)) for label, target in steps}
@@ -99,11 +102,11 @@ def with_steps(
             yield state, steps
 
 
-def spread_of_whole(form: Form, model: Model, seconds: float) -> Spread:
+def spread_of_whole(form: Form, model: Model, seconds: float, among: Sequence[int] = ()) -> Spread:
     exploration = form.sampler.exploration
     if exploration is None or exploration.trouble is not None:
         return Spread(model.folded.process, [])
-    return as_written(spread_of(exploration, seconds), form, model)
+    return as_written(spread_of(exploration, seconds, among), form, model)
 
 
 def as_written(spread: Spread, form: Form, model: Model) -> Spread:

@@ -1,0 +1,1 @@
+"""Backing a verdict up: a counterexample or a witness in the original model."""

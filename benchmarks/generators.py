@@ -240,7 +240,7 @@ init hide({{finish, handover}}, allow({{start, finish, handover}},
 
 def replication(backups: int) -> str:
     everyone = range(1, backups + 1)
-    broadcast = "|".join(f"post({i},~value)" for i in everyone)
+    broadcast = " | ".join(f"post({i},~value)" for i in everyone)
     answers = " . ".join(f"collect({i})" for i in everyone)
     parts = " || ".join(f"Backup({i}) ||~Link({i},~[]) ||~Receipts({i},~{{:}})" for i in everyone)
     return f"""\
@@ -291,7 +291,7 @@ proc Mutex(host: Nat) = grant(host) . regain(host) . Mutex();
 
 init hide({{flush, locked, unlocked, loaded, saved, posted, fetched, answered, collected}},
      allow({{accept, commit, flush, locked, unlocked, loaded, saved, fetched, answered, collected,
-{_wrapped("|".join(["posted"] * backups) + "},", " " * 12)}
+{_wrapped(" | ".join(["posted"] * backups) + "},", " " * 12)}
      comm({{acquire|grant -> locked, release|regain -> unlocked, load|give -> loaded,
            store|keep -> saved, post|enqueue -> posted, fetch|dequeue -> fetched,
            answer|insert -> answered, collect|remove -> collected}},

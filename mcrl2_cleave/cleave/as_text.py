@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcrl2_cleave.cleave.rules import sorts_inside, terms_of
-from mcrl2_cleave.cleave.updates import with_updates_kept
+from mcrl2_cleave.cleave.functions import shows_functions, with_functions_kept
+from mcrl2_cleave.cleave.rules import terms_of
 from mcrl2_cleave.lps.names import Names, all_names
 from mcrl2_cleave.lps.operators import FALSE, TRUE, conjunction, conjuncts
 from mcrl2_cleave.lps.signature import signature_of
-from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort
+from mcrl2_cleave.lps.sorts import BOOL, FunctionSort
 from mcrl2_cleave.lps.specification import Equation, LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Apply, Symbol
 
@@ -19,7 +19,7 @@ _SPELT_ALIKE = ("@false_", "@true_", "@zero_")
 
 def for_text(components: Sequence[LinearProcess]) -> Sequence[LinearProcess]:
     """Components that mean the same once they have been written as text and linearised."""
-    return _with_sums_kept(with_updates_kept(components))
+    return _with_sums_kept(with_functions_kept(components))
 
 
 def _with_sums_kept(components: Sequence[LinearProcess]) -> Sequence[LinearProcess]:
@@ -65,9 +65,4 @@ def may_show_respelt(component: LinearProcess) -> bool:
         and value.name not in _SPELT_ALIKE
         for value in values
     )
-    shown = (sort for label in component.action_labels for sort in label.sorts)
-    return internal and any(
-        isinstance(sort, FunctionSort)
-        or (isinstance(sort, ContainerSort) and sort.kind in ("Set", "Bag"))
-        for sort in sorts_inside(shown, signature_of(component.data))
-    )
+    return internal and shows_functions(component)

@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import permutations
 
+from mcrl2_cleave.cleave.functions import may_lose_update
 from mcrl2_cleave.cleave.rules import sorts_inside
-from mcrl2_cleave.cleave.updates import may_lose_update
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.errors import BudgetExceededError, UndefinedConditionError, UnsupportedError

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from mcrl2_cleave.cleave.as_text import for_text, may_show_respelt
 from mcrl2_cleave.cleave.composition import write_composition
 from mcrl2_cleave.cleave.decomposition import Decomposition
-from mcrl2_cleave.cleave.updates import relies_on_rewriting
+from mcrl2_cleave.cleave.functions import relies_on_rewriting
 from mcrl2_cleave.formats.lps import read_lps, write_lps
 from mcrl2_cleave.formats.text.writer import write_specification
 from mcrl2_cleave.lps.parallel import Parallel, as_one_process

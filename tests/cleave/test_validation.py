@@ -1,8 +1,10 @@
 """split reads back what it is about to write, and each way of going wrong is noticed."""
 
+import re
 from pathlib import Path
 
 import pytest
+from command_line import tool
 from models import BUILTIN, ENGINES, as_lps, bisimilar, explore, load, parse
 
 from mcrl2_cleave import CleaveError, Cut, Resources, split_process
@@ -127,7 +129,7 @@ def test_an_unfolded_value_is_spelt_as_in_the_original(text):
 
 @pytest.mark.toolset
 def test_an_update_that_mcrl22lps_makes_stable_is_caught(monkeypatch):
-    monkeypatch.setattr(as_text, "with_updates_kept", lambda components: components)
+    monkeypatch.setattr(as_text, "with_functions_kept", lambda components: components)
     refused("the step show", FUNCTION, "full_1", engine="auto")
 
 
@@ -143,6 +145,18 @@ def test_an_update_that_was_stable_stays_so(step):
           + own(f) . P(f = f[1 -> 1]);
         init P(0, bare);""")
     assert split_process("m.mcrl2", cut=Cut(parameters=[["n"]]), verify=True).verified
+
+
+@pytest.mark.toolset
+@pytest.mark.parametrize(
+    "text", [FUNCTION.replace("P(bare)", "P(lambda k: Nat. false)"), SET], ids=["function", "set"]
+)
+def test_a_bound_variable_keeps_its_name(text):
+    """In an .aut the names count, and in a summand mcrl22lps would change them."""
+    split(text, "full_0", "full_1")
+    tool("mcrl22lps", "composition.mcrl2", "composition.lps")
+    tool("lps2lts", "composition.lps", "composition.aut")
+    assert set(re.findall(r"lambda (\w+)", Path("composition.aut").read_text())) == {"k"}
 
 
 def test_a_function_on_numbers_gets_no_code():

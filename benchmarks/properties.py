@@ -19,20 +19,15 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from measuring import CLEAVE, Command, fastest
+from measuring import CLEAVE, Command, decide
 
 # The options with which the authors of mCRL2's ventilator model run it.
 _SYMBOLIC = "--split-conditions --saturation --cached --chaining --groups=simple"
 
 
 def _decide(stages: list[Command], limit: float, repeats: int) -> dict[str, Any] | None:
-    """The last command prints the verdict as its last word. Status 4 only says that it is false."""
-    *first, last = stages
-    printing = ["sh", "-c", f"{shlex.join(map(str, last))} > verdict || [ $? = 4 ]"]
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        run = fastest([[command] for command in (*first, printing)], folder, limit, repeats)
-        return run and {**run._asdict(), "verdict": (folder / "verdict").read_text().split()[-1]}
+    with tempfile.TemporaryDirectory() as folder:
+        return decide(stages, Path(folder), limit, repeats)
 
 
 def _measure(row: dict[str, str], options: argparse.Namespace) -> dict[str, Any]:

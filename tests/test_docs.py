@@ -35,6 +35,7 @@ CLAIM = re.compile(r"[\d,]+ states?, [\d,]+ transitions?|^true$|^false$", re.M)
 FILE = re.compile(r"(?<![\w/])\w+\.(?:lps|lts|aut|mcrl2|pbes|py)\b")
 TOOL = re.compile(r"\b(mcrl22lps|txt2lps|lps\w+|lts\w+|pbes\w+)\b|--engine[ =]mcrl2")
 NOT_LINEAR = [f"examples/{binary.stem}.mcrl2" for binary in EXAMPLES.glob("*.lps")]
+NOT_LINEAR += [text.relative_to(ROOT).as_posix() for text in EXAMPLES.glob("*/*.mcrl2")]
 
 
 def text_of(page):

@@ -81,10 +81,11 @@ def test_each_lps_matches_its_text(name, tmp_path):
 
 
 @pytest.mark.toolset
-def test_the_lps_of_replication_matches_its_text(tmp_path):
+@pytest.mark.parametrize(("name", "options"), [("replication", ["-n"]), ("canal/canal", [])])
+def test_a_large_lps_matches_its_text(name, options, tmp_path):
     """Its whole is too large to explore, so the summands are compared."""
-    fresh = parsed(text_of("replication"), tmp_path, "mcrl22lps", "-n")
-    kept = binary_of("replication")
+    fresh = parsed(text_of(name), tmp_path, "mcrl22lps", *options)
+    kept = binary_of(name)
     assert (fresh.parameters, len(fresh.summands)) == (kept.parameters, len(kept.summands))
 
 

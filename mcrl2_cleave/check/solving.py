@@ -1,28 +1,20 @@
-"""Who solves a property and who confirms it: the built-in solver, the verifier and pbessolve."""
+"""The verdict of the built-in solver, once the verifier has checked its proof."""
 
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from time import monotonic
-from typing import Literal
 
 from mcrl2_cleave.check.models import ReducedModel
 from mcrl2_cleave.check.plan import Plan
 from mcrl2_cleave.check.report import Verdict
-from mcrl2_cleave.engines.background import Background
-from mcrl2_cleave.errors import CleaveError, UnsupportedError
-from mcrl2_cleave.lts.pulse import Pulse, no_pulse
+from mcrl2_cleave.errors import UnsupportedError
+from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.solve.solution import Solution, Unsettled, solve
 from mcrl2_cleave.solve.verifier import ProofError
 
 _log = logging.getLogger(__name__)
-
-# lts2pbes and pbessolve get through fewer transitions than this in a second, and fewer vertices.
-_PBESSOLVE_RATE = 150_000
 
 
 @dataclass
@@ -34,56 +26,6 @@ class Decision:
     reduced: ReducedModel | None = None
     solution: Solution | None = None
     """That of the built-in solver, while it is kept."""
-
-
-class PbessolveJob:
-    """pbessolve at work beside everything else, for at most so many seconds.
-
-    It `repeats` what the built-in solver does, `solves` what that does not, or works `directly` on
-    the process while the exploration gets nowhere.
-    """
-
-    def __init__(
-        self,
-        decision: Decision,
-        role: Literal["repeats", "solves", "directly"],
-        work: Callable[[Pulse], bool],
-        seconds: float,
-    ) -> None:
-        self.decision, self.role = decision, role
-        self._work, self._due = work, monotonic() + seconds
-        self.background = Background(self._run)
-
-    @property
-    def is_overdue(self) -> bool:
-        return monotonic() > self._due
-
-    @property
-    def outcome(self) -> bool | CleaveError | None:
-        """None until it has ended."""
-        return self.background.result(no_pulse)[0] if self.background.ended else None
-
-    def with_verdict(self, holds: bool) -> Verdict:
-        verdict, seconds = self.decision.verdict, self.background.result(no_pulse)[1]
-        return replace(verdict, holds=holds, solver="pbessolve", seconds=verdict.seconds + seconds)
-
-    def _run(self, pulse: Pulse) -> tuple[bool | CleaveError, float]:
-        started = monotonic()
-
-        def timed(states: int, transitions: int) -> None:
-            pulse(states, transitions)
-            if self.is_overdue:
-                raise OutOfTimeError("time ran out while solving")
-
-        try:
-            return self._work(timed), monotonic() - started
-        except CleaveError as error:
-            return error, monotonic() - started
-
-
-def may_be_repeated(size: int, seconds: float) -> bool:
-    """Whether pbessolve has a chance with this many transitions, or vertices of a game."""
-    return size <= _PBESSOLVE_RATE * seconds
 
 
 def built_in_solution(plan: Plan, space: StateSpace, pulse: Pulse) -> Solution:

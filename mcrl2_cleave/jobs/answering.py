@@ -14,6 +14,7 @@ from mcrl2_cleave.check.evidence.files import EvidenceFolder
 from mcrl2_cleave.check.evidence.finding import EvidenceFinder
 from mcrl2_cleave.check.evidence.queue import EvidenceQueue
 from mcrl2_cleave.check.models import CheckedModel
+from mcrl2_cleave.check.pbessolve import PbessolveJobs
 from mcrl2_cleave.check.plan import Plan, plans_for
 from mcrl2_cleave.check.properties import Question, posed
 from mcrl2_cleave.check.report import Verdict
@@ -112,7 +113,7 @@ def _answer_here(
         waiting.remove(decision.plan)
         evidence.add(decision, is_last=not waiting)
 
-    decider = Decider(model, solver, run, causes, conclude)
+    decider = Decider(model, PbessolveJobs(model, solver, run), run, causes, conclude)
     if postponed := decider.first_round(plans, timeout):
         evidence.serve(others_wait=True)
         decider.last_round(postponed)

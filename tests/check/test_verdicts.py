@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mcrl2_cleave import Resources, check_process
-from mcrl2_cleave.check import deciding, solving
+from mcrl2_cleave.check import pbessolve, solving
 from mcrl2_cleave.check.evidence import finding
 from mcrl2_cleave.solve import positions
 
@@ -35,7 +35,7 @@ def check(tmp_path):
 @pytest.fixture
 def patient(monkeypatch):
     """On a busy machine, pbessolve may take longer than it is normally given."""
-    monkeypatch.setattr(deciding, "allowance", lambda run: 30.0)
+    monkeypatch.setattr(pbessolve, "allowance", lambda run: 30.0)
 
 
 @pytest.mark.toolset

@@ -18,11 +18,12 @@ from mcrl2_cleave.check.evidence.replaying import Trace, replay
 from mcrl2_cleave.check.evidence.shortening import shortened
 from mcrl2_cleave.check.evidence.values import ParameterNames
 from mcrl2_cleave.check.models import CheckedModel
+from mcrl2_cleave.check.pbessolve import problem_of
 from mcrl2_cleave.check.solving import Decision, built_in_solution
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.engines.toolset.probe import Valuation
-from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
+from mcrl2_cleave.engines.toolset.solving import ToolsetSolver
 from mcrl2_cleave.errors import CleaveError, UnsupportedError
 from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.formats.text.printer import show_multi_action
@@ -92,9 +93,8 @@ class EvidenceFinder:
             lts = Lts(solution.space.lts.states, steps)
             reachable = lts.relabel([[label] for label in range(len(solution.space.labels))])
             space = StateSpace(reachable, solution.space.labels)
-        elif decision.reduced and self._solver and (text := plan.property.text):
-            space, flatten = decision.reduced.space, plan.may_flatten
-            problem = Problem(space, given.data, given.action_labels, text, flatten)
+        elif decision.reduced and self._solver:
+            problem = problem_of(plan, decision.reduced.space, self._model)
             space = self._solver.evidence(problem, self._pulse)
         else:
             return

@@ -41,13 +41,10 @@ def _spaced(text: str) -> str:
 
 
 def _table(verdict: Verdict, trace: tuple[str, ...]) -> Markup:
-    """The processes that move come first, in the order in which they start to."""
+    """The processes that do not move come last."""
     states = verdict.values or ()
-    first_change = {name: i for i in reversed(range(len(trace))) for name in changes(verdict, i)}
-    columns = sorted(
-        verdict.processes.items(),
-        key=lambda column: min(first_change.get(name, len(trace)) for name in column[1]),
-    )
+    changed = {name for index in range(len(trace)) for name in changes(verdict, index)}
+    columns = sorted(verdict.processes.items(), key=lambda column: changed.isdisjoint(column[1]))
 
     def row(number: str, action: str, values: Mapping[str, str], kind: str) -> Markup:
         cells = [element("td", number), element("td", action, class_="action")]

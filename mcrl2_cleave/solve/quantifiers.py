@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import islice, product
 
 from mcrl2_cleave.data.solver import UnboundedError
 from mcrl2_cleave.data.vocabulary import Value, refusal
+from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.formats.text.printer import show_sort
 from mcrl2_cleave.logic.formula import (
     Complement,
@@ -30,6 +32,7 @@ from mcrl2_cleave.solve.labels import LabelSets, first_finite, union
 
 # A sort this small is quicker to run through than to think about.
 _FEW = 8
+_MOST_GUESSES = 256
 
 
 class Instantiation:
@@ -51,7 +54,10 @@ class Instantiation:
         """Whether those are labels of other states than the one at hand."""
 
     def environments(self, outer: Environment) -> Iterator[Environment]:
-        """Raises `UnsupportedError` if none of the arguments serves."""
+        """If none of the arguments serves, it raises `UnsupportedError` after some small values.
+
+        One of those may still decide the quantifier.
+        """
         unset = [variable for variable in self._variables if variable not in outer]
         if not unset:
             yield outer
@@ -61,12 +67,25 @@ class Instantiation:
                 for value in values:
                     yield from self.environments({**outer, variable: value})
                 return
-        shown, tests = self._distinctions(unset, outer)
+        try:
+            shown, tests = self._distinctions(unset, outer)
+            unshown = list(self._representatives(unset, shown, tests, TRUE, outer))
+        except UnsupportedError:
+            for values in islice(product(*map(self._guesses, unset)), _MOST_GUESSES):
+                yield {**outer, **dict(zip(unset, values, strict=True))}
+            raise
         for variable in unset:
             for value in shown[variable]:
                 yield from self.environments({**outer, variable: value})
-        for others in self._representatives(unset, shown, tests, TRUE, outer):
-            yield {**outer, **dict(zip(unset, others, strict=True))}
+        for values in unshown:
+            yield {**outer, **dict(zip(unset, values, strict=True))}
+
+    def _guesses(self, variable: Variable) -> list[Value]:
+        found: list[Value] = []
+        with suppress(UnboundedError):
+            for (value,) in islice(self._evaluation.witnesses(TRUE, [variable], {}), 2 * _FEW):
+                found.append(value)
+        return found
 
     def _values(self, variable: Variable, outer: Environment) -> Sequence[Value] | None:
         elements, sort = self._evaluation.elements, self._evaluation.sort_of(variable)

@@ -92,6 +92,8 @@ COUNTER = system("0 n(1) 1", "1 n(2) 2", "2 a 0", "2 b 2")
         ("exists k, l: Nat. (val(k > l + 100) && <n(1)>true) || <a>true", True),
         ("forall l: List(Nat). val(l in [[1, 2], [1]]) => <n(head(l))>true", True),
         ("nu X(s: Set(Nat) = {}). [!a]X(s + {1}) && [a]val(1 in s)", True),
+        # No bound is known, but a small value decides.
+        ("exists k: Nat. nu X(l: Nat = k). val(l * l > 20) && [true]X(l)", True),
         # The positions are endless, and so is the game.
         ("nu X(k: Nat = 0). [true]X(k + 1) && [a]val(k < 9000)", False),
         ("mu X(k: Nat = 0). <true>X(k + 1) || (val(k > 50) && <b>true)", True),

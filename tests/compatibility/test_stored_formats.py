@@ -44,13 +44,7 @@ SECOND = {
     "formulas": lambda: check_process("doors.mcrl2", "formulas", resources=BUILTIN),
 }
 REPORTS = [
-    pytest.param(
-        release,
-        name,
-        job,
-        id=f"{release}-{name}",
-        marks=[pytest.mark.toolset] * (name == "formulas"),
-    )
+    pytest.param(release, name, job, id=f"{release}-{name}")
     for release, jobs in {"first_release": FIRST, "second_release": SECOND}.items()
     for name, job in jobs.items()
 ]
@@ -110,8 +104,8 @@ def test_an_old_work_folder_serves_no_result_that_was_corrected(parameters):
 
 @pytest.mark.parametrize("release", ["second_release"], indirect=True)
 def test_the_work_folder_of_the_second_release_spares_its_stages(monkeypatch):
-    before, served, get = entries(), [], Store.get
-    monkeypatch.setattr(Store, "get", lambda *asked: served.append(get(*asked)) or served[-1])
+    before, served, read = entries(), [], Store.read
+    monkeypatch.setattr(Store, "read", lambda *asked: served.append(read(*asked)) or served[-1])
     resources = Resources(engine="builtin", work_dir="work")
     for model, options, size in [
         ("doors.mcrl2", {"cut": Cut(whole=True)}, Size(9, 18)),

@@ -69,7 +69,7 @@ def _options() -> argparse.Namespace:
     )
     parser.add_argument("places", type=int, nargs="?", default=14)
     parser.add_argument("--faulty", action="store_true")
-    parser.add_argument("--plain", default="--cached --threads=2", help="options for lps2lts")
+    parser.add_argument("--plain", default="--cached", help="options for lps2lts")
     parser.add_argument("--limit", type=float, default=600.0, help="seconds for each way")
     parser.add_argument("--json", type=Path, help="also write the figures to this file")
     return parser.parse_args()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from mcrl2_cleave.version import __version__
 
 if TYPE_CHECKING:
-    from mcrl2_cleave.check.report import CheckReport, Verdict
+    from mcrl2_cleave.check.report import CheckReport, Failure, Verdict
     from mcrl2_cleave.compare.report import ComparisonReport, Explanation
     from mcrl2_cleave.errors import CleaveError, InputError, LimitError, PluginError, ToolError
     from mcrl2_cleave.jobs.checking import check_process
@@ -33,6 +33,7 @@ __all__ = [
     "Cut",
     "Explanation",
     "ExternalEngine",
+    "Failure",
     "Heuristic",
     "InputError",
     "Inspection",
@@ -61,7 +62,7 @@ __all__ = [
 
 # Start-up is much of a small run's time, so a module loads when one of its names is first used.
 _MODULES = {
-    "check.report": ("CheckReport", "Verdict"),
+    "check.report": ("CheckReport", "Failure", "Verdict"),
     "compare.report": ("ComparisonReport", "Explanation"),
     "errors": ("CleaveError", "InputError", "LimitError", "PluginError", "ToolError"),
     "jobs.checking": ("check_process",),

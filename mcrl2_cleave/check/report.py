@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, final
 
+from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.reduce.report import Size
 
 REPORT_VERSION = 1
@@ -72,6 +73,8 @@ class Verdict:
     failure: Failure | None = None
     system: tuple[tuple[int, str, int], ...] | None = None
     """The transitions of the reduced system, if it is small enough to draw. State 0 is initial."""
+    comparison: ComparisonReport | None = None
+    """For an equivalence property: how it was decided, and any difference."""
 
 
 @final

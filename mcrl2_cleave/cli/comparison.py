@@ -13,14 +13,17 @@ _MOST_STEPS_SHOWN, _MOST_CHARACTERS_SHOWN = 200, 2000
 
 
 def show_comparison(report: ComparisonReport) -> None:
-    lines = [f"{outcome_in_words(report)}, in {elapsed(report.seconds)}"]
+    heading = f"{outcome_in_words(report)}, in {elapsed(report.seconds)}"
+    log.info("%s", "\n  ".join([heading, *comparison_lines(report)]))
+
+
+def comparison_lines(report: ComparisonReport) -> Iterator[str]:
     for place, side in (("left", report.left), ("right", report.right)):
-        lines.append(f"  {place}: {side.name}, reduced to {size_in_words(side.reduced)}")
-        lines.append(f"    {route_in_words(side)}")
-    lines.append(f"  {method_in_words(report)}")
+        yield f"{place}: {side.name}, reduced to {size_in_words(side.reduced)}"
+        yield f"  {route_in_words(side)}"
+    yield method_in_words(report)
     if report.explanation is not None:
-        lines += (f"  {line}" for line in _explanation_lines(report.explanation))
-    log.info("%s", "\n".join(lines))
+        yield from _explanation_lines(report.explanation)
 
 
 def outcome_in_words(report: ComparisonReport) -> str:

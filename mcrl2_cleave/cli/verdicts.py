@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 import click
 
 from mcrl2_cleave.check.report import CheckReport, Verdict
+from mcrl2_cleave.cli.comparison import comparison_lines, outcome_in_words
 from mcrl2_cleave.cli.counterexamples import evidence_lines
 from mcrl2_cleave.cli.messages import log, printable
 from mcrl2_cleave.cli.stages import size_in_words
@@ -77,7 +78,10 @@ class VerdictDisplay:
 
 
 def how_it_was_decided(verdict: Verdict) -> Iterator[str]:
-    if verdict.reduced is not None:
+    if verdict.comparison is not None:
+        yield outcome_in_words(verdict.comparison)
+        yield from comparison_lines(verdict.comparison)
+    elif verdict.reduced is not None:
         yield f"kept: {listed(verdict.kept, _LIST_WIDTH) or 'no action'}"
         route = f"cut into {verdict.components} components" if verdict.components else "whole"
         yield f"explored {route}, and reduced to {size_in_words(verdict.reduced)}"

@@ -78,7 +78,8 @@ def compare_processes(
         hidden = hidden_names(sides, tau, keep)
         warn_of_declarations(sides[0], sides[1], hidden)
         comparison = Comparison(sides[0], sides[1], relation, hidden)
-        return compare_sides(comparison, cut, resources, bench, files)
+        report = compare_sides(comparison, cut, resources, bench, files)
+        return replace(report, seconds=round(bench.run.watch.seconds, 3))
 
 
 def require_tools(relation: BehaviouralRelation, bench: Workbench) -> None:
@@ -125,7 +126,7 @@ def compare_sides(
         explainer = Explainer((left, right), hidden, reduced, cut, resources, bench)
         explanation = explainer.explain(relation, watch.seconds - started, files)
         report = replace(report, explanation=explanation)
-    return replace(report, seconds=round(watch.seconds, 3))
+    return replace(report, seconds=round(watch.seconds - started, 3))
 
 
 def _decide(

@@ -20,7 +20,6 @@ from mcrl2_cleave.formats.text.names import write_product
 from mcrl2_cleave.formats.text.tokens import is_name
 from mcrl2_cleave.jobs.models import AutFile, GivenModel, steps_of, with_bare_actions
 from mcrl2_cleave.logic.reading import read_formula
-from mcrl2_cleave.lps.specification import LinearProcess
 
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_']*")
 
@@ -41,9 +40,8 @@ class HiddenModel(NamedTuple):
         return isinstance(self.model, AutFile) and not all(map(_is_identifier, names))
 
     def can_read(self, text: str) -> bool:
-        bare = LinearProcess(self.model.data, self.model.action_labels, (), (), ())
         try:
-            read_formula(text, "the formula", bare)
+            read_formula(text, "the formula", self.model)
         except InputError:
             return False
         return True

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ _log = logging.getLogger(__name__)
 # The verdict is known by then, so each stage gets this long, or a multiple of what that took.
 _SECONDS_AT_LEAST, _TIMES_THE_VERDICT = 30.0, 3
 _BOTH, _LEFT, _RIGHT, _TRACE = _SUFFIXES = (".mcf", ".left.mcf", ".right.mcf", ".trc")
+_HEADING = "% From a comparison by mcrl2-cleave:"
 
 
 class EvidenceFiles(NamedTuple):
@@ -57,8 +59,11 @@ class EvidenceFiles(NamedTuple):
 
     def remove(self) -> None:
         """What an earlier run wrote would pass for evidence of this one."""
-        for suffix in _SUFFIXES:
-            self.path(suffix).unlink(missing_ok=True)
+        self.path(_TRACE).unlink(missing_ok=True)
+        for path in map(self.path, (_BOTH, _LEFT, _RIGHT)):
+            # A formula of that name may just as well be the user's own.
+            if path.is_file() and path.read_bytes().startswith(_HEADING.encode()):
+                path.unlink()
 
     def write(self, contents: dict[str, bytes]) -> tuple[str, ...]:
         paths = list(map(self.path, contents))
@@ -152,7 +157,7 @@ class Explainer:
     def _formula_files(self, difference: Difference, shared: bool) -> dict[str, bytes]:
         left, right = self._sides
         readers = {_BOTH: [left, right]} if shared else {_LEFT: [left], _RIGHT: [right]}
-        comment = f"% True on the {difference.side} side of the comparison only.\n"
+        comment = f"{_HEADING} it is true on the {difference.side} side only.\n"
         texts = {key: formula_file(difference.formula, sides) for key, sides in readers.items()}
         return {key: (comment + t).encode(errors="surrogateescape") for key, t in texts.items()}
 
@@ -200,8 +205,6 @@ class Explainer:
 
 def _trace_file(trace: Sequence[str]) -> bytes:
     """As ltscompare writes one where it has no declarations: each action is a name."""
-    from io import BytesIO
-
     numbers, labels = renumbered(map(actions_of, trace))
     path = Lts(len(trace) + 1, [(state, label, state + 1) for state, label in enumerate(numbers)])
     file, stream = with_bare_actions(path, labels), BytesIO()

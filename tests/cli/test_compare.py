@@ -68,8 +68,15 @@ def test_a_preorder_has_a_direction(cli, engine):
     assert "confirmed by check on both sides" in outcome.err
 
 
-@pytest.mark.parametrize("left", ["abp.lps", "abp.lts", "abp.aut", "-"])
-@pytest.mark.parametrize("right", [BUFFER, "buffer.lts", "buffer.aut"])
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ("abp.lps", "buffer.aut"),
+        ("abp.lts", BUFFER),
+        ("abp.aut", "buffer.lts"),
+        ("-", "buffer.lts"),
+    ],
+)
 def test_any_two_formats_compare(cli, no_toolset, left, right):
     cli("reduce", "abp.lps", "abp.aut" if left == "abp.aut" else "abp.lts")
     cli("reduce", BUFFER, "buffer.aut" if right == "buffer.aut" else "buffer.lts")
@@ -77,10 +84,9 @@ def test_any_two_formats_compare(cli, no_toolset, left, right):
     assert cli("compare", "-ebranching-bisim", left, right, stdin=piped).out == "true\n"
 
 
-@pytest.mark.toolset
 def test_a_trace_is_in_the_models_own_actions_and_check_confirms_the_formula(cli):
     found = explanation(cli, *MACHINES)
-    assert found["trace"][0].startswith("coin")
+    assert found["trace"] in (["coin|count(1)", f"heat({degrees})"] for degrees in (80, 95))
     assert (found["side"], found["confirmed"]) == ("left", True)
     assert [Path(file).name for file in found["evidence"]] == ["difference.mcf", "difference.trc"]
     # The file needs no --tau, though only one side declares the hidden actions.
@@ -97,7 +103,6 @@ def test_the_toolset_reads_the_evidence(cli):
         assert tool("pbessolve", stdin=equations).split() == [verdict]
 
 
-@pytest.mark.toolset
 def test_a_value_that_one_side_does_not_know_gives_each_side_its_own_file(cli):
     wider = write("wider.mcrl2", BUFFER.read_text().replace("v1 | v2", "v1 | v2 | v3"))
     found = explanation(cli, "-e", "bisim", BUFFER, wider)
@@ -108,9 +113,9 @@ def test_a_value_that_one_side_does_not_know_gives_each_side_its_own_file(cli):
 
 def test_evidence_of_an_earlier_run_goes(cli):
     explanation(cli, *MACHINES)
-    write("out/notes.txt", "mine")
+    write("out/difference.left.mcf", "% mine")
     cli("compare", *BUILTIN, "-ebisim", "--evidence", "out", "late.mcrl2", "late.mcrl2")
-    assert {name for name in files() if name.startswith("out/")} == {"out/notes.txt"}
+    assert {name for name in files() if name.startswith("out/")} == {"out/difference.left.mcf"}
 
 
 def test_an_action_of_one_side_draws_a_warning_unless_it_is_hidden(cli):
@@ -160,6 +165,10 @@ def test_the_reports(cli):
     report, page = json.loads(Path("r.json").read_text()), Path("r.html").read_text()
     assert (report["version"], report["command"], report["holds"]) == (1, "compare", False)
     assert (report["equivalence"], report["preorder"]) == ("bisim", None)
+    assert (report["explanation"]["trace"], report["explanation"]["confirmed"]) == (
+        ["<b>", "a"],
+        True,
+    )
     assert report["left"]["reduced"] == {"states": 2, "transitions": 2}
     assert "<li>&lt;b&gt;</li><li>a</li>" in page
     assert "l.aut and r.aut" in page

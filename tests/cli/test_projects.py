@@ -1,5 +1,6 @@
 """The projects of mcrl2ide as input."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from command_line import BUILTIN, write
 
 from mcrl2_cleave import Resources
 from mcrl2_cleave.formats.projects import with_init
+from mcrl2_cleave.jobs import equivalence_properties
 from mcrl2_cleave.jobs.loading import specification_of
 
 SPECIFICATION = """% A lamp that counts its switches; init is the last section.
@@ -32,9 +34,98 @@ def project(properties=None, options=""):
     return write("lamp/lamp.mcrl2proj", f"<root>\n{parts}</root>\n")
 
 
+def equivalence(left, name, right):
+    return f"{left}\r\n#####\r\n{name}\r\n#####\r\n{right} % the last line"
+
+
+@pytest.mark.parametrize("place", ["lamp", "lamp/lamp.mcrl2proj"])
+def test_check_decides_all_properties_under_their_names(cli, no_toolset, place):
+    project(
+        {
+            "Count is unseen.equ": equivalence(
+                "Lamp(false, 0)", "Strong Bisimulation", "Lamp(false, 1)"
+            ),
+            "Can switch on.mcf": "[true*]<true* . on>true",
+            "Lit is dark.equ": equivalence(
+                "Lamp(true, 0)", "Branching Bisimulation", "Lamp(false, 0)"
+            ),
+            "v1.2.mcf": "<off>true",
+        }
+    )
+    write("lamp/properties/unlisted.mcf", "false")
+    outcome = cli(
+        "check", place, "--deadlock", "--evidence=out", "--report=r.json", "--report=r.html"
+    )
+    assert outcome.status == 4, outcome.err
+    assert [line.rsplit(maxsplit=1) for line in outcome.out.splitlines()] == [
+        ["no-deadlock", "true"],
+        ["Count is unseen", "true"],
+        ["Can switch on", "true"],
+        ["Lit is dark", "false"],
+        ["v1.2", "false"],
+    ]
+    explanation = json.loads(Path("r.json").read_text())["verdicts"][3]["comparison"]["explanation"]
+    assert (explanation["trace"], explanation["confirmed"]) == (["off"], True)
+    assert [Path(file).is_file() for file in explanation["evidence"]] == [True, True]
+    assert "left: Lamp(true, 0)" in outcome.err
+    assert "not equivalent modulo branching-bisim" in Path("r.html").read_text()
+
+
+def test_a_missing_or_wrong_property_keeps_no_other_from_its_answer(cli, no_toolset):
+    project(
+        {
+            "gone.mcf": None,
+            "typo.mcf": "<onn>true",
+            "half.equ": "Lamp(true, 0)\n#####\nStrong Bisimulation",
+            "odd.equ": equivalence("Lamp(true, 0)", "Strong Bisimilation", "Lamp(true, 0)"),
+            "sorts.equ": equivalence("Lamp(true, 0)", "Strong Bisimulation", "Lamp(0, true)"),
+            "weak.equ": equivalence("Lamp(true, 0)", "Weak Bisimulation", "Lamp(true, 0)"),
+            "fine.mcf": "<on>true",
+        }
+    )
+    outcome = cli("check", "lamp")
+    assert (outcome.status, outcome.out) == (1, "fine true\n")
+    for cause in (
+        "gone is undecided: cannot read",
+        "did you mean `on`",
+        "with a line ##### between them",
+        "did you mean Strong Bisimulation",
+        "with the second process of sorts.equ",
+        "weak is undecided: comparing by weak-bisim takes ltscompare",
+    ):
+        assert cause in outcome.err
+
+
+@pytest.mark.toolset
+def test_equivalence_properties_need_no_init_and_may_be_any_expression(cli):
+    dark = "Lamp(false, 0)"
+    project(
+        {
+            "weak.equ": equivalence(f"tau . {dark}", "Weak Trace Equivalence", dark),
+            "strong.equ": equivalence(f"tau . {dark}", "Trace equivalence", dark),
+            "formula.mcf": "true",
+        }
+    )
+    write("lamp/lamp_spec.mcrl2", SPECIFICATION.partition("\ninit")[0])
+    outcome = cli("check", "lamp")
+    assert (outcome.status, outcome.out) == (1, "weak   true\nstrong false\n")
+    assert "formula is undecided" in outcome.err
+
+
+def test_a_slow_equivalence_property_waits_for_the_others(cli, no_toolset, monkeypatch):
+    monkeypatch.setattr(equivalence_properties, "_SECONDS_AT_FIRST", -1)
+    same = equivalence("Lamp(true, 0)", "Strong Bisimulation", "Lamp(true, 1)")
+    project({"slow.equ": same, "quick.mcf": "true"})
+    outcome = cli("check", "lamp")
+    assert outcome.out == "slow  true\nquick true\n"
+    assert outcome.err.index("quick: true") < outcome.err.index("slow: true")
+
+
 @pytest.mark.parametrize("place", ["lamp", "lamp/lamp.mcrl2proj"])
 def test_the_other_commands_take_its_specification(cli, place):
     project()
+    assert cli("reduce", *BUILTIN, place).out == "2 states, 2 transitions\n"
+    assert cli("split", *BUILTIN, "-p", "lit", place).status == 0
     assert "switches" in cli("inspect", *BUILTIN, place).out
     assert cli("compare", *BUILTIN, "-ebisim", place, "lamp/lamp_spec.mcrl2").out == "true\n"
 

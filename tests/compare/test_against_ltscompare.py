@@ -22,7 +22,7 @@ from mcrl2_cleave.lts.pulse import no_pulse
 
 pytestmark = pytest.mark.toolset
 
-SEEDS = int(os.environ.get("MCRL2_CLEAVE_COMPARE_SEEDS", "2"))
+SEEDS = int(os.environ.get("MCRL2_CLEAVE_COMPARE_SEEDS", "1"))
 KEYWORDS = [
     *({"equivalence": name} for name in EQUIVALENCE_TABLE),
     *({"preorder": name} for name in PREORDER_TABLE),

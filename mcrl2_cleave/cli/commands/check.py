@@ -14,26 +14,30 @@ from mcrl2_cleave.cli.values import FILE, FOLDER, names
 
 
 def check(options: Options) -> int:
-    """Decide properties of a linear process.
+    """Decide properties of a linear process or a state space.
 
-    MODEL is an .lps or .mcrl2 file, or - for standard input. Each FORMULA is an .mcf file, or a
-    folder of them. Prints a line for each property: its name, and true or false. The exit status
+    MODEL is an .lps, .mcrl2, .lts or .aut file, or an mcrl2ide project, which brings its own
+    properties. Each FORMULA is an .mcf file, or a folder of them. One of all these may be - for
+    standard input. Prints a line for each property: its name, and true or false. The exit status
     is 0 if all hold, 4 if one does not, and 1 if one could not be decided.
     """
     from mcrl2_cleave.cli.reports import Reports
     from mcrl2_cleave.cli.verdicts import VerdictDisplay, without_routes
-    from mcrl2_cleave.jobs.checking import check_process, formula_files
+    from mcrl2_cleave.jobs.checking import check_process
+    from mcrl2_cleave.jobs.property_files import property_files
 
     actions = tuple(chain.from_iterable(options["actions"]))
     if options["model"].lower().endswith(".mcf"):
         raise click.UsageError("the model comes first, and then the formulas")
     if options["actions"] and not actions:
         raise click.UsageError("--action needs at least one name")
-    if not (options["formulas"] or options["deadlock"] or actions):
-        raise click.UsageError("there is nothing to check; give a formula, --deadlock or --action")
+    if [options["model"], *options["formulas"]].count("-") > 1:
+        raise click.UsageError("only one of the model and the formulas can be standard input")
     cut, source = cut_of(options), source_of(options["model"])
-    formulas = formula_files(options["formulas"])
-    reports = Reports(options, source, [], formulas)
+    formulas = property_files(source, list(map(source_of, options["formulas"])))
+    if not (formulas or options["deadlock"] or actions):
+        raise click.UsageError("there is nothing to check; give a formula, --deadlock or --action")
+    reports = Reports(options, source, [], [*formulas, *filter(None, [options["lps"]])])
     display = VerdictDisplay()
     with running(options) as resources, without_routes():
         report = check_process(
@@ -46,6 +50,7 @@ def check(options: Options) -> int:
             resources=resources,
             announce=display.show_evidence,
             interim=display.show_verdicts,
+            lps=options["lps"],
         )
     display.print_verdicts(report)
     reports.write(report)
@@ -64,10 +69,12 @@ _PROPERTIES = [
     ),
     option(
         "--evidence",
-        "Write a trace (.trc), or else the evidence of pbessolve (.lts), for each property here.",
+        "For each property, write here a trace (.trc), or else the part of the reduced system "
+        "that proves the verdict (.lts).",
         "DIR",
         type=FOLDER,
     ),
+    option("--lps", "The process with the declarations for an .aut.", "FILE", type=FILE),
     REPORT,
 ]
 

@@ -125,7 +125,11 @@ LIMITS = [
 
 LONG_RUNS = [
     option("--work-dir", "Keep finished stages here, and resume from them.", "DIR", type=FOLDER),
-    option("--scheduler", "Run independent jobs on this Dask cluster.", "ADDRESS"),
+    option(
+        "--scheduler",
+        "Shard large state spaces over this Dask cluster, and run jobs on it.",
+        "ADDRESS",
+    ),
 ]
 
 

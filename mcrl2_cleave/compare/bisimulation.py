@@ -8,7 +8,7 @@ earlier rounds, and it is true in the whole block of the one state and false in 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cached_property
 
 from mcrl2_cleave.compare.formulas import (
     ALWAYS,
@@ -21,6 +21,7 @@ from mcrl2_cleave.compare.formulas import (
     possibly,
     weakly,
 )
+from mcrl2_cleave.compare.recursion import DeepCache
 from mcrl2_cleave.compare.relations import Matching
 from mcrl2_cleave.compare.union import TAU, DisjointUnion
 
@@ -106,7 +107,7 @@ class _Separator:
     def __init__(self, union: DisjointUnion, rounds: list[_Round], matching: Matching) -> None:
         self._rounds, self._matching = rounds, matching
         self._denotations = Denotations(union)
-        self._between_blocks = cache(self._between_siblings)
+        self._between_blocks = DeepCache(self._between_siblings)
 
     def between(self, state: int, other: int) -> Distinction:
         depth = self._parting(state, other)

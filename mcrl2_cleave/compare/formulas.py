@@ -65,16 +65,9 @@ def negated(formula: Distinction) -> Distinction:
 
 
 def possibly(labels: Sequence[int], body: Distinction = ALWAYS) -> Distinction:
-    """`<labels>body`, as one modality and without silences that say nothing."""
-    if isinstance(body, Diamond):
-        labels, body = [*labels, *body.labels], body.body
-    kept: list[int] = []
-    for label in labels:
-        if label != SILENCE or kept[-1:] != [SILENCE]:
-            kept.append(label)
-    if kept[-1:] == [SILENCE] and body is ALWAYS:
-        kept.pop()
-    return Diamond(tuple(kept), body) if kept else body
+    if body is ALWAYS and labels and labels[-1] == SILENCE:
+        labels = labels[:-1]
+    return Diamond(tuple(labels), body) if labels else body
 
 
 def weakly(labels: Iterable[int]) -> list[int]:

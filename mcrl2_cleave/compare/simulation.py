@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Literal
 
 from mcrl2_cleave.compare.formulas import (
@@ -20,6 +19,7 @@ from mcrl2_cleave.compare.formulas import (
     possibly,
     weakly,
 )
+from mcrl2_cleave.compare.recursion import DeepCache
 from mcrl2_cleave.compare.relations import Matching
 from mcrl2_cleave.compare.union import TAU, DisjointUnion
 
@@ -100,7 +100,7 @@ def _formula(
 ) -> Distinction:
     denotations = Denotations(union)
 
-    @cache
+    @DeepCache
     def formula(state: int, other: int) -> Distinction:
         challenge = won[state, other]
         label, answers = challenge.label, challenge.answers

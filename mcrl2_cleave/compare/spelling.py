@@ -27,6 +27,17 @@ def formula_text(formula: Distinction, matching: Callable[[int], str]) -> str:
     return _Writer(matching).text(formula, True, bracketed=False)
 
 
+def _chain(formula: Distinction) -> tuple[list[int], Distinction]:
+    """The steps of the diamonds at its front, with no silence twice in a row, and what follows."""
+    labels: list[int] = []
+    while isinstance(formula, Diamond):
+        for label in formula.labels:
+            if label != SILENCE or labels[-1:] != [SILENCE]:
+                labels.append(label)
+        formula = formula.body
+    return labels, formula
+
+
 class _Writer:
     def __init__(self, matching: Callable[[int], str]) -> None:
         self._matching = matching
@@ -38,7 +49,8 @@ class _Writer:
         if formula is ALWAYS:
             return "true" if positive else "false"
         if isinstance(formula, Diamond):
-            return self._modality(formula.labels, positive) + self.text(formula.body, positive)
+            labels, body = _chain(formula)
+            return self._modality(labels, positive) + self.text(body, positive)
         both, either = (" && ", " || ") if positive else (" || ", " && ")
         if isinstance(formula, Conjunction):
             text = both.join(self.text(operand, positive) for operand in formula.operands)
@@ -47,13 +59,13 @@ class _Writer:
         guard = "" if formula.guard is ALWAYS else self.text(formula.guard, positive) + both
         again = self._modality([TAU], positive) + name
         if not isinstance(formula, Until):
-            body = guard + again
+            inside = guard + again
         elif formula.label == TAU:
-            body = f"{self.text(formula.goal, positive)}{either}({guard}{again})"
+            inside = f"{self.text(formula.goal, positive)}{either}({guard}{again})"
         else:
             last = self.text(possibly([formula.label], formula.goal), positive)
-            body = f"{guard}({last}{either}{again})"
-        text = f"{'mu' if isinstance(formula, Until) == positive else 'nu'} {name}. ({body})"
+            inside = f"{guard}({last}{either}{again})"
+        text = f"{'mu' if isinstance(formula, Until) == positive else 'nu'} {name}. ({inside})"
         return f"({text})" if bracketed else text
 
     def _modality(self, labels: Sequence[int], positive: bool) -> str:

@@ -109,3 +109,27 @@ def test_the_classic_differences_get_their_plain_formulas(option, left, right, f
     relation = relation_of(*((name, None) if flag == "-e" else (None, name)))
     difference = find_difference(system(left), system(right), relation, no_pulse)
     assert formula == (difference and formula_text(difference.formula, LABELS.__getitem__))
+
+
+@pytest.mark.parametrize(
+    ("relation", "left", "right", "ending"),
+    [
+        (
+            relation_of("branching-bisim", None),
+            "0a1 1b3 1t2 2c3 0a2",
+            "0a1 1b3 1t2 2c3",
+            "a>[tau* . b]false",
+        ),
+        (relation_of(None, "sim"), "0a1 1b2 1c2", "0a1 1b3 0a2 2c3", "a>(<c>true && <b>true)"),
+    ],
+)
+def test_a_formula_may_be_deeper_than_the_stack(relation, left, right, ending):
+    def behind_a_long_path(text, length=340):
+        path = [(state, 3, state + 1) for state in range(length)]
+        rest = [(source + length, label, target + length) for source, label, target in system(text)]
+        return Lts(length + 4, path + rest)
+
+    difference = find_difference(*map(behind_a_long_path, (left, right)), relation, no_pulse)
+    text = formula_text(difference.formula, LABELS.__getitem__)
+    assert text.endswith(ending)
+    assert text.count("c . ") == 340

@@ -2,6 +2,7 @@
 
 import os
 import random
+import sys
 from array import array
 from io import BytesIO
 from math import inf
@@ -17,11 +18,12 @@ from mcrl2_cleave.engines.shards.interface import start_all
 from mcrl2_cleave.engines.shards.search import ShardedSearch
 from mcrl2_cleave.engines.shards.worker import ShardWorker
 from mcrl2_cleave.formats.aut import AutWriter
+from mcrl2_cleave.lts import disk
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
 from mcrl2_cleave.lts.minimise import equivalent, minimise
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.pulse import no_pulse
-from mcrl2_cleave.lts.shards import refinement
+from mcrl2_cleave.lts.shards import refinement, shard
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
@@ -71,6 +73,7 @@ def test_random_products_have_the_same_quotient(monkeypatch, equivalence, strong
         rng = random.Random(f"{seed} {equivalence} {strong}")
         # Without room for signatures, a round takes its blocks in many ranges.
         monkeypatch.setattr(refinement, "TABLE_BYTES", rng.choice([0, 2**25, 2**25]))
+        monkeypatch.setattr(shard, "MESSAGE_STEPS", rng.choice([1, 4, 2**14]))
         network = random_network(rng)
         whole, sharded = (
             in_one_process(network),
@@ -83,13 +86,18 @@ def test_random_products_have_the_same_quotient(monkeypatch, equivalence, strong
         assert equivalent(quotient, expected, "bisim"), seed
 
 
-def test_systems_that_need_several_batches():
-    rings = [Lts(n, [(s, (s * s + 1) % 3, (s + 1) % n) for s in range(n)]) for n in range(2, 10)]
-    network = interleaving(*rings)
-    sharded = in_shards(network, ThreadShards(2))
-    sharded.minimise("bisim", (), no_pulse)
-    expected = minimise(in_one_process(network), "bisim")
-    assert size(sharded) == size(expected)
+def test_shards_that_keep_their_transitions_on_disk(monkeypatch, tmp_path):
+    network = random_network(random.Random(5))
+    expected = minimise(in_one_process(network), "branching-bisim")
+    monkeypatch.setattr(disk, "LEAST_BYTES", 0)
+    disk.set_ceiling(str(tmp_path), 0)
+    try:
+        sharded = in_shards(network, ThreadShards(2))
+        assert disk.usage().in_files or sys.platform != "linux"
+        sharded.minimise("branching-bisim", (), no_pulse)
+    finally:
+        monkeypatch.undo()
+        disk.set_ceiling("", None)
     assert equivalent(sharded.gathered(no_pulse), expected, "bisim")
 
 
@@ -128,7 +136,8 @@ init P(false{", 0" * 10});
 
 
 @pytest.mark.parametrize("text", [VALUES, WIDENING, "act a; proc P = a . P; init P;"])
-def test_shards_agree_on_the_values_and_labels_of_a_process(text):
+def test_shards_agree_on_the_values_and_labels_of_a_process(monkeypatch, text):
+    monkeypatch.setattr(shard, "MESSAGE_STEPS", 2)
     linear, whole = process(text), explore(text)
     search = completed(ShardedSearch.of_process(ThreadShards(3), linear, linear))
     twin = BuiltinEngine().begin(linear)

@@ -12,7 +12,7 @@ from local_cluster import local_cluster
 from models import BUILTIN, as_lps
 from threaded_shards import ThreadShards
 
-from mcrl2_cleave import Cut, LimitError, reduce_process
+from mcrl2_cleave import Cut, LimitError, check_process, compare_processes, reduce_process
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.builtin.process_shard import ProcessShard, UnshareableError
 from mcrl2_cleave.engines.executor import LocalExecutor
@@ -41,7 +41,7 @@ def _shard_at_once(monkeypatch, caplog):
     monkeypatch.setattr(sharding, "LEAST_WAITING_STATES", 1)
     monkeypatch.setattr(product, "_TRANSITIONS_PER_STRETCH", 100)
     monkeypatch.setattr(budgets, "SAMPLE_STATES", 2000)
-    monkeypatch.setattr(budgets, "SLICE_SECONDS", 0.001)
+    monkeypatch.setattr(budgets, "SLICE_SECONDS", 0.0002)
 
 
 @pytest.fixture
@@ -95,6 +95,17 @@ def require_same(resources, caplog, **options):
 )
 def test_the_result_is_that_of_one_process(threads, caplog, cut, options):
     assert require_same(threads, caplog, cut=cut, **options).verified is not False
+
+
+def test_check_and_compare_get_the_reduced_system(threads, caplog, tmp_path):
+    (formula := tmp_path / "often.mcf").write_text("[true*]<true* . a(2)>true")
+    report = check_process(as_lps(COUNTERS.format("")), formula, cut=WHOLE, resources=threads)
+    assert [verdict.holds for verdict in report.verdicts] == [True]
+    for extra, same in [("", True), ("+ (x == 9 && y == 9 && z == 9) -> a(5) . P()", False)]:
+        sides = as_lps(COUNTERS.format("")), as_lps(COUNTERS.format(extra))
+        report = compare_processes(*sides, equivalence="bisim", cut=WHOLE, resources=threads)
+        assert report.holds == same
+    assert caplog.text.count("shards, after") >= 5
 
 
 def test_an_undefined_condition_in_a_shard_is_reported(threads, caplog):

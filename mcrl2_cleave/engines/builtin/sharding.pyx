@@ -26,12 +26,12 @@ from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport mixed
 from mcrl2_cleave.lts.machine cimport lowest_bit, seconds
 from mcrl2_cleave.lts.shards.search cimport ShardSearch, send_step
-from mcrl2_cleave.lts.shards.shard cimport BATCH, Post
+from mcrl2_cleave.lts.shards.shard cimport Post
 from mcrl2_cleave.lts.state_table cimport StateTable
 from mcrl2_cleave.lts.system cimport blank, label_of
 
-# A shard expands for at most so long between exchanges, so that the others need not wait for it.
-cdef double MOST_SECONDS = 0.1
+# A shard expands for at most so long for each step of a batch, since the others wait for it.
+cdef double SECONDS_PER_STEP = 4e-7
 
 cdef struct Move:
     Field source
@@ -136,15 +136,15 @@ cdef class ProcessSearch(ShardSearch):
         set_number(self.agreed_labels, own, agreed)
 
     def expand(self):
-        cdef double deadline = seconds() + MOST_SECONDS
-        cdef size_t rows, waiting = min(self.table.count - self.expanded, <uint64_t>BATCH // 2)
+        cdef double deadline = seconds() + SECONDS_PER_STEP * self.post.batch
+        cdef size_t rows, waiting = min(self.table.count - self.expanded, self.post.batch // 2)
         if is_outgrown(self.scene.layout):
             self.scene.layout = Layout(self.scene.layout.parameters)
         self.inward.lay_out(self.agreed, self.scene.layout)
         self.sources = self.scene.layout.new_table(self.initial)
         self.targets.clear()
         self.labels.clear()
-        while self.ends.size() < waiting and self.labels.size() < BATCH and seconds() < deadline:
+        while self.ends.size() < waiting and self.labels.size() < self.post.batch:
             tidy_caches(self.scene.gate)
             with nogil:
                 self.batch.first = 1 + self.ends.size()
@@ -155,7 +155,7 @@ cdef class ProcessSearch(ShardSearch):
             rows = self.batch.ends.size() - self.batch.overflow
             heed_events(self, rows)
             keep_rows(self, rows)
-            if self.batch.overflow:
+            if self.batch.overflow or seconds() > deadline:
                 break
 
     def send(self):

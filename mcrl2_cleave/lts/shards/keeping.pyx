@@ -11,7 +11,7 @@ from libc.stdint cimport UINT32_MAX
 
 from mcrl2_cleave.lts.hashing cimport hash_words
 from mcrl2_cleave.lts.heartbeat cimport spend
-from mcrl2_cleave.lts.shards.shard cimport BATCH, Inbox, Outbox, tagged
+from mcrl2_cleave.lts.shards.shard cimport Inbox, Outbox, tagged
 from mcrl2_cleave.lts.shards.signing cimport BLOCK_BYTES, STAGED, put_signature
 from mcrl2_cleave.lts.system cimport Step, append_rows, sort_distinct, state_count, step_of
 
@@ -41,7 +41,7 @@ cdef class BlockKeeper:
             self.asked[shard].clear()
         while more:
             sent = 0
-            while entry < table.end() and sent < 2 * BATCH:
+            while entry < table.end() and sent < 2 * self.post.batch:
                 if table.value(entry)[0]:
                     outbox = &self.post.outboxes[table.at(entry)[0] % self.post.size]
                     outbox.put(table.value(entry)[0], 4)

@@ -18,7 +18,7 @@ from mcrl2_cleave.lts.machine cimport lowest_bit, prefetch
 from mcrl2_cleave.lts.rules cimport Rules
 from mcrl2_cleave.lts.shards.keeping cimport BlockKeeper, is_alone, number_in
 from mcrl2_cleave.lts.shards.shard cimport (
-    BATCH, TARGET_BITS, Inbox, Outbox, Post, Shard, label_in, shard_in
+    TARGET_BITS, Inbox, Outbox, Post, Shard, label_in, shard_in
 )
 from mcrl2_cleave.lts.shards.signing cimport AHEAD, BLOCK_BYTES, Signer
 from mcrl2_cleave.lts.system cimport state_count, target_of
@@ -227,7 +227,7 @@ cdef Py_ssize_t mark_back(Refinement self, Array[uint32_t]& states, bint inert) 
     cdef bint more = True
     while more:
         sent = 0
-        while place < states.size() and sent < 4 * BATCH:
+        while place < states.size() and sent < 4 * self.post.batch:
             if place + 2 * AHEAD < states.size():
                 prefetch(offsets.address(states[place + 2 * AHEAD]))
                 prefetch(steps.address(offsets[states[place + AHEAD]]))

@@ -12,7 +12,7 @@ from mcrl2_cleave.lts.batch cimport BATCH_TRANSITIONS, Batch, Escape
 from mcrl2_cleave.lts.frontier cimport Rows
 from mcrl2_cleave.lts.hashing cimport hash_words
 from mcrl2_cleave.lts.heartbeat cimport spend
-from mcrl2_cleave.lts.shards.shard cimport BATCH, Inbox, shard_in
+from mcrl2_cleave.lts.shards.shard cimport Inbox, shard_in
 from mcrl2_cleave.lts.system cimport append_rows, label_of, sort_distinct
 from mcrl2_cleave.lts.vector_trie cimport VectorTrie
 
@@ -109,7 +109,7 @@ cdef class ProductSearch(ShardSearch):
         cdef Batch batch = self.batch
         cdef Escape escape
         while self.expanded + self.ends.size() < self.table.count and (
-            self.steps.size() + self.ends.size() < BATCH
+            self.steps.size() + self.ends.size() < self.post.batch
         ):
             with nogil:
                 batch.first = self.expanded + self.ends.size()

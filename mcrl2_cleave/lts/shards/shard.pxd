@@ -23,7 +23,6 @@ cdef extern from "shards/boxes.h" namespace "boxes" nogil:
 cdef enum:
     # Over all shards, a step is one word: the label, and below it the target in so many bits.
     TARGET_BITS = 40
-    BATCH = 1 << 18  # about how many steps a shard sends in one exchange
 
 
 # The messages of one shard, an outbox and an inbox for each of the shards.
@@ -34,6 +33,7 @@ cdef class Post:
     cdef readonly size_t rank
     cdef readonly size_t size
     cdef size_t shard_bits
+    cdef size_t batch  # about how many steps a shard sends in one exchange
     cdef vector[Outbox] outboxes
     cdef vector[Inbox] inboxes
     cdef vector[uint64_t] notes  # what each shard gave to the last exchange

@@ -4,6 +4,8 @@ from typing import final
 from mcrl2_cleave.lts.shards.peers import Peers
 from mcrl2_cleave.lts.system import Lts
 
+MESSAGE_STEPS: int
+
 @final
 class Post:
     """The messages of one shard to and from the others."""

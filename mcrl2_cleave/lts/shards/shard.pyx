@@ -15,7 +15,11 @@ from mcrl2_cleave.lts.system cimport (
 
 from mcrl2_cleave.errors import LimitError
 
-cdef size_t LEAST_STEPS_PER_PASS = 1 << 22
+# The steps in one message, so that its fixed cost hardly counts. Tests lower it.
+MESSAGE_STEPS = 1 << 14
+
+cdef size_t LEAST_MESSAGES_PER_BATCH = 16  # among few shards, they are longer instead
+cdef size_t LEAST_BATCHES_PER_PASS = 16
 
 
 @cython.final
@@ -24,6 +28,7 @@ cdef class Post:
         self.peers, self.heart = peers, Heartbeat(peers.pulse)
         self.rank, self.size = peers.rank, peers.size
         self.shard_bits = (peers.size - 1).bit_length()
+        self.batch = MESSAGE_STEPS * max(self.size, LEAST_MESSAGES_PER_BATCH)
         self.outboxes.resize(self.size)
         self.inboxes.resize(self.size)
         self.notes.resize(self.size)
@@ -137,7 +142,7 @@ cdef class Shard:
             post.exchange(states)
             for span in post.notes:
                 most = max(most, span)
-            span = most // (steps // max(most // 2, LEAST_STEPS_PER_PASS) + 1) + 1
+            span = most // (steps // max(most // 2, LEAST_BATCHES_PER_PASS * post.batch) + 1) + 1
             while first < most:
                 arrivals.clear()
                 send_steps_into(self, first, span, arrivals)
@@ -159,7 +164,7 @@ cdef int send_steps_into(
     cdef bint more = True
     while more:
         sent = 0
-        while at < end and sent < BATCH:
+        while at < end and sent < self.post.batch:
             if <size_t>target_of(steps[at]) - first < span:
                 while offsets[state + 1] <= at:
                     state += 1

@@ -15,7 +15,7 @@ from mcrl2_cleave.lts.arrays cimport View
 from mcrl2_cleave.lts.heartbeat cimport spend
 from mcrl2_cleave.lts.machine cimport prefetch
 from mcrl2_cleave.lts.rules cimport is_strong
-from mcrl2_cleave.lts.shards.shard cimport BATCH, TARGET_BITS, Inbox, label_in, shard_in
+from mcrl2_cleave.lts.shards.shard cimport TARGET_BITS, Inbox, label_in, shard_in
 from mcrl2_cleave.lts.system cimport Step, sort_distinct, state_count, target_of
 
 
@@ -55,7 +55,7 @@ cdef Py_ssize_t ask_for_blocks(Signer self, size_t place) except -1 nogil:
     cdef const uint32_t* states = self.examined.data()
     cdef size_t at, start, end, work = 0
     cdef Step step
-    while place < self.examined.size() and work < 4 * BATCH:
+    while place < self.examined.size() and work < 4 * self.post.batch:
         if place + 2 * AHEAD < self.examined.size():
             prefetch(offsets.address(states[place + 2 * AHEAD]))
             prefetch(steps.address(offsets[states[place + AHEAD]]))
@@ -137,7 +137,7 @@ cdef int pass_back(Signer self, bint counting) except -1 nogil:
             self.queue.clear()
             place = 0
         sent = 0
-        while place < wave.size() and sent < BATCH:
+        while place < wave.size() and sent < self.post.batch:
             self.waiting[wave[place]] = 0
             sent += 1 + send_to_tau_predecessors(self, wave[place])
             place += 1

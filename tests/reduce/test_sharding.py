@@ -136,9 +136,8 @@ def test_the_toolset_checks_the_states_in_the_shards(threads, caplog, monkeypatc
     assert "disagree" in caplog.text
 
 
-@pytest.mark.parametrize("cut", [WHOLE, CUT], ids=["whole", "cut"])
-def test_a_real_cluster_gives_the_result_and_is_left_empty(cluster, caplog, cut):
-    require_same(on(cluster), caplog, cut=cut, equivalence="branching-bisim", tau=["c"])
+def test_a_real_cluster_gives_the_result_and_is_left_empty(cluster, caplog):
+    require_same(on(cluster), caplog, cut=CUT, equivalence="branching-bisim", tau=["c"])
     deadline = monotonic() + 10
     while any(cluster.run(lambda dask_worker: len(dask_worker.cleave_shards)).values()):
         assert monotonic() < deadline

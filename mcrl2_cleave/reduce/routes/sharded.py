@@ -11,6 +11,7 @@ from time import monotonic
 
 from mcrl2_cleave.engines.background import Background
 from mcrl2_cleave.engines.builtin.process_shard import TroubledStateError, UnshareableError
+from mcrl2_cleave.engines.executor import PULSE_SECONDS
 from mcrl2_cleave.engines.shards.interface import Shards
 from mcrl2_cleave.engines.shards.search import ShardedSearch
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
@@ -41,7 +42,7 @@ def in_shards(shards: Shards, subject: Subject, goal: Goal) -> Generator[None, N
         while not search.complete:
             started = monotonic()
             try:
-                search.advance(budgets.SLICE_SECONDS, model.run.watch.steady_pulse)
+                search.advance(PULSE_SECONDS, model.run.watch.steady_pulse)
             except UnshareableError as error:
                 _log.warning("the whole stays on this machine: %s", error)
                 return None

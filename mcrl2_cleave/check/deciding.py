@@ -20,8 +20,8 @@ from mcrl2_cleave.check.stall import Stall
 from mcrl2_cleave.check.undecided import Causes
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.errors import CleaveError, LimitError, ToolError, UnsupportedError
-from mcrl2_cleave.reduce.prepare.form import Model
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError, Progress
 from mcrl2_cleave.solve.solution import Solution
@@ -58,7 +58,7 @@ class Decider:
         """Those that have no verdict, and for which pbessolve is not being waited for."""
         self._for_pbessolve: set[Plan] = set()
         """Those on which the built-in solver has been found wrong."""
-        self._early: dict[Model, EarlyStopping] = {}
+        self._early: dict[Knowledge, EarlyStopping] = {}
         self._started = monotonic()
 
     def first_round(self, plans: Sequence[Plan], timeout: float | None) -> list[Plan]:
@@ -107,24 +107,24 @@ class Decider:
                 self._fail(decision, error, may_wait=patience < inf)
 
     def _reduce(self, decision: Decision, patience: float) -> None:
-        plan, subject = decision.plan, self._model.subject(decision.plan)
+        plan, prepared = decision.plan, self._model.prepared_for(decision.plan)
         _log.debug("reducing modulo %s for %s", plan.adequacy.equivalence, plan.name)
-        if subject is None:
+        if prepared is None:
             decision.reduced = self._model.reduced(plan, None)
         elif plan.property.may_change_the_model:
             self._leave_to_lps2pbes(decision, patience)
         else:
-            self._reduce_process(decision, subject, patience)
+            self._reduce_process(decision, prepared, patience)
         if decision.reduced is not None:
             decision.verdict = replace(decision.reduced.facts, seconds=self._seconds)
 
-    def _reduce_process(self, decision: Decision, subject: Subject, patience: float) -> None:
-        plan, model = decision.plan, subject.model
-        if model not in self._early:
-            self._early[model] = EarlyStopping(model, partial(self._open_on, model))
+    def _reduce_process(self, decision: Decision, prepared: PreparedModel, patience: float) -> None:
+        plan, knowledge = decision.plan, prepared.knowledge
+        if knowledge not in self._early:
+            self._early[knowledge] = EarlyStopping(knowledge, partial(self._open_on, knowledge))
         try:
-            with self._watch.observed_by(partial(self._follow, plan, Stall(subject))):
-                lookout = partial(self._look, self._early[model], plan)
+            with self._watch.observed_by(partial(self._follow, plan, Stall(prepared))):
+                lookout = partial(self._look, self._early[knowledge], plan)
                 decision.reduced = self._model.reduced(plan, lookout)
         except (UnsupportedError, ToolError) as error:
             if not self._jobs.can_take(plan):
@@ -147,9 +147,9 @@ class Decider:
         self._jobs.solve_unexplored(decision, "solves", patience)
         del self._open[decision.plan]
 
-    def _open_on(self, model: Model) -> list[Plan]:
-        subjects = {plan: self._model.subject(plan) for plan in self._open}
-        plans = [plan for plan, subject in subjects.items() if subject and subject.model is model]
+    def _open_on(self, knowledge: Knowledge) -> list[Plan]:
+        models = {plan: self._model.prepared_for(plan) for plan in self._open}
+        plans = [plan for plan, model in models.items() if model and model.knowledge is knowledge]
         return [plan for plan in plans if plan not in self._for_pbessolve]
 
     def _look(self, early: EarlyStopping, current: Plan, exploration: Exploration) -> None:

@@ -12,7 +12,7 @@ from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.errors import LimitError
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.spread import allowance, spread_of_whole
-from mcrl2_cleave.reduce.prepare.form import Model
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
 from mcrl2_cleave.reduce.report import Size
 from mcrl2_cleave.solve.partial import subspace
 from mcrl2_cleave.solve.positions import Grounding
@@ -35,8 +35,8 @@ class EarlyAnswer(NamedTuple):
 class EarlyStopping:
     """Looks whenever the exploration has doubled, as long as that takes little of the time."""
 
-    def __init__(self, model: Model, open_plans: Callable[[], Sequence[Plan]]) -> None:
-        self._model, self._open_plans, self._watch = model, open_plans, model.run.watch
+    def __init__(self, knowledge: Knowledge, open_plans: Callable[[], Sequence[Plan]]) -> None:
+        self._knowledge, self._open_plans, self._watch = knowledge, open_plans, knowledge.run.watch
         self._spent = self._last_cost = 0.0
         self._transitions_seen = 0
 
@@ -66,7 +66,7 @@ class EarlyStopping:
         if exploration.transitions < 2 * self._transitions_seen or credit < 2 * self._last_cost:
             return []
         plans = [plan for plan in self._open_plans() if plan.property.spot is None]
-        if not plans or self._watch.scales.load() > _MOST_LOAD:
+        if not plans or self._watch.memory_limit.load() > _MOST_LOAD:
             return []
         started, found, finished = monotonic(), [], True
         space = exploration.explored()
@@ -101,13 +101,13 @@ class EarlyStopping:
     def _confirmed(
         self, plan: Plan, solution: Solution, states: list[int], exploration: Exploration
     ) -> EarlyAnswer:
-        model, run = self._model, self._model.run
+        knowledge, run = self._knowledge, self._knowledge.run
         if run.checks_builtin and run.tools is not None:
-            folded = exploration is model.folded.sampler.exploration
-            form, seconds = model.folded if folded else model.unfolded(), allowance(run)
+            folded = exploration is knowledge.folded.sampler.exploration
+            form, seconds = knowledge.folded if folded else knowledge.unfolded(), allowance(run)
             assert form is not None
             with self._watch.interlude("checking the states that settle a property"):
-                spread = spread_of_whole(form, model, seconds, states)
+                spread = spread_of_whole(form, knowledge, seconds, states)
                 if not spread.check(run.tools, seconds, self._watch.pulse):
                     _log.warning("%s: lps2lts could not check any state of the proof", plan.name)
         return EarlyAnswer(plan, solution, Size(exploration.states, exploration.transitions))

@@ -22,15 +22,15 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.prepare.model import PreparedModel, prepare
 from mcrl2_cleave.reduce.prepare.observer import observed, strong_labels
-from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.solve.game import has_deadlock
 
 _MOST_STATES_DRAWN, _MOST_TRANSITIONS_DRAWN = 30, 80
 
-Reducer = Callable[[Subject, Goal], Reduction]
+Reducer = Callable[[PreparedModel, Goal], Reduction]
 Lookout = Callable[[Exploration], None]
 
 
@@ -54,21 +54,21 @@ class CheckedModel:
     ) -> None:
         self.given = given
         self._cut, self._run, self._registry, self._reducer = cut, run, registry, reducer
-        self._subjects: dict[DataSpecification, Subject] = {}
+        self._prepared: dict[DataSpecification, PreparedModel] = {}
         self._reduced: dict[Hashable, ReducedModel] = {}
 
-    def subject(self, plan: Plan) -> Subject | None:
+    def prepared_for(self, plan: Plan) -> PreparedModel | None:
         """The process as a property has it: the data of a formula file may change its steps."""
         if not isinstance(self.given, LinearProcess):
             return None
         data = plan.property.data if _redefines(plan.property.data, self.given.data) else None
         process = self.given._replace(data=data or self.given.data)
-        if process.data not in self._subjects:
-            self._subjects[process.data] = self.subject_of(process)
-        return self._subjects[process.data]
+        if process.data not in self._prepared:
+            self._prepared[process.data] = self.prepare(process)
+        return self._prepared[process.data]
 
-    def subject_of(self, process: LinearProcess) -> Subject:
-        return Subject(process, self._cut, self._run, self._registry)
+    def prepare(self, process: LinearProcess) -> PreparedModel:
+        return prepare(process, self._cut, self._run, self._registry)
 
     def reduced(self, plan: Plan, lookout: Lookout | None) -> ReducedModel:
         """Modulo an equivalence that preserves the plan's property."""
@@ -82,20 +82,20 @@ class CheckedModel:
         return ReducedModel(space, spectacles, facts)
 
     def reduce_process(
-        self, subject: Subject, spectacles: Spectacles, goal: Goal
+        self, prepared: PreparedModel, spectacles: Spectacles, goal: Goal
     ) -> tuple[StateSpace, int]:
         """With the number of components that it was cut into."""
-        reduction = self._reducer(subject.observed_by(spectacles), goal)
+        reduction = self._reducer(prepared.observed_by(spectacles), goal)
         assert reduction.space is not None
         return reduction.space, len(reduction.components)
 
     def _reduce(self, plan: Plan, lookout: Lookout | None) -> ReducedModel:
         spectacles, equivalence = plan.spectacles(), plan.adequacy.equivalence
-        if (subject := self.subject(plan)) is None:
+        if (prepared := self.prepared_for(plan)) is None:
             space, components = self._minimised(spectacles, equivalence), 0
         else:
             goal = Goal(equivalence, lookout=lookout)
-            space, components = self.reduce_process(subject, spectacles, goal)
+            space, components = self.reduce_process(prepared, spectacles, goal)
         strong = spectacles.kept(strong=True)
         if strong and self._run.minimiser.name != "builtin":
             # Other minimisers know nothing between the two.

@@ -107,11 +107,11 @@ class PbessolveJobs:
 
     def solve_unexplored(self, decision: Decision, role: Role, seconds: float) -> None:
         """By lps2pbes, which merges the data of the formula's file itself."""
-        subject, text = self._model.subject(decision.plan), decision.plan.property.text
+        prepared, text = self._model.prepared_for(decision.plan), decision.plan.property.text
         assert self._solver is not None
-        assert subject is not None
+        assert prepared is not None
         assert text is not None
-        process = subject.model.folded.process._replace(data=self._model.given.data)
+        process = prepared.knowledge.folded.process._replace(data=self._model.given.data)
         self._start(decision, role, partial(self._solver.holds_of_process, process, text), seconds)
 
     def end(self, plan: Plan) -> None:

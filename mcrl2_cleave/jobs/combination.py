@@ -17,7 +17,7 @@ from mcrl2_cleave.jobs.loading import Source, files_of, name_of, opened
 from mcrl2_cleave.jobs.resources import Resources, cores_of, toolset_of, watch_of
 from mcrl2_cleave.jobs.saving import Output, Target
 from mcrl2_cleave.lps.specification import DataSpecification
-from mcrl2_cleave.reduce.compose.product import Writer, complete
+from mcrl2_cleave.reduce.compose.product import TransitionWriter, complete
 from mcrl2_cleave.reduce.report import Size, size_of
 from mcrl2_cleave.reduce.watch import Watch
 from mcrl2_cleave.split.wired import (
@@ -59,7 +59,7 @@ def combine_components(
     def compose(
         operands: Sequence[Operand[A]],
         spelling: Spelling[A],
-        sink: Callable[[list[tuple[A, ...]]], AbstractContextManager[Writer]] | None,
+        sink: Callable[[list[tuple[A, ...]]], AbstractContextManager[TransitionWriter]] | None,
     ) -> Size:
         watch.stage("composing")
         names = (spelling.parts(a)[0] for o in operands for label in o.labels for a in label)

@@ -15,7 +15,7 @@ from mcrl2_cleave.partition.hooks import Heuristic
 from mcrl2_cleave.partition.registry import proposal_of
 from mcrl2_cleave.partition.view import ProcessView
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import prepare
 
 _MODELS = {
     "no parameters": "act a; proc P = a . P; init P;",
@@ -100,10 +100,10 @@ def _answers(
     with workbench(resources) as bench:
         if isinstance(heuristic, str):
             heuristic = bench.registry.heuristic(heuristic)
-        subject = Subject(load_process(source, bench), Cut(), bench.run, bench.registry)
-        view = subject.proposer.view
-        reordered = _reordered(ProcessView(subject.process, subject.sample))
-        partitions = [proposal_of(heuristic, v, subject.process) for v in (view, view, reordered)]
+        prepared = prepare(load_process(source, bench), Cut(), bench.run, bench.registry)
+        view = prepared.proposer.view
+        reordered = _reordered(ProcessView(prepared.process, prepared.sample))
+        partitions = [proposal_of(heuristic, v, prepared.process) for v in (view, view, reordered)]
     return [[[p.name for p in group] for group in partition] for partition in partitions]
 
 

@@ -8,7 +8,7 @@ from typing import Any, final
 from mcrl2_cleave.jobs.loading import Source, load_process, specification_of
 from mcrl2_cleave.jobs.resources import Resources, workbench
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import prepare
 from mcrl2_cleave.reduce.report import REPORT_VERSION, SummandReport
 
 
@@ -54,9 +54,9 @@ def inspect_process(
     cut = Cut(unfold=unfold)
     source, resources = specification_of(source, resources)
     with workbench(resources) as bench:
-        subject = Subject(load_process(source, bench), cut, bench.run, bench.registry)
-        subject = subject.for_cutting(proved=True)
-        proposer, census = subject.proposer, subject.sample()
+        prepared = prepare(load_process(source, bench), cut, bench.run, bench.registry)
+        prepared = prepared.for_cutting(proved=True)
+        proposer, census = prepared.proposer, prepared.sample()
         proposals = []
         for name, partition in proposer.proposals().items():
             groups = tuple(tuple(parameter.name for parameter in group) for group in partition)
@@ -64,14 +64,14 @@ def inspect_process(
             options = tuple(word for group in groups[:-1] for word in ("-p", ",".join(group)))
             proposals.append(Proposal(name, groups, cost, options))
         parameters = zip(
-            proposer.view.parameters, map(census.values, subject.process.parameters), strict=True
+            proposer.view.parameters, map(census.values, prepared.process.parameters), strict=True
         )
         return Inspection(
             bench.run.engine.name,
             tuple(
                 InspectedParameter(p.name, p.sort, p.control_flow, len(v)) for p, v in parameters
             ),
-            subject.matrix(),
+            prepared.matrix(),
             census.sample.states,
             census.complete,
             tuple(sorted(proposals, key=lambda p: (p.cost is None, p.cost or 0))),

@@ -28,8 +28,8 @@ from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.reduce.authority.verifying import agree, second_opinion
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal, Reduction
+from mcrl2_cleave.reduce.prepare.model import PreparedModel, prepare
 from mcrl2_cleave.reduce.prepare.observer import hiding
-from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ReductionReport, size_of
 from mcrl2_cleave.reduce.run import Run
 
@@ -80,18 +80,18 @@ def reduce_process(
         process = load_process(stream, bench)
         _log.info("engine: %s", run.engine.name)
         observer = hiding([label.name for label in process.action_labels], tau, keep)
-        subject = Subject(process, cut, run, bench.registry).observed_by(observer)
+        prepared = prepare(process, cut, run, bench.registry).observed_by(observer)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
         needed_here = verify or (final_minimise and modulo.tools is not None)
         goal = Goal(modulo.own, final_minimise, fallback, needed_here, sink, last=True)
-        return _reduce(subject, goal, modulo, place, verify)
+        return _reduce(prepared, goal, modulo, place, verify)
 
 
 def _reduce(
-    subject: Subject, goal: Goal, modulo: Modulo, place: Output | None, verify: bool
+    prepared: PreparedModel, goal: Goal, modulo: Modulo, place: Output | None, verify: bool
 ) -> ReductionReport:
-    process, run = subject.original, subject.model.run
-    reduction, verified = reduce_with_invariants(subject, goal), None
+    process, run = prepared.original, prepared.run
+    reduction, verified = reduce_with_invariants(prepared, goal), None
     if (space := reduction.space) is not None:
         if goal.final_minimise and modulo.tools is not None:
             run.watch.stage(f"minimising modulo {modulo.name}")
@@ -124,7 +124,7 @@ def _warn_of_quantifiers(labels: Sequence[MultiAction]) -> None:
 def _report(
     reduction: Reduction, equivalence: str, minimised: bool, verified: bool | None, run: Run
 ) -> ReductionReport:
-    subject, unfolding = reduction.subject, reduction.subject.form.unfolding
+    prepared, unfolding = reduction.prepared, reduction.prepared.form.unfolding
     built = [reduction.product.states, *(group.product.states for group in reduction.groups)]
     return ReductionReport(
         engine=run.engine.name,
@@ -139,8 +139,8 @@ def _report(
         peak_states=max(built + [component.states for component in reduction.components]),
         verified=verified,
         seconds=round(run.watch.seconds, 3),
-        parameters=tuple(parameter.name for parameter in subject.form.process.parameters),
-        summands=subject.matrix(),
+        parameters=tuple(parameter.name for parameter in prepared.form.process.parameters),
+        summands=prepared.matrix(),
         explorer=reduction.explorer,
         checked_states=reduction.checked_states,
         minimiser=run.minimiser.name if minimised or reduction.components else None,

@@ -22,7 +22,7 @@ from mcrl2_cleave.lps.specification import Action, ActionLabel, DataSpecificatio
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.compose.product import Writer
+from mcrl2_cleave.reduce.compose.product import TransitionWriter
 from mcrl2_cleave.split.wired import TEXT
 
 Target = StrPath | IO[bytes]
@@ -98,7 +98,7 @@ class Output:
                 yield text
 
     @contextmanager
-    def text_writer(self, labels: Sequence[tuple[str, ...]]) -> Iterator[Writer]:
+    def text_writer(self, labels: Sequence[tuple[str, ...]]) -> Iterator[TransitionWriter]:
         with self._text_stream() as stream:
             yield AutWriter(stream, list(map(TEXT.show, labels)))
 
@@ -108,7 +108,7 @@ class Output:
         data: DataSpecification,
         declared: Sequence[ActionLabel],
         labels: Sequence[MultiAction],
-    ) -> Iterator[Writer]:
+    ) -> Iterator[TransitionWriter]:
         if self.format == "lts":
             with self._destination() as stream:
                 yield LtsWriter(stream, data, declared, labels)

@@ -20,8 +20,8 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.goal import Goal
+from mcrl2_cleave.reduce.prepare.model import prepare
 from mcrl2_cleave.reduce.prepare.observer import Hiding, hiding, observed, renumbered
-from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import size_of
 
 _log = logging.getLogger(__name__)
@@ -91,8 +91,8 @@ def reduce_side(
         least = run.minimiser.minimise(lts, modulo, run.watch.pulse)
         report = SideReport(name=side.name, peak_states=lts.states, reduced=size_of(least))
         return StateSpace(least, labels), report
-    subject = Subject(model, cut, run, bench.registry).observed_by(observer)
-    reduction = reduce_with_invariants(subject, Goal(modulo, last=True))
+    prepared = prepare(model, cut, run, bench.registry).observed_by(observer)
+    reduction = reduce_with_invariants(prepared, Goal(modulo, last=True))
     assert reduction.space is not None
     components = reduction.components
     built = [reduction.product, *(group.product for group in reduction.groups)]

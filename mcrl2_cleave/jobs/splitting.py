@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Literal
 
 from mcrl2_cleave.cleave.as_text import may_show_respelt
-from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.cleave.wiring import free_prefix
 from mcrl2_cleave.errors import InputError, UndefinedConditionError, UnsupportedError
@@ -24,7 +23,7 @@ from mcrl2_cleave.jobs.loading import (
 from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
 from mcrl2_cleave.reduce.bound.invariants import checked_samples
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel, prepare
 from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
@@ -73,17 +72,20 @@ def split_process(
     source, resources = specification_of(source, resources)
     with workbench(resources) as bench:
         run = bench.run
-        subject = Subject(load_process(source, bench), cut, run, bench.registry)
+        prepared = prepare(load_process(source, bench), cut, run, bench.registry)
         _log.info("engine: %s", run.engine.name)
-        subject = subject.for_cutting(proved=True)
-        count = _count(subject, components or len(outputs) or None)
+        prepared = prepared.for_cutting(proved=True)
+        count = _count(prepared, components or len(outputs) or None)
         paths, composition_path = _paths(count, out_dir, outputs, format)
         every_path = [*paths, *filter(None, [composition_path])]
         inputs = files_of(source, cut.invariant)
         check_outputs([path for path in every_path if path.parent.is_dir()], inputs)
-        warnings = _adopt_invariant(subject, run, learning_time)
-        heuristic, plan = _plan(subject, count, Wishes(prefix, left_summands, learning_time))
-        subject, chosen = plan.subject, free_prefix(plan.subject.process, prefix)
+        warnings: list[str] = []
+        if cut.invariant is not None:
+            prepared = prepared.under(load_invariant(cut.invariant, prepared.original))
+            warnings += _test_invariant(prepared, run, learning_time)
+        heuristic, plan = _plan(prepared, count, Wishes(prefix, left_summands, learning_time))
+        prepared, chosen = plan.prepared, free_prefix(plan.prepared.process, prefix)
         warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
         textual = composition_path is not None or any(_is_text(path, format) for path in paths)
         if textual and any(map(may_show_respelt, plan.decomposition.components)):
@@ -92,7 +94,7 @@ def split_process(
             _log.warning("%s", warning)
         decomposition, as_text = plan.decomposition, [_is_text(path, format) for path in paths]
         contents = contents_of(decomposition, as_text, composed=composition_path is not None)
-        verified = verify_split(plan, contents, subject.original, run) if verify else None
+        verified = verify_split(plan, contents, prepared.original, run) if verify else None
         validations = []
         if verified is not False:
             validations = validate(plan, contents, any_length=verify)
@@ -109,33 +111,33 @@ def split_process(
             warnings=tuple(warnings),
             verified=verified,
             seconds=round(run.watch.seconds, 3),
-            parameters=tuple(parameter.name for parameter in subject.process.parameters),
-            summands=subject.matrix(),
+            parameters=tuple(parameter.name for parameter in prepared.process.parameters),
+            summands=prepared.matrix(),
             validations=tuple(validations),
         )
 
 
-def _count(subject: Subject, count: int | None) -> int:
-    subject.require_parameters()
-    if subject.cut.parameters:
-        _, partition = subject.requested_partition()
+def _count(prepared: PreparedModel, count: int | None) -> int:
+    prepared.require_parameters()
+    if prepared.cut.parameters:
+        _, partition = prepared.requested_partition()
         if count not in (None, len(partition)):
             raise InputError(
                 f"the listed parameters make {len(partition)} components, not {count}; "
                 "repeat --parameters once for each component but the last"
             )
         return len(partition)
-    count, available = count or 2, len(subject.process.parameters)
+    count, available = count or 2, len(prepared.process.parameters)
     if not 2 <= count <= available:
         raise InputError(f"cannot make {count} components; choose from 2 to {available}")
     return count
 
 
-def _plan(subject: Subject, count: int, wishes: Wishes) -> tuple[str | None, Plan]:
-    if not subject.cut.automatic:
-        heuristic, partition = subject.requested_partition(count)
-        return heuristic, Planner(subject, wishes).plan(partition)
-    heuristic, plan = best_plan(subject, count, wishes)
+def _plan(prepared: PreparedModel, count: int, wishes: Wishes) -> tuple[str | None, Plan]:
+    if not prepared.cut.automatic:
+        heuristic, partition = prepared.requested_partition(count)
+        return heuristic, Planner(prepared, wishes).plan(partition)
+    heuristic, plan = best_plan(prepared, count, wishes)
     _log.info("cutting by %s", heuristic)
     # Nobody asked for this partition, so its copies are no cause for a warning.
     for copy in _copies(plan.partition, plan.made.partition):
@@ -190,15 +192,12 @@ def _paths(
     return [folder / f"{stem}.{format or 'lps'}" for stem in stems], folder / "composition.mcrl2"
 
 
-def _adopt_invariant(subject: Subject, run: Run, seconds: float) -> list[str]:
-    if subject.cut.invariant is None:
-        return []
-    invariant = load_invariant(subject.cut.invariant, subject.original)
-    subject.invariant = Invariant(invariant, subject.cut.use_next_state)
+def _test_invariant(prepared: PreparedModel, run: Run, seconds: float) -> list[str]:
+    """The warning, if it could not be tested in all states."""
     checked = 0
     try:
         with run.watch.within(max(seconds, _LEAST_SECONDS_FOR_AN_INVARIANT)):
-            for census in checked_samples(subject.process, invariant, run):
+            for census in checked_samples(prepared.process, prepared.invariant.condition, run):
                 checked = census.sample.states
     except (OutOfTimeError, UndefinedConditionError, UnsupportedError):
         return [

@@ -10,16 +10,16 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.exactness import Labels, Sink
-from mcrl2_cleave.reduce.prepare.form import Known
+from mcrl2_cleave.reduce.prepare.knowledge import WholeSpace
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.prepare.observer import strong_labels
-from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.report import ComponentReport, GroupReport, Size, size_of
 
 if TYPE_CHECKING:
     from mcrl2_cleave.engines.shards.system import ShardedLts, ShardedSpace
 
 
-class Result(NamedTuple):
+class ResultSpace(NamedTuple):
     """The state space is here, or in shards, or nowhere if it was only counted or streamed."""
 
     size: Size
@@ -28,6 +28,8 @@ class Result(NamedTuple):
 
 
 class Goal(NamedTuple):
+    """What a reduction has to give, and what it may do to get there."""
+
     equivalence: Equivalence
     final_minimise: bool = True
     fallback: bool = True
@@ -41,40 +43,42 @@ class Goal(NamedTuple):
     last: bool = False
     """Whether no other question about the model follows, so that its samples may be freed."""
 
-    def minimised(self, space: StateSpace, subject: Subject) -> StateSpace:
+    def minimised(self, space: StateSpace, prepared: PreparedModel) -> StateSpace:
         if not self.final_minimise:
             return space
-        run = subject.model.run
+        run = prepared.run
         run.watch.stage("minimising the result")
-        strong = strong_labels(space.labels, subject.observer, self.equivalence)
+        strong = strong_labels(space.labels, prepared.observer, self.equivalence)
         lts = run.minimiser.minimise(space.lts, self.equivalence, run.watch.pulse, strong=strong)
         return space._replace(lts=lts)
 
     def result_of(
-        self, lts: Lts | ShardedLts | None, labels: Labels, size: Size, subject: Subject
-    ) -> Result:
+        self, lts: Lts | ShardedLts | None, labels: Labels, size: Size, prepared: PreparedModel
+    ) -> ResultSpace:
         """Minimised where it is. It leaves its shards only if the caller needs it here."""
         if lts is None:
-            return Result(size)
+            return ResultSpace(size)
         if isinstance(lts, Lts):
-            space = self.minimised(StateSpace(lts, labels), subject)
-            return Result(size_of(space.lts), space)
+            space = self.minimised(StateSpace(lts, labels), prepared)
+            return ResultSpace(size_of(space.lts), space)
         from mcrl2_cleave.engines.shards.system import ShardedSpace
 
-        watch = subject.model.run.watch
+        watch = prepared.run.watch
         if self.final_minimise:
             watch.stage("minimising the result")
-            strong = strong_labels(labels, subject.observer, self.equivalence)
+            strong = strong_labels(labels, prepared.observer, self.equivalence)
             lts.minimise(self.equivalence, strong, watch.pulse)
         size = Size(lts.states, lts.transitions)
         if self.keep:
-            return Result(size, StateSpace(lts.gathered(watch.pulse), labels))
-        return Result(size, sharded=ShardedSpace(lts, labels))
+            return ResultSpace(size, StateSpace(lts.gathered(watch.pulse), labels))
+        return ResultSpace(size, sharded=ShardedSpace(lts, labels))
 
 
 class Reduction(NamedTuple):
+    """The result of the route that won, with what the report says of that route."""
+
     space: StateSpace | None
-    subject: Subject
+    prepared: PreparedModel
     """In the form, folded or unfolded, that gave the result."""
     heuristic: str | None
     reason: str
@@ -91,5 +95,5 @@ class Reduction(NamedTuple):
     """In place of `space`, if the goal does not keep the result and it is in shards."""
 
 
-Answer = Known | Callable[[], Reduction]
+Answer = WholeSpace | Callable[[], Reduction]
 """What a route ends in: the whole state space, not yet checked, or the way to finish a cut."""

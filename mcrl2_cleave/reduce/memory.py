@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 
-_SECONDS_BETWEEN_WEIGHINGS = 0.1
+_SECONDS_BETWEEN_MEASUREMENTS = 0.1
 # Finding the tools reads every process of the machine.
 _SECONDS_BETWEEN_LISTINGS = 0.5
 # Most runs are over before they could fill a machine, and need not pay for weighing.
 _SECONDS_BEFORE_DEFAULT_LIMIT = 1.0
 # A share of a machine that is smaller than this may be full by then.
 _SMALL_SHARE = 2**31
-# The rest is for what is allocated between two weighings, and for other programs.
+# The rest is for what is allocated between two measurements, and for other programs.
 _SHARE_OF_AVAILABLE = 0.8
 # From this share of the limit on, transitions move to disk.
 _SHARE_BEFORE_DISK = 0.8
@@ -131,8 +131,8 @@ def _default_limit(held: int) -> tuple[int, int]:
     return held, held + max(1, int(_SHARE_OF_AVAILABLE * (available - held)))
 
 
-class Scales:
-    """Weighs the run now and then, against the user's limit or else what is available.
+class MemoryLimit:
+    """Measures the run's memory now and then, against the user's limit or else what is available.
 
     It also tells `lts.disk` when memory is so short that transitions have to move.
     """
@@ -151,15 +151,15 @@ class Scales:
         if afresh or monotonic() >= self._due:
             if afresh or monotonic() >= self._listing_due:
                 self._tools, self._listing_due = _tools(), monotonic() + _SECONDS_BETWEEN_LISTINGS
-            self._load = self._weigh()
-            self._due = monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+            self._load = self._measure()
+            self._due = monotonic() + _SECONDS_BETWEEN_MEASUREMENTS
         return self._load
 
     @cached_property
     def _folder(self) -> str | None:
         return disk.folder_for(self._work_dir)
 
-    def _weigh(self) -> float:
+    def _measure(self) -> float:
         tools = _memory_of(self._tools)
         held = tree_memory(()) + tools
         if self._limit is None:

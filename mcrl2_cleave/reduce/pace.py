@@ -13,7 +13,7 @@ _LEAST_MEMORY_SECONDS = 0.1
 
 
 class Pace:
-    """In transitions. Every route that has one needs at most as many as the whole has."""
+    """A route's progress, in transitions. It needs at most as many as the whole has."""
 
     def __init__(self, done: int = 0, rate: float = inf) -> None:
         self.done = done

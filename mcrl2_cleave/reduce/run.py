@@ -14,6 +14,8 @@ from mcrl2_cleave.reduce.watch import Watch
 
 
 class Run(NamedTuple):
+    """The engines, workers and limits that one job works with."""
+
     engine: Engine
     """The authority on what the model means. The run is reported under its name."""
     builtin: BuiltinEngine | None

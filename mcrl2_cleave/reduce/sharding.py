@@ -20,7 +20,9 @@ LEAST_WAITING_STATES = 2**13
 LEAST_STATES_PER_VALUE = 16
 
 
-class Growing(Protocol):
+class GrowingSearch(Protocol):
+    """The counts of a breadth-first search that is under way."""
+
     @property
     def states(self) -> int: ...
     @property
@@ -34,7 +36,7 @@ def may_shard(run: Run) -> bool:
     return run.remote and run.minimiser.name == "builtin"
 
 
-def shards_for(search: Growing, run: Run, values: int = 0) -> Shards | None:
+def shards_for(search: GrowingSearch, run: Run, values: int = 0) -> Shards | None:
     """Once the search is large and wide enough to gain, if there are several workers."""
     if (
         may_shard(run)

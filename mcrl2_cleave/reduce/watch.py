@@ -12,7 +12,7 @@ from time import monotonic
 from typing import final
 
 from mcrl2_cleave.errors import LimitError
-from mcrl2_cleave.reduce.memory import Scales
+from mcrl2_cleave.reduce.memory import MemoryLimit
 
 _log = logging.getLogger(__name__)
 
@@ -31,13 +31,15 @@ class OutOfTimeError(LimitError):
     """The time given to one part of a run is up; the run itself may go on."""
 
 
-class _Thread(threading.local):
+class _ThreadRelay(threading.local):
+    """Per thread, where its pulses go if it is a route's own."""
+
     stage = "starting"
     relay: Callable[[Progress, bool], None] | None = None
 
 
 class Watch:
-    """Limits are checked, and progress is shown, on the caller's thread alone.
+    """Shows a run's progress and enforces its limits, both on the caller's thread alone.
 
     A route on a thread of its own uses the same watch, and its pulses are relayed.
     """
@@ -55,11 +57,11 @@ class Watch:
         max_memory: int | None = None,
         work_dir: Path | None = None,
     ) -> None:
-        self.scales = Scales(max_memory, work_dir)
+        self.memory_limit = MemoryLimit(max_memory, work_dir)
         self._progress, self._timeout = progress, timeout
         self._started = monotonic()
         self._deadline = float("inf")
-        self._thread = _Thread()
+        self._thread = _ThreadRelay()
         self._observers: list[Callable[[Progress], None]] = []
         self._furthest = Progress("starting")
 
@@ -129,10 +131,10 @@ class Watch:
             )
         if now > self._deadline:
             raise OutOfTimeError(f"time ran out while {progress.stage}")
-        if self.scales.load() > 1:
+        if self.memory_limit.load() > 1:
             raise LimitError(
-                f"{self.scales.describe()} was reached while {progress.stage}"
-                f"{self._how_far(progress)}; {self.advice}, or {self.scales.remedy()}"
+                f"{self.memory_limit.describe()} was reached while {progress.stage}"
+                f"{self._how_far(progress)}; {self.advice}, or {self.memory_limit.remedy()}"
             )
         if self._progress is not None:
             self._progress(progress)

@@ -15,7 +15,7 @@ from mcrl2_cleave.lps.sorts import ContainerSort, FunctionSort
 from mcrl2_cleave.lps.specification import Table
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.reduce.bound.learning import Learner
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.split.settling import settle
 
@@ -39,13 +39,13 @@ def unbounded_parameters(made: Cleave) -> list[Variable]:
     return [p for p in made.process.parameters if facts.values_of(p) is None]
 
 
-def settled(made: Cleave, subject: Subject, run: Run) -> Learner:
+def settled(made: Cleave, prepared: PreparedModel, run: Run) -> Learner:
     """Closed interfaces, under no range that plain mCRL2 could not test."""
     respellable = [p for p in unbounded_parameters(made) if _may_respell(p, made)]
-    return settle(made, subject, run, respellable)
+    return settle(made, prepared, run, respellable)
 
 
-def learned_by(learner: Learner, subject: Subject, run: Run) -> Learned:
+def learned_by(learner: Learner, prepared: PreparedModel, run: Run) -> Learned:
     made, interfaces = learner.cleave, learner.interfaces
     codes = Codes(made.process, run.watch.pulse)
     unmatched = [
@@ -63,7 +63,7 @@ def learned_by(learner: Learner, subject: Subject, run: Run) -> Learned:
         for position, part in enumerate(separation.parts)
     }
     doubtful = [place for place in domains if interfaces.is_doubtful(*place)]
-    bounds = Bounds(domains, codes, interfaces.ranges, subject.invariant)
+    bounds = Bounds(domains, codes, interfaces.ranges, prepared.invariant)
     is_free = signature_of(made.process.data).is_free
     inexact = [crossing for crossing in unmatched if not is_free(crossing.sent.sort)]
     undefined = [crossing for crossing in unmatched if is_free(crossing.sent.sort)]

@@ -15,7 +15,7 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.groups import matching, resized, share
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.split.planning import Plan, Planner, Wishes
 
 _log = logging.getLogger(__name__)
@@ -26,35 +26,35 @@ _MOST_REPAIRS = 4
 _GLIMPSE = 0.05
 
 
-def best_plan(subject: Subject, count: int, wishes: Wishes) -> tuple[str, Plan]:
+def best_plan(prepared: PreparedModel, count: int, wishes: Wishes) -> tuple[str, Plan]:
     """A plan in `count` components, and the heuristic whose proposal it is or was made from."""
     plans: list[tuple[str, Plan]] = []
-    for planner in _planners(subject, count, wishes):
+    for planner in _planners(prepared, count, wishes):
         plans += _attempts(planner, count)
         if not any(_flaws(plans[-1][1])):
             break
     return min(plans, key=lambda pair: _flaws(pair[1]))
 
 
-def _planners(subject: Subject, count: int, wishes: Wishes) -> Iterator[Planner]:
+def _planners(prepared: PreparedModel, count: int, wishes: Wishes) -> Iterator[Planner]:
     """One for the form that was chosen, and then one for the process as it was written.
 
     Leaves that depend on each other can take far more values apart than in the whole.
     """
-    folded, watch = subject.model.folded, subject.model.run.watch
-    if subject.form is folded or subject.cut.shared or len(folded.process.parameters) < count:
-        yield Planner(subject, wishes)
+    folded, watch = prepared.knowledge.folded, prepared.run.watch
+    if prepared.form is folded or prepared.cut.shared or len(folded.process.parameters) < count:
+        yield Planner(prepared, wishes)
         return
     deadline, is_small = watch.seconds + wishes.seconds, folded.sampler.first().complete
-    yield Planner(subject, wishes._replace(seconds=wishes.seconds * (_GLIMPSE if is_small else 1)))
+    yield Planner(prepared, wishes._replace(seconds=wishes.seconds * (_GLIMPSE if is_small else 1)))
     if watch.seconds < deadline:
-        yield Planner(subject.in_form(folded), wishes._replace(seconds=deadline - watch.seconds))
+        yield Planner(prepared.in_form(folded), wishes._replace(seconds=deadline - watch.seconds))
 
 
 def _attempts(planner: Planner, count: int) -> Iterator[tuple[str, Plan]]:
     """At least one plan, and more until one is flawless or the time is up."""
-    subject = planner.subject
-    waiting = deque((c.heuristic, c.partition) for c in subject.candidates(count))
+    prepared = planner.prepared
+    waiting = deque((c.heuristic, c.partition) for c in prepared.candidates(count))
     waiting += [("dependency", cut) for cut in _lone_parameters(planner, count)]
     tried: set[frozenset[tuple[Variable, ...]]] = set()
     refusals: list[NoCutError] = []
@@ -72,7 +72,7 @@ def _attempts(planner: Planner, count: int) -> Iterator[tuple[str, Plan]]:
         if not any(_flaws(plan)) or planner.seconds_left <= 0:
             return
         _log.debug("the cut by %s has flaws; looking for another", heuristic)
-        repairs = list(dict.fromkeys(_repairs(plan, subject.process)))[:_MOST_REPAIRS]
+        repairs = list(dict.fromkeys(_repairs(plan, prepared.process)))[:_MOST_REPAIRS]
         waiting.extendleft((heuristic, repair) for repair in reversed(repairs))
     if len(refusals) == len(tried):
         raise refusals[0]
@@ -85,8 +85,8 @@ def _flaws(plan: Plan) -> tuple[bool, bool]:
 
 def _lone_parameters(planner: Planner, count: int) -> Iterator[Partition]:
     """The last resort for a small process: each parameter by itself."""
-    process = planner.subject.process
-    shared = matching(process, planner.subject.cut.shared)
+    process = planner.prepared.process
+    shared = matching(process, planner.prepared.cut.shared)
     for parameter in process.parameters[:_MOST_ATTEMPTS] if planner.is_small else ():
         rest = tuple(p for p in process.parameters if p is not parameter)
         for partition in resized(process, (rest, (parameter,)), count):

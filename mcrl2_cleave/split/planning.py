@@ -17,7 +17,7 @@ from mcrl2_cleave.cleave.wiring import free_prefix
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split import risks
 from mcrl2_cleave.split.bounds import Learned, learned_by, settled, unbounded_parameters
@@ -39,7 +39,7 @@ class Wishes(NamedTuple):
 
 
 class Plan(NamedTuple):
-    subject: Subject
+    prepared: PreparedModel
     partition: Partition
     """As it was asked for. The cleave's also holds the copies that exactness took."""
     made: Cleave
@@ -50,11 +50,11 @@ class Plan(NamedTuple):
 class Planner:
     """Plans cuts of one process, all within one learning time."""
 
-    def __init__(self, subject: Subject, wishes: Wishes) -> None:
-        self.subject, self._run = subject, (run := subject.model.run)
-        self._prefix = free_prefix(subject.process, wishes.prefix)
+    def __init__(self, prepared: PreparedModel, wishes: Wishes) -> None:
+        self.prepared, self._run = prepared, (run := prepared.run)
+        self._prefix = free_prefix(prepared.process, wishes.prefix)
         self._plain = run.tools and replace(run.tools, rewriter=None, qlimit=risks.PLAIN_QLIMIT)
-        self._origins = subject.normalised.origins
+        self._origins = prepared.normalised.origins
         self._left = [i for i, origin in enumerate(self._origins) if origin in wishes.left_summands]
         self._deadline = run.watch.seconds + wishes.seconds
 
@@ -66,13 +66,13 @@ class Planner:
     def is_small(self) -> bool:
         """Whether the first sample covers the whole state space."""
         try:
-            return self.subject.sample().complete
+            return self.prepared.sample().complete
         except (UndefinedConditionError, UnsupportedError):
             return False
 
     def plan(self, partition: Partition) -> Plan:
         """Raises `NoCutError` if no exact composition is known within the time that is left."""
-        layout, process = Layout(partition, self._left), self.subject.process
+        layout, process = Layout(partition, self._left), self.prepared.process
         failure: Risk | None = None
         while True:
             made = layout.cleave(process, self._run.watch.pulse)
@@ -95,19 +95,19 @@ class Planner:
         if proven.endless or proven.inexact:
             return True
         # Whoever lists the parameters of a large process gets an answer at once, if there is one.
-        hurried = self.subject.cut.parameters
+        hurried = self.prepared.cut.parameters
         return bool(unbounded_parameters(made)) and not (hurried and not self.is_small)
 
     def _learn(self, made: Cleave) -> Learned:
-        subject, run = self.subject, self._run
+        prepared, run = self.prepared, self._run
         learned = None
         try:
             with run.watch.within(self.seconds_left):
-                learner = settled(made, subject, run)
-                learned = learned_by(learner, subject, run)
+                learner = settled(made, prepared, run)
+                learned = learned_by(learner, prepared, run)
                 if run.confirming is not None and not learned.doubtful and not learned.inexact:
                     repeat_on_toolset(learner, run)
-                    learned = learned_by(learner, subject, run)
+                    learned = learned_by(learner, prepared, run)
         except OutOfTimeError:
             if learned is None:
                 raise
@@ -123,7 +123,7 @@ class Planner:
             explored = self._plain is not None and learned.engines.get(k) == self._plain.name
             if not explored or risks.has_open_quantifier(written):
                 found += self._trial_of_finite(written, k)
-        return Plan(self.subject, partition, made, decomposition, found)
+        return Plan(self.prepared, partition, made, decomposition, found)
 
     def _trial_of_finite(self, written: LinearProcess, component: int) -> list[Risk]:
         """If lps2lts is merely slow on it, the built-in engine can tell whether it would stop."""
@@ -137,19 +137,19 @@ class Planner:
     def _from_proof(
         self, partition: Partition, made: Cleave, proven: Proven, failure: Risk | None
     ) -> Plan:
-        subject, run = self.subject, self._run
-        bounds = Bounds(proven.domains, proven.codes, Ranges(), subject.invariant)
+        prepared, run = self.prepared, self._run
+        bounds = Bounds(proven.domains, proven.codes, Ranges(), prepared.invariant)
         decomposition = decompose(made, bounds, self._prefix)
         if failure is not None:
             found = [failure, *(risks.endless_sum(c, self._origins) for c in proven.endless)]
         else:
             found = list(risks.growth(made, self._origins))
         for k, written in enumerate(() if found else decomposition.components):
-            doubt = subject.cut.invariant is not None or risks.has_open_quantifier(written)
+            doubt = prepared.cut.invariant is not None or risks.has_open_quantifier(written)
             if doubt or not risks.is_plainly_explorable(made, k):
                 seconds = min(self.seconds_left, _SECONDS_FOR_A_GLANCE)
                 found += risks.trial(written, k, run.engine, self._plain, run, seconds)
-        return Plan(self.subject, partition, made, decomposition, found)
+        return Plan(self.prepared, partition, made, decomposition, found)
 
 
 def _not_learned(error: Exception) -> Risk:

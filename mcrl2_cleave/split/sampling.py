@@ -16,7 +16,7 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.spread import evenly, with_steps
 from mcrl2_cleave.reduce.authority.whole import seconds_for
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 
 _STATES = 300
 _STRETCH = Budget(work=60_000)
@@ -35,15 +35,15 @@ class SampledStates(NamedTuple):
     """What lps2lts would need for those."""
 
 
-def sampled_states(subject: Subject) -> SampledStates:
+def sampled_states(prepared: PreparedModel) -> SampledStates:
     """By exploring the normalised process, whose summands are those that the components share."""
-    process, run = subject.process, subject.model.run
+    process, run = prepared.process, prepared.run
     found = SampledStates([])
     with suppress(UnsupportedError):
         exploration = BuiltinEngine(tolerant=True).begin(process, run.watch.pulse)
         with closing(exploration):
             _explore(exploration, run.watch.pulse)
-            found = _spread_over(exploration, subject.sampler.exploration)
+            found = _spread_over(exploration, prepared.sampler.exploration)
             if exploration.trouble is None:
                 return found
     if run.tools is not None:

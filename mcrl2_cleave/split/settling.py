@@ -8,17 +8,19 @@ from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.lps.facts import Facts
 from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.reduce.bound.learning import Learner
-from mcrl2_cleave.reduce.bound.remedies import Leeway
+from mcrl2_cleave.reduce.bound.remedies import RemedyState
 from mcrl2_cleave.reduce.compose.exactness import Composer, confirm
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.prepare.observer import Hiding
-from mcrl2_cleave.reduce.prepare.subject import Subject
 from mcrl2_cleave.reduce.run import Run
 
 
-def settle(made: Cleave, subject: Subject, run: Run, may_spell: Collection[Variable]) -> Learner:
+def settle(
+    made: Cleave, prepared: PreparedModel, run: Run, may_spell: Collection[Variable]
+) -> Learner:
     """Close the interfaces. Any range that had to be guessed is proved by a product."""
-    leeway = Leeway(Facts(made.process), may_repartition=False, may_spell=may_spell)
-    learner = Learner(made, subject.invariant, subject.sampler, run, leeway)
+    remedy_state = RemedyState(Facts(made.process), may_repartition=False, may_spell=may_spell)
+    learner = Learner(made, prepared.invariant, prepared.sampler, run, remedy_state)
     learner.close(join=False)
     _prove(learner, run)
     return learner

@@ -64,7 +64,7 @@ class DifferenceError(CleaveError):
 
 def validate(plan: Plan, contents: Contents, *, any_length: bool) -> list[Validation]:
     """Raises `DifferenceError` if the components or the composition differ from the original."""
-    run, text = plan.subject.model.run, contents.composition
+    run, text = plan.prepared.run, contents.composition
     longest = inf if any_length else _LONGEST_TEXT
     with ExitStack() as cleanup:
         job = None
@@ -113,11 +113,11 @@ class _Validator:
     """Works out the original's side once, for all that is compared with it."""
 
     def __init__(self, plan: Plan) -> None:
-        self._subject, self._run = plan.subject, plan.subject.model.run
-        self._original, self._cut = plan.subject.model.folded.process, plan.subject.process
+        self._prepared, self._run = plan.prepared, plan.prepared.run
+        self._original, self._cut = plan.prepared.knowledge.folded.process, plan.prepared.process
         self._pulse = self._run.watch.pulse
         self._may_be_undefined = any(risk.of_the_cut for risk in plan.risks)
-        self._sample = sampled_states(plan.subject)
+        self._sample = sampled_states(plan.prepared)
         self._wholes: dict[str, StateSpace | None] = {}
         self._steps: dict[str, Iterator[set[Step] | None]] = {}
         self._steppers: list[Stepper] = [BuiltinStepper()]
@@ -133,7 +133,7 @@ class _Validator:
                 complete = bool(states)
                 states = states or self._on_spread(written, stepper)
             except DisagreementError as error:
-                if self._subject.cut.invariant is not None:
+                if self._prepared.cut.invariant is not None:
                     raise _difference(str(error), "check the invariant") from None
                 raise _difference(str(error)) from None
             except (UnsupportedError, ToolError) as error:
@@ -229,7 +229,7 @@ class _Validator:
 
     @cached_property
     def _folded(self) -> Callable[[Valuation], Valuation]:
-        if (unfolding := self._subject.form.unfolding) is None:
+        if (unfolding := self._prepared.form.unfolding) is None:
             return lambda valuation: valuation
         from mcrl2_cleave.unfold.folding import Folder
 

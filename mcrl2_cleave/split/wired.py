@@ -15,7 +15,7 @@ from mcrl2_cleave.lps.specification import Action, ordered
 from mcrl2_cleave.lps.terms import Number
 from mcrl2_cleave.lts.network import Network, Parts
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.close.join import Entry, Relation, join
+from mcrl2_cleave.reduce.close.join import JoinEntry, JoinRelation, join
 
 A = TypeVar("A", bound=Hashable)
 
@@ -62,7 +62,7 @@ def wired_network(
         for component, name in channel.ends
     }
     values: dict[Hashable, Number] = {}
-    entries: dict[tuple[int, int], list[Entry]] = {}
+    entries: dict[tuple[int, int], list[JoinEntry]] = {}
     rests: dict[tuple[int, int], list[A]] = {}
     combinations: list[Parts] = []
     for k, (source, lts, labels) in enumerate(operands):
@@ -81,7 +81,7 @@ def wired_network(
                 sent = tuple(
                     values.setdefault(given, Number(len(values), NAT)) for _, given in syncs
                 )
-                entries.setdefault((syncs[0][0][0], k), []).append(Entry(sent, (label,), False))
+                entries.setdefault((syncs[0][0][0], k), []).append(JoinEntry(sent, (label,), False))
             elif tags or introduce_tags:
                 combinations.append(((k, label),))
             else:
@@ -95,7 +95,7 @@ def wired_network(
             for component, _ in channel.ends:
                 slots.setdefault(component, []).append(slot)
         members = sorted(slots)
-        relations = [Relation(tuple(slots[k]), entries.get((step, k), ())) for k in members]
+        relations = [JoinRelation(tuple(slots[k]), entries.get((step, k), ())) for k in members]
         joined = join(relations, (), bool, None)
         combinations += [tuple(zip(members, entry.labels, strict=True)) for entry in joined.entries]
     results: dict[tuple[A, ...], int] = {(): 0}

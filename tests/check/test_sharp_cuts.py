@@ -14,8 +14,8 @@ from mcrl2_cleave.logic.matching import Matcher
 from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lts.minimise import equivalent
 from mcrl2_cleave.reduce.goal import Goal
-from mcrl2_cleave.reduce.pipeline import reduce_subject
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.pipeline import reduce_prepared
+from mcrl2_cleave.reduce.prepare.model import prepare
 
 
 def plans_with_strong_actions(seed, process):
@@ -32,12 +32,10 @@ def test_a_cut_keeps_what_can_happen_at_once(seed):
     process = read_specification(random_process(seed), "random")
     apart = Cut(parameters=[[parameter.name] for parameter in process.parameters[:-1]])
     with workbench(Resources(engine="builtin", jobs=1)) as bench:
-        subjects = [
-            Subject(process, c, bench.run, bench.registry) for c in (Cut(whole=True), apart)
-        ]
+        models = [prepare(process, c, bench.run, bench.registry) for c in (Cut(whole=True), apart)]
         for plan in islice(plans_with_strong_actions(seed, process), 4):
             spectacles, goal = plan.spectacles(), Goal(plan.adequacy.equivalence)
-            whole, cut = (reduce_subject(s.observed_by(spectacles), goal) for s in subjects)
+            whole, cut = (reduce_prepared(s.observed_by(spectacles), goal) for s in models)
             assert cut.components
             used = cut.space.lts.label_counts()
             images = [

@@ -17,10 +17,10 @@ from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose import restriction
 from mcrl2_cleave.reduce.compose.communities import Communities
+from mcrl2_cleave.reduce.compose.group_attempts import attempts
 from mcrl2_cleave.reduce.compose.groups import Grouping
 from mcrl2_cleave.reduce.compose.memo import Memo
 from mcrl2_cleave.reduce.compose.restriction import alone, determinised, restricted
-from mcrl2_cleave.reduce.compose.shrinking import attempts
 
 SEEDS = range(int(os.environ.get("MCRL2_CLEAVE_GROUP_SEEDS", "60")))
 AMPLE = Size(2**16, 2**18)
@@ -140,7 +140,7 @@ def test_determinising_gives_up_on_an_exponential_automaton():
 def test_a_trial_that_would_fill_the_memory_is_given_up(monkeypatch):
     contexts, run = settled(ring(2).network(0)[0]), plain_run()
     loads = iter([0.5])
-    monkeypatch.setattr(run.watch.scales, "load", lambda: next(loads, 0.8))
+    monkeypatch.setattr(run.watch.memory_limit, "load", lambda: next(loads, 0.8))
     monkeypatch.setattr(run.executor, "map", lambda function, jobs, pulse: pulse(0, 0))
     (made,) = attempts(contexts, [alone(contexts, contexts.components)], AMPLE, run)
     assert made.quotient is None

@@ -64,10 +64,10 @@ def test_a_job_limit(monkeypatch):
 def test_a_small_job_is_weighed_at_once_against_a_limit_within_its_share(monkeypatch, held, fits):
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "200")
     monkeypatch.setattr(memory, "tree_memory", lambda tools: held * 2**20)
-    scales = memory.Scales(None)
-    assert (scales.load() < 1) == fits
+    memory_limit = memory.MemoryLimit(None)
+    assert (memory_limit.load() < 1) == fits
     held = 199
-    assert scales.load(afresh=True) > 1
+    assert memory_limit.load(afresh=True) > 1
 
 
 def test_an_endless_process_stops_before_the_machine_does(monkeypatch):
@@ -98,7 +98,7 @@ def reduce_in_little_room(source, **resources):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux moves transitions")
 def test_transitions_beyond_the_limit_go_to_disk_unless_there_is_none(monkeypatch, tmp_path):
     monkeypatch.setattr(disk, "folder_for", lambda preferred: str(tmp_path))
-    monkeypatch.setattr(memory, "_SECONDS_BETWEEN_WEIGHINGS", 0)
+    monkeypatch.setattr(memory, "_SECONDS_BETWEEN_MEASUREMENTS", 0)
     assert reduce_in_little_room(lamps(16)).result == Size(2**16, 2**24)
     monkeypatch.setattr(disk, "folder_for", lambda preferred: None)
     with pytest.raises(LimitError, match=r"memory limit.*no disk for the transitions"):

@@ -192,7 +192,7 @@ def test_near_the_memory_limit_the_losers_go_first(monkeypatch):
     slow, trial = runner("slow", 10**9, 10, rank=-1), runner("trial", 1, 1, trial=10**9)
     slow.free = lambda: freed.append(is_closed(trial))
     load = lambda afresh=False: 0.95 if Clock.now > 2 and not freed else 0.1  # noqa: E731
-    monkeypatch.setattr(watch.scales, "load", load)
+    monkeypatch.setattr(watch.memory_limit, "load", load)
     assert race(slow, trial, whole(10**4, 1000), watch=watch) == "whole"
     assert slow.spent + trial.spent < 2
     assert freed == [True]
@@ -200,6 +200,6 @@ def test_near_the_memory_limit_the_losers_go_first(monkeypatch):
 
 def test_a_cut_gets_a_last_chance_when_the_whole_fills_the_memory(monkeypatch):
     watch, filling = Watch(), whole(10**9, 1000)
-    monkeypatch.setattr(watch.scales, "load", lambda afresh=False: filling.spent / 20)
+    monkeypatch.setattr(watch.memory_limit, "load", lambda afresh=False: filling.spent / 20)
     assert race(filling, runner("cut", 1000, 10**6, trial=15), watch=watch) == "cut"
     assert filling.spent < 15

@@ -16,7 +16,7 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
 from mcrl2_cleave.reduce.pace import Pace
-from mcrl2_cleave.reduce.routes.settings import Setting, settings_for
+from mcrl2_cleave.reduce.routes.toolset_settings import ToolsetSetting, settings_for
 
 TOOLS = ToolsetEngine(None)
 
@@ -60,7 +60,7 @@ class StartedError(Exception):
 
 @pytest.mark.toolset
 def test_an_endless_run_tries_without_the_cache_and_then_compiles(monkeypatch):
-    started, start = [], Setting.start
+    started, start = [], ToolsetSetting.start
 
     def spy(setting, tools, process):
         started.append((setting.cached, setting.compiled))
@@ -68,7 +68,7 @@ def test_an_endless_run_tries_without_the_cache_and_then_compiles(monkeypatch):
             raise StartedError
         return start(setting, tools, process)
 
-    monkeypatch.setattr(Setting, "start", spy)
+    monkeypatch.setattr(ToolsetSetting, "start", spy)
     monkeypatch.setattr(budgets, "COMPILE_SECONDS", 1)
     monkeypatch.setattr(budgets, "FASTEST_TOOLSET", 10**9)
     text = "act a; proc P(n: Nat) = a . P(n + 1); init P(0);"

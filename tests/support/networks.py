@@ -8,7 +8,7 @@ from mcrl2_cleave.engines.executor import LocalExecutor
 from mcrl2_cleave.lts.network import TAU, Network
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
+from mcrl2_cleave.reduce.compose.context import Contexts, QuotientSettings
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import Watch
 
@@ -129,7 +129,7 @@ def flat(network):
 
 
 def settled(network, equivalence="branching-bisim", strong=frozenset()):
-    contexts = Contexts(network, Quotient(ENGINE, equivalence, strong), no_pulse)
+    contexts = Contexts(network, QuotientSettings(ENGINE, equivalence, strong), no_pulse)
     contexts.settle(network.components)
     return contexts
 

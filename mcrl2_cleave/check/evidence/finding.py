@@ -31,7 +31,7 @@ from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.goal import Goal
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.solve.positions import Position
 from mcrl2_cleave.solve.solution import Solution, solve
@@ -116,13 +116,13 @@ class EvidenceFinder:
             decision.verdict = replace(decision.verdict, failure=failure)
 
     def _in_the_original(self, decision: Decision, reduced: Counterexample) -> _Found:
-        if (subject := self._model.subject(decision.plan)) is None:
+        if (prepared := self._model.prepared_for(decision.plan)) is None:
             assert isinstance(self._model.given, LtsFile)
             return self._in_space(decision, self._model.given.space, None)
-        run, process = subject.model.run, subject.model.folded.process
+        run, process = prepared.run, prepared.knowledge.folded.process
         if run.builtin is not None:
             try:
-                return self._on_the_fly(decision, reduced, subject)
+                return self._on_the_fly(decision, reduced, prepared)
             except UnsupportedError:
                 if run.tools is None:
                     raise
@@ -144,13 +144,15 @@ class EvidenceFinder:
         found = counterexample_in(solution, self._pulse)
         return found and (found, _trace(found.path, space.labels, valuation))
 
-    def _on_the_fly(self, decision: Decision, reduced: Counterexample, subject: Subject) -> _Found:
-        form, pulse = subject.model.folded, self._pulse
+    def _on_the_fly(
+        self, decision: Decision, reduced: Counterexample, prepared: PreparedModel
+    ) -> _Found:
+        form, pulse = prepared.knowledge.folded, self._pulse
         with closing(BuiltinEngine(threads=self._run.threads).begin(form.process)) as exploration:
             exploration.switch(form.sampler.summands)
-            winner_from = partial(self._winner_from, decision, reduced.solution, subject)
+            winner_from = partial(self._winner_from, decision, reduced.solution, prepared)
             lifting = Lifting(reduced.solution, exploration, winner_from, pulse)
-            found = lifting.counterexample(self._guides(decision, reduced, subject))
+            found = lifting.counterexample(self._guides(decision, reduced, prepared))
             if found is None:
                 return None
             if not exploration.complete or found.path.loop is not None:
@@ -160,12 +162,14 @@ class EvidenceFinder:
         replay(trace, form.process, self._run.tools, pulse)
         return found, trace
 
-    def _guides(self, decision: Decision, reduced: Counterexample, subject: Subject) -> Guides:
+    def _guides(
+        self, decision: Decision, reduced: Counterexample, prepared: PreparedModel
+    ) -> Guides:
         seen_as = decision.reduced.spectacles.of_label if decision.reduced else _as_it_is
         yield guide_of(reduced.path, reduced.solution.space.labels, seen_as), reduced.end
-        if subject.model.known is not None:
+        if prepared.knowledge.whole is not None:
             # The whole state space has lost its values, but still has the hidden steps.
-            space = subject.model.known.space
+            space = prepared.knowledge.whole.space
             if found := self._in_space(decision, space, None):
                 yield guide_of(found[0].path, space.labels, _as_it_is), found[0].end
 
@@ -173,15 +177,15 @@ class EvidenceFinder:
         self,
         decision: Decision,
         solution: Solution,
-        subject: Subject,
+        prepared: PreparedModel,
         state: Valuation,
         position: Position,
     ) -> int:
         """Every fixed point of a formula is preserved by the equivalence that preserves it."""
-        plan, process = decision.plan, subject.model.folded.process._replace(initial=state)
+        plan, process = decision.plan, prepared.knowledge.folded.process._replace(initial=state)
         if decision.reduced is None:
             plan.allow_for_deadlocks()
-        restarted, goal = self._model.subject_of(process), Goal(plan.adequacy.equivalence)
+        restarted, goal = self._model.prepare(process), Goal(plan.adequacy.equivalence)
         space, _ = self._model.reduce_process(restarted, plan.spectacles(), goal)
         outcome = solve(solution.positions.grounding, space, self._pulse, start=position)
         if not isinstance(outcome, Solution):

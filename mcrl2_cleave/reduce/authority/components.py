@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import NamedTuple
@@ -36,8 +36,8 @@ from mcrl2_cleave.reduce.close.batching import batches, member_in, side_by_side
 from mcrl2_cleave.reduce.close.exploring import explore_batch
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError
 from mcrl2_cleave.reduce.compose.exactness import Sink
-from mcrl2_cleave.reduce.compose.product import Writer
-from mcrl2_cleave.reduce.prepare.subject import Subject
+from mcrl2_cleave.reduce.compose.product import TransitionWriter
+from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.report import ComponentReport, Size
 
 _log = logging.getLogger(__name__)
@@ -45,10 +45,10 @@ _log = logging.getLogger(__name__)
 # Tiny components share a run, in which every state is tested against all that are to be checked.
 _MOST_SPREADS = 4
 
-_Explored = dict[int, tuple[LinearProcess, StateSpace]]
+_ComponentSpaces = dict[int, tuple[LinearProcess, StateSpace]]
 
 
-class Verdict(NamedTuple):
+class CheckedStates(NamedTuple):
     """Of each component, and of the whole, the states whose steps lps2lts found or confirmed."""
 
     components: dict[int, int]
@@ -71,11 +71,14 @@ class Verdict(NamedTuple):
 
 
 class ComponentCheck:
-    """From `start` on it runs in the background, where it touches no learner and no sample."""
+    """Has lps2lts repeat or check the explorations of one cut's components.
 
-    def __init__(self, learner: Learner, subject: Subject) -> None:
-        self._learner, self._subject, self._model = learner, subject, subject.model
-        self._job: Background[Verdict] | None = None
+    From `start` on it runs in the background, where it touches no learner and no sample.
+    """
+
+    def __init__(self, learner: Learner, prepared: PreparedModel) -> None:
+        self._learner, self._prepared, self._knowledge = learner, prepared, prepared.knowledge
+        self._job: Background[CheckedStates] | None = None
         self._seconds = 0.0
 
     @contextmanager
@@ -94,35 +97,37 @@ class ComponentCheck:
 
     def start(self) -> None:
         """The interfaces must be closed. If the run has since become long, it is done anew."""
-        seconds = allowance(self._model.run)
+        seconds = allowance(self._knowledge.run)
         if self._job is not None and seconds <= 2 * self._seconds:
             return
         self._cancel()
-        self._seconds, run, interfaces = seconds, self._model.run, self._learner.interfaces
+        self._seconds, run, interfaces = seconds, self._knowledge.run, self._learner.interfaces
         pending = {
             k: (interfaces.process(k), interfaces.spaces[k])
             for k, engine in self._learner.engines.items()
             if engine != "mcrl2" and run.checks_builtin
         }
-        pending = {k: it for k, it in pending.items() if _key(it[0]) not in self._model.repeated}
+        pending = {k: it for k, it in pending.items() if not self._knowledge.was_repeated(it[0])}
         engines = self._learner.engines.items()
         done = [k for k, e in engines if e == "mcrl2" or (run.checks_builtin and k not in pending)]
-        known = Verdict({k: interfaces.spaces[k].lts.states for k in done}, frozenset(done))
+        known = CheckedStates({k: interfaces.spaces[k].lts.states for k in done}, frozenset(done))
         # The whole vouches for the unfolding, and for components that lps2lts cannot take alone.
         doubtful = interfaces.ranges.guesses or not all(is_defined(s) for _, s in pending.values())
-        wanted = run.checks_builtin and (self._subject.form.unfolding or doubtful)
-        whole = spread_of_whole(self._subject.form, self._model, seconds) if wanted else None
+        wanted = run.checks_builtin and (self._prepared.form.unfolding or doubtful)
+        whole = spread_of_whole(self._prepared.form, self._knowledge, seconds) if wanted else None
         self._job = Background(partial(self._check, pending, whole, known))
 
-    def before(self, sink: Sink, labels: Sequence[MultiAction]) -> AbstractContextManager[Writer]:
+    def before(
+        self, sink: Sink, labels: Sequence[MultiAction]
+    ) -> AbstractContextManager[TransitionWriter]:
         """A streamed file is complete as soon as the product is, so the check comes first."""
         self.start()
-        self.verdict()
+        self.result()
         return sink(labels)
 
-    def verdict(self) -> Verdict:
+    def result(self) -> CheckedStates:
         assert self._job is not None
-        return self._job.result(self._model.run.watch.pulse)
+        return self._job.result(self._knowledge.run.watch.pulse)
 
     def _cancel(self) -> None:
         if self._job is not None:
@@ -130,33 +135,31 @@ class ComponentCheck:
         self._job = None
 
     def _check(
-        self, pending: _Explored, whole: Spread | None, known: Verdict, pulse: Pulse
-    ) -> Verdict:
-        run, seconds = self._model.run, self._seconds
+        self, pending: _ComponentSpaces, whole: Spread | None, known: CheckedStates, pulse: Pulse
+    ) -> CheckedStates:
+        run, seconds = self._knowledge.run, self._seconds
         if run.tools is None or not run.checks_builtin:
             return known
-        tools, unfolded = run.tools, self._subject.form.unfolding is not None
+        tools, unfolded = run.tools, self._prepared.form.unfolding is not None
         jobs = [
             (run.engine, tools, {k: pending[k] for k in group}, in_full, seconds)
             for group, in_full in _divided(pending, seconds, run.threads)
         ]
         on_whole = partial(whole.check, tools, seconds) if whole else _nothing
         with Background(on_whole if unfolded else _nothing) as job:
-            verdicts = [known, *run.executor.map(_check_batch, jobs, pulse)]
+            results = [known, *run.executor.map(_check_batch, jobs, pulse)]
             in_whole = job.result(pulse)
-        checked = {k: count for verdict in verdicts for k, count in verdict.components.items()}
+        checked = {k: count for result in results for k, count in result.components.items()}
         if not unfolded and not all(checked.values()):
             in_whole = on_whole(pulse)
-        repeated = frozenset[int]().union(*(verdict.repeated for verdict in verdicts))
-        self._model.repeated.update(_key(pending[k][0]) for k in repeated if k in pending)
-        return Verdict(checked, repeated, in_whole)
+        repeated = frozenset[int]().union(*(result.repeated for result in results))
+        self._knowledge.record_repeated(pending[k][0] for k in repeated if k in pending)
+        return CheckedStates(checked, repeated, in_whole)
 
 
-def _key(process: LinearProcess) -> Hashable:
-    return process.parameters, process.initial, process.summands
-
-
-def _divided(explored: _Explored, seconds: float, cores: int) -> list[tuple[list[int], bool]]:
+def _divided(
+    explored: _ComponentSpaces, seconds: float, cores: int
+) -> list[tuple[list[int], bool]]:
     """The components for each run of lps2lts, and whether it has the time to explore them."""
     costs = {k: seconds_for(process, space.lts) for k, (process, space) in explored.items()}
     sizes, room = {}, seconds * cores
@@ -193,33 +196,37 @@ def _nothing(pulse: Pulse) -> int:
 def _check_batch(
     engine: Engine,
     tools: ToolsetEngine,
-    explored: _Explored,
+    explored: _ComponentSpaces,
     in_full: bool,
     seconds: float,
     pulse: Pulse,
-) -> Verdict:
+) -> CheckedStates:
     try:
         if in_full:
             with suppress(CrowdedError):
                 return _repeat(engine, explored, seconds, pulse)
         processes = {k: process for k, (process, _) in explored.items()}
-        return Verdict(_spot_check(tools, processes, seconds, pulse), frozenset())
+        return CheckedStates(_spot_check(tools, processes, seconds, pulse), frozenset())
     except InterruptedToolError:
         raise
     except ToolError as error:
         # It may crash on a state that only a component alone can reach.
         _log.debug("%s", error)
-        return Verdict(dict.fromkeys(explored, 0), frozenset())
+        return CheckedStates(dict.fromkeys(explored, 0), frozenset())
 
 
-def _repeat(engine: Engine, explored: _Explored, seconds: float, pulse: Pulse) -> Verdict:
+def _repeat(
+    engine: Engine, explored: _ComponentSpaces, seconds: float, pulse: Pulse
+) -> CheckedStates:
     jobs = {
         k: (process, Budget(2 * space.lts.states + budgets.COMPONENT_STATES, None, 2 * seconds))
         for k, (process, space) in explored.items()
     }
     for k, (theirs, _) in explore_batch((engine,), jobs, pulse).items():
         require_same(explored[k][1], theirs, f"component {k + 1}", pulse)
-    return Verdict({k: space.lts.states for k, (_, space) in explored.items()}, frozenset(explored))
+    return CheckedStates(
+        {k: space.lts.states for k, (_, space) in explored.items()}, frozenset(explored)
+    )
 
 
 def _spot_check(

@@ -21,7 +21,8 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.steps import DisagreementError as DisagreementError
 from mcrl2_cleave.reduce.authority.steps import StepComparison
-from mcrl2_cleave.reduce.prepare.form import Form, Model
+from mcrl2_cleave.reduce.prepare.form import Form
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
@@ -29,6 +30,8 @@ _GOLDEN = 0.6180339887498949
 
 
 class UndefinedForToolsetError(DisagreementError):
+    """lps2lts meets an undefined condition where the built-in engine met none."""
+
     def __str__(self) -> str:
         return f"only for lps2lts, {self.args[0]}"
 
@@ -102,23 +105,25 @@ def with_steps(
             yield state, steps
 
 
-def spread_of_whole(form: Form, model: Model, seconds: float, among: Sequence[int] = ()) -> Spread:
+def spread_of_whole(
+    form: Form, knowledge: Knowledge, seconds: float, among: Sequence[int] = ()
+) -> Spread:
     exploration = form.sampler.exploration
     if exploration is None or exploration.trouble is not None:
-        return Spread(model.folded.process, [])
-    return as_written(spread_of(exploration, seconds, among), form, model)
+        return Spread(knowledge.folded.process, [])
+    return as_written(spread_of(exploration, seconds, among), form, knowledge)
 
 
-def as_written(spread: Spread, form: Form, model: Model) -> Spread:
+def as_written(spread: Spread, form: Form, knowledge: Knowledge) -> Spread:
     """Of an unfolded form too, it is the original that gets checked, and so the unfolding."""
-    original = model.folded.process
+    original = knowledge.folded.process
     if form.unfolding is None:
         return spread
     from mcrl2_cleave.unfold.folding import Folder
 
     states: list[tuple[Valuation, set[Step]]] = []
     with suppress(UnsupportedError):
-        folded = Folder(original, form.unfolding, model.run.watch.steady_pulse)
+        folded = Folder(original, form.unfolding, knowledge.run.watch.steady_pulse)
         for state, steps in spread.states:
             states.append((folded(state), {(label, folded(target)) for label, target in steps}))
     return Spread(original, states)

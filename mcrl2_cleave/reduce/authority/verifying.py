@@ -15,12 +15,12 @@ from mcrl2_cleave.reduce.run import Run
 
 def second_opinion(reduction: Reduction, run: Run) -> StateSpace:
     """The whole state space as the observer sees it, by other means than gave the result."""
-    subject, process = reduction.subject, reduction.subject.original
+    prepared, process = reduction.prepared, reduction.prepared.original
     run.watch.stage("exploring the whole process to verify")
-    if reduction.explorer == run.verifier.name == "builtin" and subject.form.unfolding is None:
+    if reduction.explorer == run.verifier.name == "builtin" and prepared.form.unfolding is None:
         # The same engine would repeat itself step for step, so it gets other summands.
         process = normalise(process, run.watch.pulse).process
-    return observed(run.verifier.explore(process, Budget(), run.watch.pulse), subject.observer)
+    return observed(run.verifier.explore(process, Budget(), run.watch.pulse), prepared.observer)
 
 
 def agree(result: StateSpace, whole: StateSpace, equivalence: Equivalence, run: Run) -> bool:

@@ -25,7 +25,7 @@ from mcrl2_cleave.reduce.authority.spread import (
 )
 from mcrl2_cleave.reduce.authority.steps import DisagreementError
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
-from mcrl2_cleave.reduce.prepare.form import Known, Model
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge, WholeSpace
 
 _log = logging.getLogger(__name__)
 
@@ -40,9 +40,9 @@ def require_same(ours: StateSpace, theirs: StateSpace, what: str, pulse: Pulse) 
         raise DisagreementError(f"their state spaces of {what} are not bisimilar")
 
 
-def seems_repeatable(model: Model) -> bool:
+def seems_repeatable(knowledge: Knowledge) -> bool:
     """Whether lps2lts may explore the whole in time, for all that is known of it so far."""
-    exploration = model.folded.sampler.exploration
+    exploration = knowledge.folded.sampler.exploration
     if exploration is None or exploration.states > budgets.SAMPLE_STATES:
         return False
     return seconds_for(exploration.process, exploration) < budgets.AUTHORITY_SECONDS
@@ -57,37 +57,37 @@ class WholeCheck:
 
     def __init__(
         self,
-        known: Known,
-        model: Model,
+        whole: WholeSpace,
+        knowledge: Knowledge,
         first_run: Background[StateSpace] | None,
         cleanup: ExitStack,
     ) -> None:
-        assert model.run.tools is not None
-        self._known, self._model, self._tools = known, model, model.run.tools
-        self._seconds, self._cleanup = allowance(model.run), cleanup
+        assert knowledge.run.tools is not None
+        self._whole, self._knowledge, self._tools = whole, knowledge, knowledge.run.tools
+        self._seconds, self._cleanup = allowance(knowledge.run), cleanup
         self._repetition = first_run
         self._spread: Background[int] | None = None
-        process = model.folded.process
-        if seconds_for(process, known.space.lts) <= self._seconds:
+        process = knowledge.folded.process
+        if seconds_for(process, whole.space.lts) <= self._seconds:
             explore = partial(self._tools.explore, process, Budget())
             self._repetition = first_run or cleanup.enter_context(Background(explore))
         elif first_run is None or not first_run.ended:
             self._give_up_repeating()
 
     @cached_property
-    def verdict(self) -> Known:
-        known, watch = self._known, self._model.run.watch
+    def result(self) -> WholeSpace:
+        whole, watch = self._whole, self._knowledge.run.watch
         if self._repetition and self._finishes(self._repetition) and self._agrees(self._repetition):
-            self._model.forget_samples()
-            return known._replace(explorer=self._tools.name, checked_states=known.space.lts.states)
+            self._knowledge.forget_samples()
+            return whole._replace(explorer=self._tools.name, checked_states=whole.space.lts.states)
         watch.stage("checking the whole process")
         if not (checked := self._give_up_repeating().result(watch.pulse)):
             _log.warning("lps2lts could not check any state, so the built-in engine stands alone")
-        return known._replace(checked_states=checked)
+        return whole._replace(checked_states=checked)
 
     def _finishes(self, job: Background[StateSpace]) -> bool:
         """Halfway, the spread starts beside it, so as to be ready if time runs out."""
-        (space, form, *_), watch = self._known, self._model.run.watch
+        (space, form, *_), watch = self._whole, self._knowledge.run.watch
         watch.stage("exploring the whole process with lps2lts")
         # A handful of easy states does not take a second unless the machine is busy.
         easy = form.sampler.pace.seconds < self._seconds / 10
@@ -97,9 +97,9 @@ class WholeCheck:
         return job.wait(job.started + patience - monotonic(), watch.pulse)
 
     def _agrees(self, job: Background[StateSpace]) -> bool:
-        pulse = self._model.run.watch.pulse
+        pulse = self._knowledge.run.watch.pulse
         try:
-            require_same(self._known.space, job.result(pulse), "the whole process", pulse)
+            require_same(self._whole.space, job.result(pulse), "the whole process", pulse)
         except UndefinedConditionError as error:
             raise UndefinedForToolsetError(str(error)) from None
         except UnsupportedError:
@@ -116,8 +116,8 @@ class WholeCheck:
         if self._spread is None:
             # After a long run, about as long as minimising takes beside it.
             seconds = max(budgets.AUTHORITY_SECONDS, self._seconds / 2)
-            spread = spread_of_whole(self._known.form, self._model, seconds)
-            self._model.forget_samples()
+            spread = spread_of_whole(self._whole.form, self._knowledge, seconds)
+            self._knowledge.forget_samples()
             job = Background(partial(spread.check, self._tools, seconds))
             self._spread = self._cleanup.enter_context(job)
         return self._spread

@@ -19,6 +19,8 @@ _HOLDS = Variable("@holds", BOOL)
 
 
 class BrokenInvariantError(InputError):
+    """A claimed invariant does not hold in a reachable state."""
+
     def __init__(self, state: Iterable[tuple[Variable, Term]]) -> None:
         values = ", ".join(f"{parameter.name} = {show_term(value)}" for parameter, value in state)
         super().__init__(

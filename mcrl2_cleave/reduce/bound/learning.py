@@ -19,7 +19,13 @@ from mcrl2_cleave.errors import BudgetExceededError, NoCutError
 from mcrl2_cleave.lps.terms import Number, Term, Variable
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.bound.likeness import counterparts
-from mcrl2_cleave.reduce.bound.remedies import REMEDIES, Case, Change, Leeway, merging
+from mcrl2_cleave.reduce.bound.remedies import (
+    REMEDIES,
+    BudgetOverrun,
+    CutChange,
+    RemedyState,
+    merging,
+)
 from mcrl2_cleave.reduce.close.exploring import Explorer, RefusedError, UnconfirmedError
 from mcrl2_cleave.reduce.close.interfaces import CrowdedError, Interfaces
 from mcrl2_cleave.reduce.prepare.sampler import Sampler
@@ -32,12 +38,17 @@ class Learner:
     """The state of learning for one partition, which the remedies may change."""
 
     def __init__(
-        self, made: Cleave, invariant: Invariant, sampler: Sampler, run: Run, leeway: Leeway
+        self,
+        made: Cleave,
+        invariant: Invariant,
+        sampler: Sampler,
+        run: Run,
+        remedy_state: RemedyState,
     ) -> None:
         self.invariant = invariant
         self.engines: dict[int, str] = {}
         """The engine that last explored each component."""
-        self._sampler, self._leeway, self._watch = sampler, leeway, run.watch
+        self._sampler, self._remedy_state, self._watch = sampler, remedy_state, run.watch
         self._explorer = run.learning.fresh()
         self._scale, self._escapes = 1, 0
         self._reached: dict[tuple[Group, tuple[int, int]], int] = {}
@@ -106,7 +117,7 @@ class Learner:
         ranges, partition = self.interfaces.ranges, self.cleave.partition
         own = {parameter for k in components for parameter in partition[k]}
         kept = {p: capacity for p, capacity in ranges.capacities.items() if p not in own}
-        change = Change("dropping its capacity", partition, ranges.with_capacities(kept))
+        change = CutChange("dropping its capacity", partition, ranges.with_capacities(kept))
         return len(kept) < len(ranges.capacities) and self._apply(change)
 
     def _admit(self, values: Iterable[tuple[Variable, Term]]) -> bool:
@@ -125,7 +136,7 @@ class Learner:
 
     def merge(self, members: Collection[int]) -> bool:
         """Make these components one, unless that leaves fewer than two."""
-        return self._apply(merging(self._case(members), members))
+        return self._apply(merging(self._overrun(members), members))
 
     def sampled_states(self) -> dict[int, int]:
         census = self._sampler.first()
@@ -161,7 +172,7 @@ class Learner:
             if not pending and interfaces.closed:
                 return
             # A merge that was in vain must show before the next is built on it.
-            merges, partition = self._leeway.merged_from, self.cleave.partition
+            merges, partition = self._remedy_state.merged_from, self.cleave.partition
             pending = sorted(pending, key=lambda k: partition[k] not in merges)
             jobs = {k: (interfaces.process(k), budget(k)) for k in pending}
             sizes = {k: space.lts for k, space in interfaces.spaces.items()}
@@ -178,7 +189,7 @@ class Learner:
         alone_only = isinstance(error, UnconfirmedError) and self._sampler.trouble is None
         if isinstance(error, RefusedError) or alone_only or self._is_stuck(error):
             self._merge_or_give_up(error)
-        elif not any(self._apply(remedy(self._case(error.components))) for remedy in REMEDIES):
+        elif not any(self._apply(remedy(self._overrun(error.components))) for remedy in REMEDIES):
             self._grow(error)
 
     def _is_stuck(self, error: CrowdedError) -> bool:
@@ -200,11 +211,13 @@ class Learner:
             culprit = self.describe(error.components)
             raise NoCutError(f"{culprit} cannot be explored alone: {error}") from None
 
-    def _case(self, components: Collection[int]) -> Case:
+    def _overrun(self, components: Collection[int]) -> BudgetOverrun:
         census, ranges = self._sampler.latest(), self.interfaces.ranges
-        return Case(self.cleave, ranges, tuple(components), census, self._scale, self._leeway)
+        return BudgetOverrun(
+            self.cleave, ranges, tuple(components), census, self._scale, self._remedy_state
+        )
 
-    def _apply(self, change: Change | None) -> bool:
+    def _apply(self, change: CutChange | None) -> bool:
         if change is None:
             return False
         _log.debug("%s", change.words)

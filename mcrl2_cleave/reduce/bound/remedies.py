@@ -25,7 +25,7 @@ from mcrl2_cleave.reduce.bound.likeness import counterparts, look_alikes
 
 
 @dataclass
-class Leeway:
+class RemedyState:
     """What the remedies may do to one cut, and what they have tried so that none goes round."""
 
     facts: Facts
@@ -43,14 +43,16 @@ class Leeway:
     """The parameters that were split or merged, and whose component is not split (again)."""
 
 
-class Case(NamedTuple):
+class BudgetOverrun(NamedTuple):
+    """The components that outgrew their budget, with all that a remedy may look at."""
+
     made: Cleave
     ranges: Ranges
     crowded: tuple[int, ...]
     census: Census
     scale: int
     """How many times its first size the budget is."""
-    leeway: Leeway
+    remedy_state: RemedyState
 
     @property
     def groups(self) -> list[Group]:
@@ -66,150 +68,173 @@ class Case(NamedTuple):
         return [self.made.partition[k] for k in look_alikes(self.made, self.crowded)]
 
 
-class Change(NamedTuple):
+class CutChange(NamedTuple):
+    """What a remedy proposes: a new partition or new ranges, with words for the log."""
+
     words: str
     partition: Partition
     ranges: Ranges
 
 
-def merging(case: Case, members: Collection[int]) -> Change | None:
-    made = case.made
-    if not case.leeway.may_repartition or not 1 < len(members) < len(made.partition):
+def merging(overrun: BudgetOverrun, members: Collection[int]) -> CutChange | None:
+    made = overrun.made
+    if not overrun.remedy_state.may_repartition or not 1 < len(members) < len(made.partition):
         return None
     partition = merged(made.process, made.partition, members)
-    case.leeway.settled.update(joint := partition[min(members)])
-    return Change(f"merging into {_names(joint)}", partition, case.ranges)
+    overrun.remedy_state.settled.update(joint := partition[min(members)])
+    return CutChange(f"merging into {_names(joint)}", partition, overrun.ranges)
 
 
-def undo_merge(case: Case) -> Change | None:
-    merged_from = case.leeway.merged_from
-    if merged_from.keys().isdisjoint(case.groups):
+def undo_merge(overrun: BudgetOverrun) -> CutChange | None:
+    merged_from = overrun.remedy_state.merged_from
+    if merged_from.keys().isdisjoint(overrun.groups):
         return None
-    apart = {group: merged_from.pop(group) for group in case.groups_alike if group in merged_from}
-    case.leeway.parted.update(*apart)
-    return _replacing(case, apart, "merging did not bound it; parting it again")
+    apart = {
+        group: merged_from.pop(group) for group in overrun.groups_alike if group in merged_from
+    }
+    overrun.remedy_state.parted.update(*apart)
+    return _replacing(overrun, apart, "merging did not bound it; parting it again")
 
 
-def split_further(case: Case) -> Change | None:
+def split_further(overrun: BudgetOverrun) -> CutChange | None:
     """A store of many settings is their product, whereas each alone is tiny."""
-    made, leeway = case.made, case.leeway
+    made, remedy_state = overrun.made, overrun.remedy_state
     shared = sum(map(len, made.partition)) > len(made.process.parameters)
-    for group in case.groups if leeway.may_repartition and not shared else ():
-        if leeway.settled.isdisjoint(group):
-            leeway.settled.update(group)
-            if len(parts := strands(made.process, leeway.facts, group)) > 2:
+    for group in overrun.groups if remedy_state.may_repartition and not shared else ():
+        if remedy_state.settled.isdisjoint(group):
+            remedy_state.settled.update(group)
+            if len(parts := strands(made.process, remedy_state.facts, group)) > 2:
                 _, *others = look_alikes(made, [made.partition.index(group)])
                 apart = {group: parts} | {
-                    other: strands(made.process, leeway.facts, other)
+                    other: strands(made.process, remedy_state.facts, other)
                     for other in (made.partition[k] for k in others)
-                    if leeway.settled.isdisjoint(other)
+                    if remedy_state.settled.isdisjoint(other)
                 }
-                leeway.settled.update(*apart)
-                return _replacing(case, apart, f"splitting it into {len(parts)} components")
+                remedy_state.settled.update(*apart)
+                return _replacing(overrun, apart, f"splitting it into {len(parts)} components")
     return None
 
 
-def merge_with_bounds(case: Case) -> Change | None:
+def merge_with_bounds(overrun: BudgetOverrun) -> CutChange | None:
     """With the participants of the summands that make it grow.
 
     A complete sample gives the true ranges instead. Otherwise a guess is the last resort, since
     each wrong one costs a product.
     """
-    made, leeway = case.made, case.leeway
-    suspects = [] if case.census.complete else case.parameters
-    bounds = {p: _participants(made, leeway.facts.growing(p)) for p in suspects}
+    made, remedy_state = overrun.made, overrun.remedy_state
+    suspects = [] if overrun.census.complete else overrun.parameters
+    bounds = {p: _participants(made, remedy_state.facts.growing(p)) for p in suspects}
     for parameter, members in bounds.items():
-        if parameter in leeway.merged_for:
+        if parameter in remedy_state.merged_for:
             continue
-        leeway.merged_for.update(p for p in bounds if bounds[p] == members)
+        remedy_state.merged_for.update(p for p in bounds if bounds[p] == members)
         _, *others = counterparts(made, parameter)
-        in_vain = not leeway.merged_for.intersection(others).isdisjoint(leeway.parted)
-        if not in_vain and (change := merging(case, members)):
-            leeway.merged_from[change.partition[members[0]]] = _groups(made, members)
-            return _merging_likewise(case, change, others)
+        in_vain = not remedy_state.merged_for.intersection(others).isdisjoint(remedy_state.parted)
+        if not in_vain and (change := merging(overrun, members)):
+            remedy_state.merged_from[change.partition[members[0]]] = _groups(made, members)
+            return _merging_likewise(overrun, change, others)
     return None
 
 
-def _merging_likewise(case: Case, change: Change, parameters: list[Variable]) -> Change:
+def _merging_likewise(
+    overrun: BudgetOverrun, change: CutChange, parameters: list[Variable]
+) -> CutChange:
     """Merge for each of these parameters as well. Merges that overlap become one."""
-    made, leeway, partition = case.made, case.leeway, change.partition
-    for parameter in (p for p in parameters if p not in leeway.merged_for):
+    made, remedy_state, partition = overrun.made, overrun.remedy_state, change.partition
+    for parameter in (p for p in parameters if p not in remedy_state.merged_for):
         bounds = set[Variable]().union(
-            *_groups(made, _participants(made, leeway.facts.growing(parameter)))
+            *_groups(made, _participants(made, remedy_state.facts.growing(parameter)))
         )
         members = [k for k, group in enumerate(partition) if not bounds.isdisjoint(group)]
         if 0 < len(members) < len(partition):
-            leeway.merged_for.add(parameter)
+            remedy_state.merged_for.add(parameter)
         if 1 < len(members) < len(partition):
             partition = merged(made.process, partition, members)
             joint = partition[members[0]]
-            leeway.merged_from[joint] = tuple(g for g in made.partition if set(g) <= set(joint))
-            leeway.settled.update(joint)
+            remedy_state.merged_from[joint] = tuple(
+                g for g in made.partition if set(g) <= set(joint)
+            )
+            remedy_state.settled.update(joint)
     return change._replace(partition=partition)
 
 
-def confine_cardinality(case: Case) -> Change | None:
+def confine_cardinality(overrun: BudgetOverrun) -> CutChange | None:
     """A queue or bag, to as many elements as the sample shows in it or in one like it.
 
     A sample shows how full a channel gets far sooner than all that it can hold.
     """
-    census, leeway, signature = case.census, case.leeway, signature_of(case.made.process.data)
-    confined = {parameter for group in case.ranges.groups for parameter in group}
+    census, remedy_state, signature = (
+        overrun.census,
+        overrun.remedy_state,
+        signature_of(overrun.made.process.data),
+    )
+    confined = {parameter for group in overrun.ranges.groups for parameter in group}
     capacities: dict[Variable, int] = {}
-    for parameter in case.parameters if leeway.may_count and not census.complete else ():
-        if not has_cardinality(parameter.sort, signature) or parameter in leeway.counted | confined:
+    for parameter in overrun.parameters if remedy_state.may_count and not census.complete else ():
+        if (
+            not has_cardinality(parameter.sort, signature)
+            or parameter in remedy_state.counted | confined
+        ):
             continue
         alike = [
             p
-            for p in counterparts(case.made, parameter)
-            if p not in leeway.counted | confined and has_cardinality(p.sort, signature)
+            for p in counterparts(overrun.made, parameter)
+            if p not in remedy_state.counted | confined and has_cardinality(p.sort, signature)
         ]
         counts = {cardinality_of(value, signature) for p in alike for value in census.values(p)}
-        if None not in counts and (len(counts) > 1 or leeway.facts.growing(parameter)):
+        if None not in counts and (len(counts) > 1 or remedy_state.facts.growing(parameter)):
             capacities |= dict.fromkeys(alike, max([1, *filter(None, counts)]))
-            leeway.counted.update(alike)
+            remedy_state.counted.update(alike)
     if not capacities:
         return None
     words = f"confining {_names(capacities)} to a size of {max(capacities.values())}"
-    ranges = case.ranges.with_capacities({**case.ranges.capacities, **capacities})
-    return Change(words, case.made.partition, ranges)
+    ranges = overrun.ranges.with_capacities({**overrun.ranges.capacities, **capacities})
+    return CutChange(words, overrun.made.partition, ranges)
 
 
-def confine_states(case: Case) -> Change | None:
+def confine_states(overrun: BudgetOverrun) -> CutChange | None:
     """To the very states that it has in the whole, if those are known."""
-    census, ranges, signature = case.census, case.ranges, signature_of(case.made.process.data)
+    census, ranges, signature = (
+        overrun.census,
+        overrun.ranges,
+        signature_of(overrun.made.process.data),
+    )
     if not census.complete:
         return None
     testable = [
-        tuple(p for p in g if is_testable(census.values(p), signature)) for g in case.groups
+        tuple(p for p in g if is_testable(census.values(p), signature)) for g in overrun.groups
     ]
     loose = [group for group in testable if len(group) > 1 and group not in ranges.groups]
     if not loose:
         return None
     kept = [g for g in ranges.groups if not any(set(g) <= set(joint) for joint in loose)]
     confined = Ranges({group: census.combinations(group) for group in kept + loose})
-    return Change("confining it to the states of the whole process", case.made.partition, confined)
+    return CutChange(
+        "confining it to the states of the whole process", overrun.made.partition, confined
+    )
 
 
-def confine_values(case: Case) -> Change | None:
+def confine_values(overrun: BudgetOverrun) -> CutChange | None:
     """Each of its parameters, to the values that the sample shows."""
-    growing, summands = case.leeway.facts.growing, case.made.process.summands
+    growing, summands = overrun.remedy_state.facts.growing, overrun.made.process.summands
     # One that only stores what it is sent may be sent far less than its look-alike.
     computed = {p for summand in summands for p, value in summand.updates if p in value.free}
-    suspects = case.parameters + [p for group in case.groups_alike for p in group if p in computed]
-    if case.census.complete:
+    suspects = overrun.parameters + [
+        p for group in overrun.groups_alike for p in group if p in computed
+    ]
+    if overrun.census.complete:
         # Finding out one at a time that the other queues grow too would cost a round each.
-        suspects += [g[0] for g in case.made.partition if len(g) == 1 and growing(g[0])]
-    return _confining(case, suspects)
+        suspects += [g[0] for g in overrun.made.partition if len(g) == 1 and growing(g[0])]
+    return _confining(overrun, suspects)
 
 
-def confine_senders(case: Case) -> Change | None:
-    made = case.made
-    senders = [p for k in case.crowded for j in made.senders(k) for p in made.partition[j]]
-    return _confining(case, senders)
+def confine_senders(overrun: BudgetOverrun) -> CutChange | None:
+    made = overrun.made
+    senders = [p for k in overrun.crowded for j in made.senders(k) for p in made.partition[j]]
+    return _confining(overrun, senders)
 
 
-REMEDIES: tuple[Callable[[Case], Change | None], ...] = (
+REMEDIES: tuple[Callable[[BudgetOverrun], CutChange | None], ...] = (
     undo_merge,
     split_further,
     confine_cardinality,
@@ -224,29 +249,39 @@ def _participants(made: Cleave, summands: Iterable[int]) -> list[int]:
     return sorted({part.component for i in summands for part in made.separations[i].parts})
 
 
-def _confining(case: Case, suspects: list[Variable]) -> Change | None:
-    census, leeway, signature = case.census, case.leeway, signature_of(case.made.process.data)
-    confined = {parameter for group in case.ranges.groups for parameter in group}
+def _confining(overrun: BudgetOverrun, suspects: list[Variable]) -> CutChange | None:
+    census, remedy_state, signature = (
+        overrun.census,
+        overrun.remedy_state,
+        signature_of(overrun.made.process.data),
+    )
+    confined = {parameter for group in overrun.ranges.groups for parameter in group}
     loose = [
-        p for p in dict.fromkeys(suspects) if p not in confined and not leeway.facts.values_of(p)
+        p
+        for p in dict.fromkeys(suspects)
+        if p not in confined and not remedy_state.facts.values_of(p)
     ]
     chosen = [p for p in loose if is_testable(census.values(p), signature)]
     # Only the built-in engine can confine a value by its spelling, so that waits.
-    if not chosen and case.scale >= budgets.GROWTH ** (1 if census.complete else 2):
-        chosen = [p for p in loose if leeway.may_spell is None or p in leeway.may_spell]
+    if not chosen and overrun.scale >= budgets.GROWTH ** (1 if census.complete else 2):
+        chosen = [p for p in loose if remedy_state.may_spell is None or p in remedy_state.may_spell]
     if not chosen:
         return None
-    ranges = case.ranges.widened(((p,), (value,)) for p in chosen for value in census.values(p))
-    return Change(f"confining {_names(chosen)} to sampled values", case.made.partition, ranges)
+    ranges = overrun.ranges.widened(((p,), (value,)) for p in chosen for value in census.values(p))
+    return CutChange(
+        f"confining {_names(chosen)} to sampled values", overrun.made.partition, ranges
+    )
 
 
 def _groups(made: Cleave, components: Iterable[int]) -> Partition:
     return tuple(made.partition[k] for k in components)
 
 
-def _replacing(case: Case, apart: dict[Group, Partition], words: str) -> Change:
-    partition = tuple(part for group in case.made.partition for part in apart.get(group, (group,)))
-    return Change(words, partition, case.ranges)
+def _replacing(overrun: BudgetOverrun, apart: dict[Group, Partition], words: str) -> CutChange:
+    partition = tuple(
+        part for group in overrun.made.partition for part in apart.get(group, (group,))
+    )
+    return CutChange(words, partition, overrun.ranges)
 
 
 def _names(parameters: Iterable[Variable]) -> str:

@@ -36,7 +36,9 @@ class UnconfirmedError(CrowdedError):
     """One engine refuses a component, and the next does not finish it within the budget."""
 
 
-class Explored(NamedTuple):
+class ExploredComponent(NamedTuple):
+    """A component's state space, and the engine that found it."""
+
     space: StateSpace
     engine: str
 
@@ -56,7 +58,7 @@ class Explorer(NamedTuple):
         jobs: Mapping[int, tuple[LinearProcess, Budget]],
         sizes: Mapping[int, Lts],
         pulse: Pulse,
-    ) -> dict[int, Explored]:
+    ) -> dict[int, ExploredComponent]:
         """`sizes` holds earlier state spaces of the same components, if there are any."""
         processes = {k: process for k, (process, _) in jobs.items()}
         groups = batches(processes, {} if self.engines[0].name == "builtin" else sizes)
@@ -67,7 +69,7 @@ class Explorer(NamedTuple):
 
 def explore_batch(
     engines: tuple[Engine, ...], jobs: dict[int, tuple[LinearProcess, Budget]], pulse: Pulse
-) -> dict[int, Explored]:
+) -> dict[int, ExploredComponent]:
     if len(jobs) > 1:
         processes, budgets = zip(*jobs.values(), strict=True)
         # If the batch fails, exploring one by one finds out which component is to blame.
@@ -77,7 +79,9 @@ def explore_batch(
             spaces = taken_apart(
                 engines[0].explore(side_by_side(processes), joint, pulse), len(jobs)
             )
-            return {k: Explored(s, engines[0].name) for k, s in zip(jobs, spaces, strict=True)}
+            return {
+                k: ExploredComponent(s, engines[0].name) for k, s in zip(jobs, spaces, strict=True)
+            }
     return {
         k: _explore(engines, k, process, budget, pulse) for k, (process, budget) in jobs.items()
     }
@@ -89,7 +93,7 @@ def _explore(
     process: LinearProcess,
     budget: Budget,
     pulse: Pulse,
-) -> Explored:
+) -> ExploredComponent:
     reasons: list[str] = []
     shown: list[tuple[int, int]] = []
 
@@ -102,7 +106,7 @@ def _explore(
         own = budget._replace(seconds=None) if engine.name == "builtin" and budget.work else budget
         due = monotonic() + (own.seconds or 0)
         try:
-            return Explored(engine.explore(process, own, noting), engine.name)
+            return ExploredComponent(engine.explore(process, own, noting), engine.name)
         except BudgetExceededError as error:
             if reasons and engine.name != "builtin":
                 raise UnconfirmedError([component], reasons[0]) from None

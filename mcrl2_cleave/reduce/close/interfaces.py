@@ -17,7 +17,7 @@ from mcrl2_cleave.lps.terms import Number, Term, Variable
 from mcrl2_cleave.lts.network import Network, Parts, Vector
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.close.join import Entry, Relation, Values, join, paced
+from mcrl2_cleave.reduce.close.join import JoinEntry, JoinRelation, Values, join, paced
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 
 
@@ -49,11 +49,11 @@ class CrowdedError(BudgetExceededError):
         return self.reason
 
 
-class _Labels(NamedTuple):
+class _DecodedLabels(NamedTuple):
     """The labels of an explored component, by the piece or offer that they belong to."""
 
-    steps: dict[int, list[Entry]]
-    offers: dict[int, list[Entry]]
+    steps: dict[int, list[JoinEntry]]
+    offers: dict[int, list[JoinEntry]]
     escapes: dict[int, tuple[tuple[Variable, Term], ...]]
     broken: list[int]
 
@@ -78,7 +78,7 @@ class Interfaces:
             {piece: [] for piece in component.offer_of} for component in self.components
         ]
         self._known: set[tuple[int, int, Row]] = set()
-        self._labels: dict[int, _Labels] = {}
+        self._labels: dict[int, _DecodedLabels] = {}
         self._outdated = set(range(len(self.components)))
         self._unheard: set[int] = set()
         self._network: tuple[Network, list[Outcome]] | None = None
@@ -200,7 +200,7 @@ class Interfaces:
             return [(set(), receivers)] if receivers else []
         return [(set(), hubs), (set(hubs), [i for i in receivers if i not in hubs])]
 
-    def _join(self, index: int, stepping: set[int], most: int | None) -> Relation:
+    def _join(self, index: int, stepping: set[int], most: int | None) -> JoinRelation:
         self._pulse(0, 0)
         separation = self.cleave.separations[index]
         relations = [
@@ -212,17 +212,17 @@ class Interfaces:
         is_value = signature_of(self.cleave.process.data).is_value if separation.compared else bool
         return join(relations, separation.compared, is_value, most, self._pulse)
 
-    def _relation(self, part: Part, piece: int, stepping: bool) -> Relation:
+    def _relation(self, part: Part, piece: int, stepping: bool) -> JoinRelation:
         labels = self._labels[part.component]
         if stepping or not part.received:
-            return Relation(
+            return JoinRelation(
                 part.received + part.offered + part.computed, labels.steps.get(piece, ())
             )
         offer = self.components[part.component].offer_of[piece]
-        return Relation(part.offered, labels.offers.get(offer, ()))
+        return JoinRelation(part.offered, labels.offers.get(offer, ()))
 
-    def _decode(self, component: int, space: StateSpace) -> _Labels:
-        labels = _Labels({}, {}, {}, [])
+    def _decode(self, component: int, space: StateSpace) -> _DecodedLabels:
+        labels = _DecodedLabels({}, {}, {}, [])
         signals = self.components[component].signals
         for label in space.lts.label_counts():
             actions = space.labels[label]
@@ -234,7 +234,7 @@ class Interfaces:
             if signal.kind == "broken":
                 labels.broken.append(label)
             else:
-                entry = Entry(
+                entry = JoinEntry(
                     self._values(component, signal, arguments), (label,), len(actions) > 1
                 )
                 target = labels.offers if signal.kind == "offer" else labels.steps

@@ -15,7 +15,7 @@ Values = tuple[Term | None, ...]
 """One value per slot; None where an undefined condition kept it from being worked out."""
 
 
-class Entry(NamedTuple):
+class JoinEntry(NamedTuple):
     """Labels, one per participant so far, that agree on these values."""
 
     values: Values
@@ -24,12 +24,14 @@ class Entry(NamedTuple):
     """Whether some condition of the step is undefined, and none is false."""
 
 
-class Relation(NamedTuple):
+class JoinRelation(NamedTuple):
+    """The labels of some participants, by the values that they give these slots."""
+
     slots: tuple[int, ...]
-    entries: Sequence[Entry]
+    entries: Sequence[JoinEntry]
 
 
-def paced(entries: Sequence[Entry], pulse: Pulse) -> Iterator[Entry]:
+def paced(entries: Sequence[JoinEntry], pulse: Pulse) -> Iterator[JoinEntry]:
     for start in range(0, len(entries), _ENTRIES_PER_PULSE):
         if start:
             pulse(0, start)
@@ -37,15 +39,15 @@ def paced(entries: Sequence[Entry], pulse: Pulse) -> Iterator[Entry]:
 
 
 def join(
-    relations: Sequence[Relation],
+    relations: Sequence[JoinRelation],
     compared: Collection[int],
     is_value: Callable[[Term], bool],
     most: int | None,
     pulse: Pulse = no_pulse,
-) -> Relation:
+) -> JoinRelation:
     """All combinations of one entry per relation that agree, or are not known to disagree."""
     if not all(relation.entries for relation in relations):
-        return Relation(tuple(slot for relation in relations for slot in relation.slots), ())
+        return JoinRelation(tuple(slot for relation in relations for slot in relation.slots), ())
     joined = relations[0]
     for relation in relations[1:]:
         joined = _join_two(joined, relation, compared, is_value, most, pulse)
@@ -53,18 +55,18 @@ def join(
 
 
 def _join_two(
-    left: Relation,
-    right: Relation,
+    left: JoinRelation,
+    right: JoinRelation,
     compared: Collection[int],
     is_value: Callable[[Term], bool],
     most: int | None,
     pulse: Pulse,
-) -> Relation:
+) -> JoinRelation:
     shared = [slot for slot in right.slots if slot in left.slots]
     on_left, on_right = [[side.slots.index(slot) for slot in shared] for side in (left, right)]
     tested = [slot in compared for slot in shared]
 
-    def key(entry: Entry, positions: list[int]) -> Values:
+    def key(entry: JoinEntry, positions: list[int]) -> Values:
         """A value is None where `==` on it is undefined for any value but itself."""
         values = [entry.values[position] for position in positions]
         return tuple(
@@ -74,17 +76,17 @@ def _join_two(
             ]
         )
 
-    index: dict[Values, list[Entry]] = {}
+    index: dict[Values, list[JoinEntry]] = {}
     for entry in right.entries:
         index.setdefault(key(entry, on_right), []).append(entry)
     vague = [other for other in index if None in other]
-    entries: list[Entry] = []
+    entries: list[JoinEntry] = []
     for entry in paced(left.entries, pulse):
         own = key(entry, on_left)
         values, labels, doubtful = entry
         if None not in own:
             entries += [
-                Entry(values + other.values, labels + other.labels, doubtful or other.doubtful)
+                JoinEntry(values + other.values, labels + other.labels, doubtful or other.doubtful)
                 for other in index.get(own, ())
             ]
         for others in index if None in own else vague:
@@ -93,7 +95,7 @@ def _join_two(
                     pairs = zip(on_left, on_right, strict=True)
                     differ = any(values[i] is not other.values[j] for i, j in pairs)
                     doubt = doubtful or other.doubtful or differ
-                    entries.append(Entry(values + other.values, labels + other.labels, doubt))
+                    entries.append(JoinEntry(values + other.values, labels + other.labels, doubt))
         if most is not None and len(entries) > most:
             raise BudgetExceededError("a summand has too many combinations of values")
-    return Relation(left.slots + right.slots, entries)
+    return JoinRelation(left.slots + right.slots, entries)

@@ -21,6 +21,8 @@ _TOLERANCE = 1e-9
 
 
 class Borders:
+    """Tells how much of a group's inside its steps with the rest of a network show."""
+
     def __init__(self, network: Network, pulse: Pulse) -> None:
         self._systems, self._pulse = network.components, pulse
         self._labels: dict[int, dict[int, set[int]]] = {k: {} for k in network.components}

@@ -13,7 +13,7 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
-from mcrl2_cleave.reduce.compose.memo import Memo, Shrunk
+from mcrl2_cleave.reduce.compose.memo import Memo, MinimisedPart
 from mcrl2_cleave.reduce.report import size_of
 
 # Labelling by context copies a transition once for each label that takes it. Beyond this factor,
@@ -22,7 +22,7 @@ _MOST_COPIES = 4
 _ALWAYS_AFFORDABLE = 200_000
 
 
-class Quotient(NamedTuple):
+class QuotientSettings(NamedTuple):
     """How the parts of a network are minimised."""
 
     engine: Engine
@@ -44,7 +44,7 @@ class Quotient(NamedTuple):
             return minimise()
         key = memo.key([lts], strong)
         if (known := memo.recall(key)) is None:
-            known = memo.made[key] = Shrunk(size_of(lts), minimise())
+            known = memo.made[key] = MinimisedPart(size_of(lts), minimise())
         assert known.quotient is not None, "only a group has a budget"
         return known.quotient
 
@@ -56,7 +56,7 @@ def results_in(view: View) -> Iterator[tuple[int, int]]:
 class Contexts:
     """A network being reduced. Every change keeps its product equivalent."""
 
-    def __init__(self, network: Network, quotient: Quotient, pulse: Pulse) -> None:
+    def __init__(self, network: Network, quotient: QuotientSettings, pulse: Pulse) -> None:
         self._pulse = pulse
         self.components = dict(network.components)
         self.quotient = quotient

@@ -16,11 +16,11 @@ from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.interfaces import Escape, Outcome
-from mcrl2_cleave.reduce.compose.context import Quotient
+from mcrl2_cleave.reduce.compose.context import QuotientSettings
 from mcrl2_cleave.reduce.compose.memo import Memo
-from mcrl2_cleave.reduce.compose.order import Order, RegroupedError, Standing
-from mcrl2_cleave.reduce.compose.product import EscapedError, Writer
-from mcrl2_cleave.reduce.compose.resuming import Composed, kept_product
+from mcrl2_cleave.reduce.compose.order import CompositionOrder, CompositionProgress, RegroupedError
+from mcrl2_cleave.reduce.compose.product import EscapedError, TransitionWriter
+from mcrl2_cleave.reduce.compose.stored_product import ComposedProduct, kept_product
 from mcrl2_cleave.reduce.prepare.observer import Observer, renumbered, seen, strong_labels
 from mcrl2_cleave.reduce.report import Size
 from mcrl2_cleave.reduce.run import Run
@@ -28,26 +28,28 @@ from mcrl2_cleave.reduce.run import Run
 _log = logging.getLogger(__name__)
 
 Labels = tuple[MultiAction, ...]
-Sink = Callable[[Sequence[MultiAction]], AbstractContextManager[Writer]]
+Sink = Callable[[Sequence[MultiAction]], AbstractContextManager[TransitionWriter]]
 """Opens a file for transitions with these labels, which appears only if the block ends well."""
 
 
 class Composer:
+    """Composes a cut's components, and has the learner widen its guesses after each escape."""
+
     def __init__(
         self, learner: Learner, run: Run, equivalence: Equivalence, observer: Observer
     ) -> None:
-        self.standing = Standing()
+        self.progress = CompositionProgress()
         self._learner, self._run = learner, run
         self._equivalence, self._observer = equivalence, observer
         self._was_promising = False
 
     def is_promising(self) -> bool:
         """Whether its groups have shed orders of magnitude, as they will again after an escape."""
-        return self._was_promising or self.standing.is_promising()
+        return self._was_promising or self.progress.is_promising()
 
     def exact_product(
         self, *, keep: bool, sink: Sink | None = None, closed: Callable[[], None] = lambda: None
-    ) -> tuple[Composed, Labels]:
+    ) -> tuple[ComposedProduct, Labels]:
         """The product and its labels. Without `keep` it goes to the sink, or is only counted.
 
         `closed` is called whenever the components are ready to be composed.
@@ -58,13 +60,13 @@ class Composer:
             if not run.checks_builtin:
                 confirm(learner, run)
             closed()
-            self.standing = Standing(learner.sampled_states())
+            self.progress = CompositionProgress(learner.sampled_states())
             network, outcomes = self._observed(*learner.interfaces.network())
             escapes = [label for label, what in enumerate(outcomes) if isinstance(what, Escape)]
             labels = tuple(() if isinstance(what, Escape) else what for what in outcomes)
             strong = strong_labels(labels, self._observer, self._equivalence)
             memo = Memo(memo) if escapes or memo else None
-            quotient = Quotient(run.minimiser, self._equivalence, strong, memo)
+            quotient = QuotientSettings(run.minimiser, self._equivalence, strong, memo)
             opener = sink and partial(sink, labels)
             work = partial(self._product, network, escapes, quotient, keep, opener)
             settings = (escapes, self._equivalence, keep, *sorted(strong))
@@ -74,7 +76,7 @@ class Composer:
                 return kept_product(run.store, network, settings, work), labels
             except EscapedError as escaped:
                 reached = [outcomes[label] for label in sorted(escaped.labels)]
-            self._was_promising, self.standing = self.is_promising(), Standing()
+            self._was_promising, self.progress = self.is_promising(), CompositionProgress()
             _mend(learner, [outcome for outcome in reached if isinstance(outcome, Escape)])
 
     def _observed(self, network: Network, outcomes: list[Outcome]) -> tuple[Network, list[Outcome]]:
@@ -91,11 +93,11 @@ class Composer:
         self,
         network: Network,
         escapes: list[int],
-        quotient: Quotient,
+        quotient: QuotientSettings,
         keep: bool,
-        open_writer: Callable[[], AbstractContextManager[Writer]] | None,
-    ) -> Composed:
-        order = Order(network, escapes, self._run, quotient, self.standing)
+        open_writer: Callable[[], AbstractContextManager[TransitionWriter]] | None,
+    ) -> ComposedProduct:
+        order = CompositionOrder(network, escapes, self._run, quotient, self.progress)
         while True:
             with suppress(RegroupedError), ExitStack() as stack:
                 writer = None
@@ -107,7 +109,7 @@ class Composer:
                 product = order.flat_product(keep=keep or writer is not None)
                 order.advance(stack.enter_context(closing(product)), writer)
                 size = Size(product.states, product.transitions)
-                return Composed(
+                return ComposedProduct(
                     product.take() if keep else None, size, order.minimised, order.groups
                 )
 

@@ -16,9 +16,9 @@ from mcrl2_cleave.lts.network import TAU, Network, Vector
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.communities import Communities, Community, partners_in
 from mcrl2_cleave.reduce.compose.context import Contexts
+from mcrl2_cleave.reduce.compose.group_attempts import GroupAttempt, Members, attempts
 from mcrl2_cleave.reduce.compose.hierarchy import Hierarchy, shed_by
 from mcrl2_cleave.reduce.compose.restriction import alone, restricted
-from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members, attempts
 from mcrl2_cleave.reduce.report import GroupReport, Size
 from mcrl2_cleave.reduce.run import Run
 
@@ -26,7 +26,9 @@ from mcrl2_cleave.reduce.run import Run
 _MOST_PARTS = 3
 
 
-class _Level(NamedTuple):
+class _CommunityLevel(NamedTuple):
+    """What came of composing the communities at one level of the hierarchy."""
+
     paid: bool
     too_large: list[Community]
     """Or not tried, for lack of effort."""
@@ -95,7 +97,7 @@ class Grouping:
         self._effort = flat.transitions - late + round(late_share * late)
         self._most = Size(flat.states, self._effort)
 
-    def _compose_communities(self, hierarchy: Hierarchy, flat: Size) -> _Level:
+    def _compose_communities(self, hierarchy: Hierarchy, flat: Size) -> _CommunityLevel:
         """Where one is too large, those within it are tried."""
         self._allow(flat, budgets.COMMUNITY_ALLOWANCE)
         # That lets one fail, and then a part of it or another.
@@ -110,7 +112,7 @@ class Grouping:
             if community <= contexts.components.keys() and likeness not in self._share_kept:
                 too_large.append(community)
                 pending += communities.within(community) if self._effort > 0 else []
-        return _Level(paid, too_large)
+        return _CommunityLevel(paid, too_large)
 
     def _compose_restricted(self, too_large: list[Community], flat: Size) -> bool:
         """These communities, and each node with its channels, restricted by their neighbours."""
@@ -185,12 +187,12 @@ class Grouping:
                 self._effort += self._most.transitions // 2
         return kept
 
-    def _best_pair(self, hierarchy: Hierarchy, pairs: list[Members]) -> Attempt | None:
+    def _best_pair(self, hierarchy: Hierarchy, pairs: list[Members]) -> GroupAttempt | None:
         """The pair whose product shrinks most; of equally good ones, the smallest."""
         identities = {pair: hierarchy.identity(pair) for pair in pairs}
         pairs = [p for p, i in identities.items() if self._too_large.get(i, 0) < self._most.states]
         pairs.sort(key=lambda pair: (hierarchy.most_states(pair), pair))
-        fresh: dict[Members, Attempt] = {}
+        fresh: dict[Members, GroupAttempt] = {}
 
         def attempt(some: list[Members]) -> None:
             groups = [alone(hierarchy.contexts, pair) for pair in some]
@@ -211,7 +213,7 @@ class Grouping:
                 return fresh[pair]
         return None
 
-    def _record(self, key: Hashable, attempt: Attempt) -> None:
+    def _record(self, key: Hashable, attempt: GroupAttempt) -> None:
         self._effort -= attempt.effort
         if attempt.quotient is None:
             self._too_large[key] = self._most.states

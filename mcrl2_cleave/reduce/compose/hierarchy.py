@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts
-from mcrl2_cleave.reduce.compose.shrinking import Attempt, Members
+from mcrl2_cleave.reduce.compose.group_attempts import GroupAttempt, Members
 from mcrl2_cleave.reduce.report import GroupReport, size_of
 
 _log = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ class Hierarchy(NamedTuple):
     def copy(self) -> Hierarchy:
         return Hierarchy(self.contexts.copy(), dict(self.leaves), list(self.groups))
 
-    def adopt(self, attempt: Attempt) -> None:
+    def adopt(self, attempt: GroupAttempt) -> None:
         members, view, product, quotient = attempt
         assert quotient is not None
         leaves = tuple(sorted(leaf for k in members for leaf in self.leaves.pop(k)))

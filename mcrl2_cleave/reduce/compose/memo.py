@@ -10,7 +10,7 @@ from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.report import GroupReport, Size
 
 
-class Shrunk(NamedTuple):
+class MinimisedPart(NamedTuple):
     """A component or the product of a group, and its quotient."""
 
     size: Size
@@ -24,14 +24,14 @@ class Shrunk(NamedTuple):
 
 
 class Memo:
-    """Results are filed under all of their input, so none can be stale.
+    """Quotients, each filed under all of its input, so that none can be stale.
 
     It serves one composition, and keeps of the one before only what is asked for again.
     """
 
     def __init__(self, earlier: Memo | None) -> None:
-        self.made: dict[Hashable, Shrunk] = {}
-        self._earlier: dict[Hashable, Shrunk] = earlier.made if earlier else {}
+        self.made: dict[Hashable, MinimisedPart] = {}
+        self._earlier: dict[Hashable, MinimisedPart] = earlier.made if earlier else {}
         self.nodes: list[GroupReport] = earlier.nodes if earlier else []
         """The groups that led to the latest nodes, in order. They only say what to try first."""
 
@@ -39,7 +39,7 @@ class Memo:
     def key(systems: Iterable[Lts], *details: Hashable) -> Hashable:
         return key_of(*(lts.to_bytes() for lts in systems)), details
 
-    def recall(self, key: Hashable) -> Shrunk | None:
+    def recall(self, key: Hashable) -> MinimisedPart | None:
         if key in self._earlier:
             self.made[key] = self._earlier.pop(key)
         return self.made.get(key)

@@ -9,17 +9,17 @@ from math import exp, log
 from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.compose.context import Contexts, Quotient
+from mcrl2_cleave.reduce.compose.context import Contexts, QuotientSettings
 from mcrl2_cleave.reduce.compose.groups import Grouping
 from mcrl2_cleave.reduce.compose.hierarchy import shed_by
-from mcrl2_cleave.reduce.compose.product import FlatProduct, Writer, complete, run_up_to
+from mcrl2_cleave.reduce.compose.product import FlatProduct, TransitionWriter, complete, run_up_to
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.report import GroupReport, Size, size_of
 from mcrl2_cleave.reduce.run import Run
 
 
 @dataclass
-class Standing:
+class CompositionProgress:
     """How a composition fares, for the race."""
 
     sampled: dict[int, int] = field(default_factory=dict)
@@ -55,7 +55,7 @@ class RegroupedError(Exception):
     """Groups have made a better network, so the flat product of the old one is given up."""
 
 
-class Order:
+class CompositionOrder:
     """The flat product runs in step with the groups, and no group may outgrow what it has reached.
 
     So nothing kept is larger than the flat product, and dropped trials cost about as much.
@@ -66,19 +66,19 @@ class Order:
         network: Network,
         escapes: Collection[int],
         run: Run,
-        quotient: Quotient,
-        standing: Standing,
+        quotient: QuotientSettings,
+        progress: CompositionProgress,
     ) -> None:
-        self._escapes, self._run, self._standing = escapes, run, standing
+        self._escapes, self._run, self._progress = escapes, run, progress
         run.watch.stage("minimising the components")
         contexts = Contexts(network, quotient, run.watch.pulse)
-        standing.systems = contexts.components
+        progress.systems = contexts.components
         contexts.settle(network.components)
-        standing.systems = dict(contexts.components)
+        progress.systems = dict(contexts.components)
         self.minimised = {k: size_of(lts) for k, lts in contexts.components.items()}
         self._grouping = Grouping(contexts, run)
         self._network = self._grouping.hierarchy.contexts.network()
-        self.groups = standing.groups = tuple(self._grouping.hierarchy.groups)
+        self.groups = progress.groups = tuple(self._grouping.hierarchy.groups)
         """Those that the flat product is composed from."""
         self._states = budgets.FIRST_PRODUCT_STATES
 
@@ -86,13 +86,17 @@ class Order:
         return FlatProduct(self._network, self._escapes, self._run, keep=keep)
 
     def advance(
-        self, product: FlatProduct, writer: Writer | None = None, *, while_small: bool = False
+        self,
+        product: FlatProduct,
+        writer: TransitionWriter | None = None,
+        *,
+        while_small: bool = False,
     ) -> None:
         """Complete the flat product, unless it escapes or better groups are found on the way.
 
         With `while_small`, return as soon as it is complete or likely to be the last one.
         """
-        watch, pace = self._run.watch, self._standing.begin()
+        watch, pace = self._run.watch, self._progress.begin()
         watch.stage("composing")
         while len(self._network.components) > 2:
             if run_up_to(product, self._states, watch.pulse, pace, writer) or product.escaped:
@@ -108,7 +112,7 @@ class Order:
     def _regroup(self, product: FlatProduct) -> None:
         if self._grouping.improve(Size(self._states, product.transitions)):
             hierarchy = self._grouping.hierarchy
-            self._standing.groups = groups = tuple(hierarchy.groups)
+            self._progress.groups = groups = tuple(hierarchy.groups)
             gain = shed_by(groups) - shed_by(self.groups)
             # To start a large product again, the new one must be likely to end sooner.
             if product.transitions <= budgets.LARGE_PRODUCT_TRANSITIONS or gain >= log(2):

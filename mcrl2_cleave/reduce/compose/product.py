@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _TRANSITIONS_PER_STRETCH = 2**20
 
 
-class Writer(Protocol):
+class TransitionWriter(Protocol):
+    """Where a product's transitions go if they are streamed to a file."""
+
     def add(self, triples: bytes) -> None: ...
     def add_rows(self, first: int, words: bytes, /) -> None: ...
     def add_all(self, lts: Lts, pulse: Pulse) -> None: ...
@@ -30,6 +32,8 @@ class Writer(Protocol):
 
 
 class EscapedError(Exception):
+    """The product has reached the escapes with these labels."""
+
     def __init__(self, labels: set[int]) -> None:
         self.labels = labels
 
@@ -45,7 +49,9 @@ class FlatProduct:
         """These never fall, although the shards start again."""
         self.escaped: set[int] = set()
 
-    def stretch(self, states: int | None, writer: Writer | None, pulse: Pulse, pace: Pace) -> bool:
+    def stretch(
+        self, states: int | None, writer: TransitionWriter | None, pulse: Pulse, pace: Pace
+    ) -> bool:
         """Whether it is complete."""
         product = self._product
         assert product is not None
@@ -74,7 +80,7 @@ class FlatProduct:
                 shards, self._network, self._escapes, self._keep
             )
 
-    def _write(self, writer: Writer, pulse: Pulse) -> None:
+    def _write(self, writer: TransitionWriter, pulse: Pulse) -> None:
         if isinstance(lts := self.take(), Lts):
             writer.add_all(lts, pulse)
         else:
@@ -101,7 +107,7 @@ def run_up_to(
     states: int,
     pulse: Pulse,
     pace: Pace,
-    writer: Writer | None = None,
+    writer: TransitionWriter | None = None,
 ) -> bool:
     """Whether it is complete, as opposed to past this many states or escaped."""
     while not _stretch(product, states, writer, pulse, pace):
@@ -111,7 +117,10 @@ def run_up_to(
 
 
 def complete(
-    product: Product | FlatProduct, writer: Writer | None, pulse: Pulse, pace: Pace | None = None
+    product: Product | FlatProduct,
+    writer: TransitionWriter | None,
+    pulse: Pulse,
+    pace: Pace | None = None,
 ) -> None:
     """Run a product to its end. A writer takes the transitions as they come."""
     done, pace = False, pace or Pace()
@@ -126,7 +135,7 @@ def complete(
 def _stretch(
     product: Product | FlatProduct,
     states: int | None,
-    writer: Writer | None,
+    writer: TransitionWriter | None,
     pulse: Pulse,
     pace: Pace,
 ) -> bool:

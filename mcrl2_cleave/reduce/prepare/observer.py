@@ -15,6 +15,8 @@ T = TypeVar("T")
 
 
 class Observer(Protocol):
+    """Says which part of each label a result has to keep."""
+
     def of_summand(self, actions: MultiAction) -> MultiAction:
         """What must be kept of a summand's actions, whatever values their arguments take."""
 

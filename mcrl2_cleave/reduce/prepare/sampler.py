@@ -13,12 +13,16 @@ from mcrl2_cleave.partition.census import Census
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.pace import Pace
 from mcrl2_cleave.reduce.run import Run
+from mcrl2_cleave.reduce.sharding import GrowingSearch
 
 _log = logging.getLogger(__name__)
 
 
 class Sampler:
-    """On the built-in engine where it may and can. lps2lts cannot resume, so it starts again."""
+    """Explores one form, on the built-in engine where it may and can.
+
+    lps2lts cannot resume, so it starts again for each size. Others only read the attributes.
+    """
 
     def __init__(self, process: LinearProcess, run: Run) -> None:
         self.process = process
@@ -93,22 +97,39 @@ class Sampler:
         try:
             if self.exploration is None:
                 self.exploration = self._run.builtin.begin(self.process, pulse)
-            exploration, pace = self.exploration, self.pace
-            with pace.measuring(lambda: exploration.transitions):
+            exploration = self.exploration
+            with self.pace.measuring(lambda: exploration.transitions):
                 exploration.switch(self.summands)
                 exploration.advance(budget, pulse, roam=roam)
-            # Each state that it has found must still be expanded.
-            waiting = pace.done * (exploration.states / max(1, exploration.expanded) - 1)
-            pace.backlog = waiting / max(pace.rate, budgets.WARM_RATE)
+            self._estimate_backlog(exploration)
         except UnsupportedError as error:
             _log.debug("%s", error)
             self.refusal = error
+
+    def switch_to(self, summands: LinearProcess) -> None:
+        """Go on with the summands of a process that has the same states and steps."""
+        self.summands = summands
+
+    def record_refusal(self, refusal: UnsupportedError) -> None:
+        self.refusal = refusal
+
+    def record_progress(self, search: GrowingSearch, rate: float, seconds: float) -> None:
+        """The exploration has gone on in shards for so many seconds more."""
+        pace = self.pace
+        pace.done, pace.rate = max(pace.done, search.transitions), rate
+        pace.seconds += seconds
+        self._estimate_backlog(search)
 
     def forget(self) -> None:
         """Free the states. No census that was given out may be asked anything new afterwards."""
         if self.exploration is not None:
             self.exploration.close()
         self.exploration, self._taken, self.pace = None, [], Pace()
+
+    def _estimate_backlog(self, search: GrowingSearch) -> None:
+        """Each state that it has found must still be expanded."""
+        waiting = search.transitions * (search.states / max(1, search.expanded) - 1)
+        self.pace.backlog = waiting / max(self.pace.rate, budgets.WARM_RATE)
 
     def _record(self, sample: Sample) -> None:
         _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")

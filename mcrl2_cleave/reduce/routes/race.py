@@ -28,6 +28,8 @@ SETBACKS = (NoCutError, ToolError, UndefinedConditionError, UnsupportedError)
 
 @dataclass(eq=False)
 class Route(Generic[T]):
+    """One way to the answer, which advances a slice of time at once."""
+
     name: str
     steps: Generator[None, None, T | None]
     """Each takes a slice of time. A trial that only enters other routes returns None."""
@@ -57,6 +59,8 @@ def _turn(trial: Route[T]) -> float:
 
 
 class Race(Generic[T]):
+    """Shares out time between routes until the first has an answer."""
+
     def __init__(self, watch: Watch) -> None:
         self.routes: list[Route[T]] = []
         self._watch, self._crowded = watch, False
@@ -153,7 +157,10 @@ class Race(Generic[T]):
 
     def _relieve_memory(self, leader: Route[T]) -> None:
         """Near the limit the losing routes go, trials first, since they hold on to the sample."""
-        while len(self.routes) > 1 and (load := self._watch.scales.load()) > budgets.CROWDED_MEMORY:
+        while (
+            len(self.routes) > 1
+            and (load := self._watch.memory_limit.load()) > budgets.CROWDED_MEMORY
+        ):
             losers = [route for route in self.routes if route is not leader]
             losing = max(losers, key=lambda route: (route.rank >= 0, route.spent))
             if leader.rank < 0 <= losing.rank and load < budgets.FULL_MEMORY:
@@ -165,7 +172,7 @@ class Race(Generic[T]):
             self._drop(losing, "memory is short")
             if losing.free is not None and losing.free != leader.free:
                 losing.free()
-            self._watch.scales.load(afresh=True)
+            self._watch.memory_limit.load(afresh=True)
 
     def _drop(self, route: Route[T], reason: str) -> None:
         _log.debug("%s ends after %.2f s: %s", route.name, route.spent, reason)

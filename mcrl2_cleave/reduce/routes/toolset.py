@@ -20,24 +20,33 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority.whole import seems_repeatable
 from mcrl2_cleave.reduce.goal import Answer
 from mcrl2_cleave.reduce.pace import ARRIVED, Pace
-from mcrl2_cleave.reduce.prepare.form import Known, Model
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge, WholeSpace
 from mcrl2_cleave.reduce.routes.race import Race, Route
-from mcrl2_cleave.reduce.routes.settings import Setting, settings_for
+from mcrl2_cleave.reduce.routes.toolset_settings import ToolsetSetting, settings_for
 
 _log = logging.getLogger(__name__)
 
 
-class ToolsetWhole:
-    """`cleanup` waits for its runs to end. The first may outlast the race, for the authority."""
+class ToolsetRoute:
+    """The route of the whole on lps2lts, which may run with several settings at once.
 
-    def __init__(self, model: Model, race: Race[Answer], cleanup: ExitStack, alone: bool) -> None:
-        assert model.run.tools is not None
-        self._model, self._tools, self._cores = model, model.run.tools, model.run.threads
+    `cleanup` waits for its runs to end. The first may outlast the race, for the authority.
+    """
+
+    def __init__(
+        self, knowledge: Knowledge, race: Race[Answer], cleanup: ExitStack, alone: bool
+    ) -> None:
+        assert knowledge.run.tools is not None
+        self._knowledge, self._tools, self._cores = (
+            knowledge,
+            knowledge.run.tools,
+            knowledge.run.threads,
+        )
         self._race, self._cleanup, self._began = race, cleanup, monotonic()
         self._settings = settings_for(self._tools, max(1, self._cores - (not alone)), self._cores)
         name = "exploring the whole process with lps2lts"
         self.route: Route[Answer] = Route(name, self._steps(), -3, self._review, self.stop)
-        if self._cores > 1 and seems_repeatable(model):
+        if self._cores > 1 and seems_repeatable(knowledge):
             self._start(self._settings[0])
         self._first_run = self._settings[0].job
 
@@ -52,8 +61,8 @@ class ToolsetWhole:
                 self._stop(setting)
         return self._settings[0].job
 
-    def _steps(self) -> Generator[None, None, Known]:
-        form, watch = self._model.folded, self._model.run.watch
+    def _steps(self) -> Generator[None, None, WholeSpace]:
+        form, watch = self._knowledge.folded, self._knowledge.run.watch
         while form.sampler.is_builtin or (space := form.sampler.whole) is None:
             ended = [s for s in self._settings if s.job and s.job.ended]
             setting = max(ended or self._running(), key=lambda s: s.done, default=None)
@@ -64,9 +73,9 @@ class ToolsetWhole:
                 except CleaveError as error:
                     self._fail(setting, error)
             yield
-        return Known(space, form, self._tools.name, space.lts.states)
+        return WholeSpace(space, form, self._tools.name, space.lts.states)
 
-    def _fail(self, setting: Setting, error: CleaveError) -> None:
+    def _fail(self, setting: ToolsetSetting, error: CleaveError) -> None:
         if isinstance(error, InterruptedToolError):
             raise CleaveError(str(error)) from None
         if setting is self._settings[0] or not isinstance(error, ToolError | LimitError):
@@ -81,7 +90,7 @@ class ToolsetWhole:
 
     def _review(self) -> Pace | None:
         """It claims our time only to keep its cores free; with a core to spare, it needs none."""
-        sampler = self._model.folded.sampler
+        sampler = self._knowledge.folded.sampler
         sampled = not sampler.is_builtin and sampler.exhausted
         if sampled or any(setting.job and setting.job.ended for setting in self._settings):
             return ARRIVED
@@ -108,9 +117,9 @@ class ToolsetWhole:
             unknown = [setting for setting in times if not setting.compiled and not setting.rate]
             self._start(unknown[0] if unknown else min(times, key=times.__getitem__))
 
-    def _has_lost(self, setting: Setting) -> bool:
+    def _has_lost(self, setting: ToolsetSetting) -> bool:
         alone = self._running() == [setting]
-        if alone and setting.job is self._first_run and seems_repeatable(self._model):
+        if alone and setting.job is self._first_run and seems_repeatable(self._knowledge):
             return False
         # Until it is measured, it stands for the compiled setting that its rate will tell about.
         kin = [s for s in self._settings if s.cached == setting.cached and not setting.rate]
@@ -122,7 +131,9 @@ class ToolsetWhole:
             for horizon in map(self._horizon, (2, 60))
         )
 
-    def _best_time(self, horizon: float, rivals: list[Pace], but: Setting | None = None) -> float:
+    def _best_time(
+        self, horizon: float, rivals: list[Pace], but: ToolsetSetting | None = None
+    ) -> float:
         """Of what is under way and has been measured."""
         measured = [s for s in self._running() if s.rate and s is not but]
         times = [setting.time_to(horizon, self._settings) for setting in measured]
@@ -135,13 +146,13 @@ class ToolsetWhole:
     def _rivals(self) -> list[Pace]:
         return [route.pace for route in self._race.routes if route.pace and route is not self.route]
 
-    def _running(self) -> list[Setting]:
+    def _running(self) -> list[ToolsetSetting]:
         return [setting for setting in self._settings if setting.job]
 
-    def _start(self, setting: Setting) -> None:
-        self._cleanup.enter_context(setting.start(self._tools, self._model.folded.process))
+    def _start(self, setting: ToolsetSetting) -> None:
+        self._cleanup.enter_context(setting.start(self._tools, self._knowledge.folded.process))
 
-    def _stop(self, setting: Setting) -> None:
+    def _stop(self, setting: ToolsetSetting) -> None:
         if setting.job is not None:
             _log.debug("stopping lps2lts at %.0f transitions a second", setting.rate or 0)
             setting.job.cancel(wait=False)

@@ -11,7 +11,7 @@ from mcrl2_cleave.lts.network import Network, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.context import Contexts, results_in
-from mcrl2_cleave.reduce.compose.memo import Shrunk
+from mcrl2_cleave.reduce.compose.memo import MinimisedPart
 from mcrl2_cleave.reduce.report import Size, size_of
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import Watch
@@ -23,7 +23,7 @@ Members = tuple[int, ...]
 _EFFORT_PER_VECTOR = 50
 
 
-class Attempt(NamedTuple):
+class GroupAttempt(NamedTuple):
     """What came of trying a group."""
 
     members: Members
@@ -44,7 +44,9 @@ class Attempt(NamedTuple):
         return self.product.transitions + _EFFORT_PER_VECTOR * len(self.view.contexts)
 
 
-def attempts(contexts: Contexts, groups: Sequence[Network], most: Size, run: Run) -> list[Attempt]:
+def attempts(
+    contexts: Contexts, groups: Sequence[Network], most: Size, run: Run
+) -> list[GroupAttempt]:
     """Each group is given as `restriction` cuts it out of the network."""
     views = [view_of(group.components, group.vectors) for group in groups]
     networks = [
@@ -54,23 +56,23 @@ def attempts(contexts: Contexts, groups: Sequence[Network], most: Size, run: Run
     try:
         results = _shrunk(networks, contexts, most, run, _sparing(run.watch))
     except _NoRoomError:
-        results = [Shrunk(most, None)] * len(groups)
+        results = [MinimisedPart(most, None)] * len(groups)
     return [
-        Attempt(tuple(k for k in group.components if k in contexts.components), view, *result)
+        GroupAttempt(tuple(k for k in group.components if k in contexts.components), view, *result)
         for group, view, result in zip(groups, views, results, strict=True)
     ]
 
 
 class _NoRoomError(Exception):
-    pass
+    """A group has used up its share of the memory that was left."""
 
 
 def _sparing(watch: Watch) -> Pulse:
     """A mere trial must not end the run, so it gets half of the memory that is left."""
-    most = (watch.scales.load() + 1) / 2
+    most = (watch.memory_limit.load() + 1) / 2
 
     def pulse(states: int, transitions: int) -> None:
-        if watch.scales.load() > most:
+        if watch.memory_limit.load() > most:
             raise _NoRoomError
         watch.pulse(states, transitions)
 
@@ -94,13 +96,13 @@ def _shrunk(
     most: Size,
     run: Run,
     pulse: Pulse,
-) -> list[Shrunk]:
+) -> list[MinimisedPart]:
     engine, equivalence, _, memo = contexts.quotient
     jobs = [(*group, most, engine, equivalence, run.threads) for group in groups]
     if memo is None:
         return run.executor.map(_compose, jobs, pulse)
     keys = [memo.key(g.components.values(), g.vectors, strong) for g, strong in groups]
-    results: dict[int, Shrunk] = {}
+    results: dict[int, MinimisedPart] = {}
     for i, key in enumerate(keys):
         if (known := memo.recall(key)) and known.settles(most):
             results[i] = known
@@ -119,10 +121,10 @@ def _compose(
     equivalence: Equivalence,
     threads: int,
     pulse: Pulse,
-) -> Shrunk:
+) -> MinimisedPart:
     product = group.product(threads=threads)
     complete = product.run(most.states, most.transitions, pulse)
     size = size_of(product)
     if not complete or size.states > most.states:
-        return Shrunk(size, None)
-    return Shrunk(size, engine.minimise(product.take(), equivalence, pulse, strong=strong))
+        return MinimisedPart(size, None)
+    return MinimisedPart(size, engine.minimise(product.take(), equivalence, pulse, strong=strong))

@@ -1,21 +1,20 @@
-"""The process that a run works on, with everything derived from it on demand."""
+"""The model that a question is about, with everything derived from it on demand."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
 from contextlib import suppress
-from copy import copy
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.separation import Partition
 from mcrl2_cleave.errors import InputError, NoCutError
 from mcrl2_cleave.lps.globals import fix_globals
-from mcrl2_cleave.lps.normalise import Normalised, normalise
+from mcrl2_cleave.lps.normalise import Normalised
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
-from mcrl2_cleave.lps.terms import Variable
+from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.candidates import Candidate, Proposer
 from mcrl2_cleave.partition.census import Census
@@ -23,7 +22,8 @@ from mcrl2_cleave.partition.groups import matching, named_partition, resized, sh
 from mcrl2_cleave.partition.registry import Registry
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.cut import Cut
-from mcrl2_cleave.reduce.prepare.form import Form, Model
+from mcrl2_cleave.reduce.prepare.form import Form
+from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
 from mcrl2_cleave.reduce.prepare.observer import Hiding, Observer
 from mcrl2_cleave.reduce.prepare.sampler import Sampler
 from mcrl2_cleave.reduce.report import SummandReport
@@ -33,44 +33,57 @@ from mcrl2_cleave.unfold.marks import MISSHAPEN
 _log = logging.getLogger(__name__)
 
 
-class Subject:
-    """A model in one form, as one observer sees it."""
+@dataclass
+class _Derived:
+    """What follows from the fields of a `PreparedModel`, once someone has needed it."""
 
-    def __init__(self, original: LinearProcess, cut: Cut, run: Run, registry: Registry) -> None:
-        self.original, self.cut, self.registry = original, cut, registry
-        self.invariant = Invariant()
-        self.observer: Observer = Hiding()
-        # Every route and engine has to give the global variables the same values.
-        self.model = Model(fix_globals(original) if original.global_variables else original, run)
-        self.form = self.model.folded
-        self._normalised: Normalised | None = None
-        if not cut.automatic and not cut.parameters:
-            registry.heuristic(cut.partition)
+    # Not by `cached_property`: in Python 3.11 a route that pauses in one holds up all others.
+    normalised: Normalised | None = None
+    proposer: Proposer | None = None
 
-    def observed_by(self, observer: Observer) -> Subject:
-        other = self.in_form(self.model.folded)
-        other.observer = observer
-        return other
 
-    def in_form(self, form: Form) -> Subject:
-        other = copy(self)
-        other.form, other._normalised = form, None
-        vars(other).pop("proposer", None)
-        return other
+@dataclass(frozen=True, eq=False)
+class PreparedModel:
+    """A model in one form, as one observer sees it, with how the user wants it cut.
 
-    def for_cutting(self, *, proved: bool = False) -> Subject:
+    It never changes. What is learned on the way goes to `knowledge`, which its variants share.
+    """
+
+    original: LinearProcess
+    cut: Cut
+    registry: Registry
+    knowledge: Knowledge
+    form: Form
+    observer: Observer = field(default_factory=Hiding)
+    invariant: Invariant = field(default_factory=Invariant)
+    _derived: _Derived = field(default_factory=_Derived, init=False, repr=False)
+
+    def observed_by(self, observer: Observer) -> PreparedModel:
+        return replace(self, observer=observer, form=self.knowledge.folded)
+
+    def in_form(self, form: Form) -> PreparedModel:
+        return replace(self, form=form)
+
+    def under(self, invariant: Term) -> PreparedModel:
+        return replace(self, invariant=Invariant(invariant, self.cut.use_next_state))
+
+    @property
+    def run(self) -> Run:
+        return self.knowledge.run
+
+    def for_cutting(self, *, proved: bool = False) -> PreparedModel:
         """In the form whose parameters the user names, or else in the one that cuts better.
 
         With `proved`, an unfolding must be known never to leave its shape.
         """
-        model, names = self.model, [*chain(*self.cut.parameters), *self.cut.shared]
+        knowledge, names = self.knowledge, [*chain(*self.cut.parameters), *self.cut.shared]
         if names:
             with suppress(InputError):
-                matching(model.folded.process, names)
+                matching(knowledge.folded.process, names)
                 return self
         unasked = not names and self.sampler.is_builtin and self.may_cut_unfolded
-        wanted = self.may_cut_unfolded if names else unasked and model.is_lumped()
-        form = model.unfolded() if wanted else None
+        wanted = self.may_cut_unfolded if names else unasked and knowledge.is_lumped()
+        form = knowledge.unfolded() if wanted else None
         if form is None or form.unfolding is None or (proved and not form.unfolding.proved):
             return self
         return self.in_form(form) if names or self.pays(form) else self
@@ -85,7 +98,7 @@ class Subject:
         census = unfolded.sampler.first()
         if unfolded.is_misshapen():
             return False
-        folded = self.model.folded.sampler.first().sample.states
+        folded = self.knowledge.folded.sampler.first().sample.states
         return len(self.original.parameters) < 2 or budgets.GROWTH * census.sample.states >= folded
 
     @property
@@ -96,34 +109,16 @@ class Subject:
         """The first sample of the whole process."""
         return self.sampler.first()
 
-    def normalise(self) -> LinearProcess:
-        """The form's normalised process with nothing hidden, which all observers share."""
-        form, watch = self.form, self.model.run.watch
-        if form.normalised is None:
-            watch.stage("normalising")
-            made = normalise(form.process, watch.pulse, split_disjunctions=self.cut.split_summands)
-            if form.unfolding is not None:
-                made = made._replace(origins=tuple(form.unfolding.origins[i] for i in made.origins))
-            form.normalised = made
-        return form.normalised.process
-
-    def explore_normalised(self) -> None:
-        """Summands that read less hit their caches more, unless they only became more."""
-        process, made = self.normalise(), self.form.normalised
-        if made and not made.clustered and process.summands != self.form.process.summands:
-            self.sampler.summands = process
-
     @property
     def normalised(self) -> Normalised:
         """Without what the observer never sees. Its origins are summands of the original."""
-        if self._normalised is None:
-            process, origins = self.normalise(), dict[Summand, int]()
-            assert self.form.normalised is not None
-            for summand, origin in zip(process.summands, self.form.normalised.origins, strict=True):
+        if self._derived.normalised is None:
+            shared, origins = self.knowledge.normalised(self.form), dict[Summand, int]()
+            for summand, origin in zip(shared.process.summands, shared.origins, strict=True):
                 origins.setdefault(self._visible(summand), origin)
-            visible = process._replace(summands=tuple(origins))
-            self._normalised = Normalised(visible, tuple(origins.values()))
-        return self._normalised
+            visible = shared.process._replace(summands=tuple(origins))
+            self._derived.normalised = Normalised(visible, tuple(origins.values()))
+        return self._derived.normalised
 
     def _visible(self, summand: Summand) -> Summand:
         actions = self.observer.of_summand(summand.actions)
@@ -137,9 +132,12 @@ class Subject:
     def process(self) -> LinearProcess:
         return self.normalised.process
 
-    @cached_property
+    @property
     def proposer(self) -> Proposer:
-        return Proposer(self.process, self.registry, self.sample, self.model.run.watch.pulse)
+        if self._derived.proposer is None:
+            pulse = self.run.watch.pulse
+            self._derived.proposer = Proposer(self.process, self.registry, self.sample, pulse)
+        return self._derived.proposer
 
     def require_parameters(self) -> None:
         count = len(self.form.process.parameters)
@@ -179,7 +177,7 @@ class Subject:
 
     def matrix(self) -> tuple[SummandReport, ...]:
         """What each summand reads and writes: once normalised, if the run got that far."""
-        process = self.process if self._normalised else self.form.process
+        process = self.process if self._derived.normalised else self.form.process
         position = {parameter: i for i, parameter in enumerate(process.parameters)}
 
         def names(variables: Iterable[Variable]) -> tuple[str, ...]:
@@ -193,3 +191,13 @@ class Subject:
             return SummandReport(actions, names(changing.reads()), names(changing.writes()))
 
         return tuple(map(row, process.summands))
+
+
+def prepare(original: LinearProcess, cut: Cut, run: Run, registry: Registry) -> PreparedModel:
+    """The model as it was written, with nothing hidden and nothing learned yet."""
+    # Every route and engine has to give the global variables the same values.
+    process = fix_globals(original) if original.global_variables else original
+    if not cut.automatic and not cut.parameters:
+        registry.heuristic(cut.partition)
+    knowledge = Knowledge(process, run, split_summands=cut.split_summands)
+    return PreparedModel(original, cut, registry, knowledge, knowledge.folded)

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 
-class Composed(NamedTuple):
+class ComposedProduct(NamedTuple):
+    """A complete product, with the sizes of the components and groups that went into it."""
+
     lts: Lts | ShardedLts | None
     """None if the transitions were only counted or streamed."""
     size: Size
@@ -28,8 +30,8 @@ class Composed(NamedTuple):
 
 
 def kept_product(
-    store: Store, network: Network, settings: object, work: Callable[[], Composed]
-) -> Composed:
+    store: Store, network: Network, settings: object, work: Callable[[], ComposedProduct]
+) -> ComposedProduct:
     """An entry is one line of JSON with the sizes, and then the transition system if any.
 
     A product that is in shards is not kept, since it would have to pass through this machine.
@@ -48,12 +50,12 @@ def kept_product(
     return composed
 
 
-def _read_composed(entry: IO[bytes]) -> Composed:
+def _read_composed(entry: IO[bytes]) -> ComposedProduct:
     size, minimised, groups = json.loads(entry.readline())
     body = entry.tell()
     has_system = bool(entry.read(1))
     entry.seek(body)
-    return Composed(
+    return ComposedProduct(
         Lts.read(entry) if has_system else None,
         Size(*size),
         {component: Size(*counts) for component, counts in minimised},

@@ -21,7 +21,9 @@ _STALLED = 0.01
 
 
 @dataclass(eq=False)
-class Setting:
+class ToolsetSetting:
+    """The options of one run of lps2lts on the whole, with its measured rate."""
+
     cached: bool
     compiled: bool
     threads: int
@@ -58,7 +60,7 @@ class Setting:
             elif monotonic() - then > budgets.PROBATION_SECONDS:
                 self.rate = _STALLED
 
-    def expected_rate(self, settings: Sequence[Setting]) -> float:
+    def expected_rate(self, settings: Sequence[ToolsetSetting]) -> float:
         """As measured, or else the most that the interpreted settings suggest."""
         known = {s.cached: s.rate / s.threads for s in settings if s.rate and not s.compiled}
         per_core = known.get(self.cached) or 2 * max(known.values(), default=inf)
@@ -67,13 +69,15 @@ class Setting:
         most = budgets.FASTEST_TOOLSET / (1 if self.compiled else 4)
         return self.rate or min(per_core, most) * self.threads
 
-    def time_to(self, horizon: float, settings: Sequence[Setting]) -> float:
+    def time_to(self, horizon: float, settings: Sequence[ToolsetSetting]) -> float:
         age = monotonic() - self.job.started if self.job else 0
         compiling = max(1, budgets.COMPILE_SECONDS - age) * (self.compiled and not self.exploring)
         return compiling + Pace(self.done, self.expected_rate(settings)).time_to(horizon)
 
 
-def settings_for(tools: ToolsetEngine, spare: int, cores: int) -> list[Setting]:
+def settings_for(tools: ToolsetEngine, spare: int, cores: int) -> list[ToolsetSetting]:
     """Interpreted ones first. Only a compiled one is worth taking the last core from us."""
     kinds = (False, True) if tools.rewriter is None else (tools.rewriter == "jittyc",)
-    return [Setting(cached, c, cores if c else spare) for c in kinds for cached in (True, False)]
+    return [
+        ToolsetSetting(cached, c, cores if c else spare) for c in kinds for cached in (True, False)
+    ]

@@ -93,7 +93,7 @@ cdef class Classes:
         if self.question.rules.strong_end:
             return self.find_sharp()
         if self.question.rules.branching:
-            self.contract(numbers)
+            self.contract_cycles(numbers)
             numbers.release()
         elif self.system.steps.size() >= WORTH_SKETCH:
             sketch(self.system, self.question, self.block_of, self.heart)
@@ -113,7 +113,7 @@ cdef class Classes:
         cdef Array[uint32_t] numbers
         cdef bint agree
         sketch(lts, question, self.block_of, self.heart)
-        self.contract(numbers)
+        self.contract_cycles(numbers)
         if state_count(self.system) == state_count(lts):
             return self.refine(self.question)
         self.refine(Question(question.rules, question.threads, question.hash_mask, 0, 0))
@@ -128,9 +128,9 @@ cdef class Classes:
         self.system, self.question = lts, question
         sketch(lts, question, self.block_of, self.heart)
         refine_by_splitters(lts, question, self.block_of, self.heart)
-        return self.contract(numbers)
+        return self.contract_cycles(numbers)
 
-    cdef int contract(self, Array[uint32_t]& numbers) except -1:
+    cdef int contract_cycles(self, Array[uint32_t]& numbers) except -1:
         """Contract the tau cycles within the blocks, if there are blocks yet."""
         cdef Array[uint32_t] block_of
         cdef size_t state

@@ -22,9 +22,9 @@ from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.normalise import normalise
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
-from mcrl2_cleave.lts.minimise import minimise
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.system import Lts
 

@@ -20,7 +20,7 @@ from pathlib import Path
 from measuring import aut_size
 
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES, Equivalence
-from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.lts.system import Lts
 
 TAU, A, B = 0, 1, 2

@@ -23,15 +23,15 @@ import psutil
 from measuring import MOST_BYTES
 
 from mcrl2_cleave import CleaveError, Cut, LimitError, Resources
+from mcrl2_cleave.check.decision import built_in_solution
 from mcrl2_cleave.check.models import CheckedModel
 from mcrl2_cleave.check.plan import plans_for
 from mcrl2_cleave.check.properties import Question, posed
-from mcrl2_cleave.check.solving import built_in_solution
-from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
-from mcrl2_cleave.formats.text.syntax import Source
+from mcrl2_cleave.engines.toolset.solving import ModelCheckingProblem, ToolsetSolver
+from mcrl2_cleave.formats.text.syntax import SourceText
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
 from mcrl2_cleave.jobs.loading import load_process, load_text
-from mcrl2_cleave.jobs.resources import workbench
+from mcrl2_cleave.jobs.resources import job_setup
 from mcrl2_cleave.lts.pulse import no_pulse
 
 
@@ -40,7 +40,7 @@ class Timing(NamedTuple):
     seconds: float
 
 
-def _by_the_toolset(solver: ToolsetSolver, problem: Problem, limit: float) -> Timing:
+def _by_the_toolset(solver: ToolsetSolver, problem: ModelCheckingProblem, limit: float) -> Timing:
     """A tool that runs out of time or memory counts as if it had answered then."""
 
     def spent() -> float:
@@ -61,12 +61,12 @@ def _by_the_toolset(solver: ToolsetSolver, problem: Problem, limit: float) -> Ti
 
 
 def _measure(model: Path, formula: Path, limit: float) -> tuple[int, Timing, Timing]:
-    with workbench(Resources(engine="builtin", max_memory=MOST_BYTES)) as bench:
-        process = load_process(model, bench)
-        question = Question(formula.stem, file=Source(str(formula), load_text(formula)))
+    with job_setup(Resources(engine="builtin", max_memory=MOST_BYTES)) as setup:
+        process = load_process(model, setup)
+        question = Question(formula.stem, file=SourceText(str(formula), load_text(formula)))
         (plan,) = plans_for([posed(question, process, None, no_pulse)], evaluating=True)
-        checked = CheckedModel(process, Cut(), bench.run, bench.registry, reduce_with_invariants)
-        space, toolset = checked.reduced(plan, None).space, bench.toolset
+        checked = CheckedModel(process, Cut(), setup.run, setup.registry, reduce_with_invariants)
+        space, toolset = checked.reduced(plan, None).space, setup.toolset
     started = time.process_time()
     solution = built_in_solution(plan, space, no_pulse)
     solution.verified(no_pulse)
@@ -74,7 +74,9 @@ def _measure(model: Path, formula: Path, limit: float) -> tuple[int, Timing, Tim
     del solution
     assert toolset is not None, "the mCRL2 tools were not found"
     text = plan.property.text or ""
-    problem = Problem(space, process.data, process.action_labels, text, plan.may_flatten)
+    problem = ModelCheckingProblem(
+        space, process.data, process.action_labels, text, plan.may_flatten
+    )
     return space.lts.states, ours, _by_the_toolset(ToolsetSolver(toolset), problem, limit)
 
 

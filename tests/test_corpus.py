@@ -11,7 +11,7 @@ from models import explore, load, size
 from mcrl2_cleave import CleaveError, Cut, Resources, Size, reduce_process, split_process
 from mcrl2_cleave.formats.aut import read_aut
 from mcrl2_cleave.formats.lps import read_lps
-from mcrl2_cleave.lts.minimise import equivalent
+from mcrl2_cleave.lts.minimiser.minimise import equivalent
 
 
 def check(model, path):

@@ -21,7 +21,7 @@ import pytest
 from command_line import EXAMPLES, ROOT
 
 import mcrl2_cleave
-from mcrl2_cleave.cli.group import COMMANDS, program
+from mcrl2_cleave.cli.parsing.group import COMMANDS, program
 from mcrl2_cleave.engines.store import LAYOUT_VERSION
 from mcrl2_cleave.formats import limits
 from mcrl2_cleave.formats.text import linear, tokens

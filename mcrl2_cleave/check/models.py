@@ -6,12 +6,12 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
-from mcrl2_cleave.check.plan import Plan
+from mcrl2_cleave.check.plan import ReductionPlan
 from mcrl2_cleave.check.report import Verdict
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.formats.text.printer import show_multi_action
-from mcrl2_cleave.logic.hiding import Spectacles
+from mcrl2_cleave.logic.hiding import FormulaObserver
 from mcrl2_cleave.lps.operators import head_of
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import FunctionSort
@@ -36,7 +36,7 @@ Lookout = Callable[[Exploration], None]
 
 class ReducedModel(NamedTuple):
     space: StateSpace
-    spectacles: Spectacles
+    observer: FormulaObserver
     facts: Verdict
     """All of a verdict that the reduction fixes."""
 
@@ -57,7 +57,7 @@ class CheckedModel:
         self._prepared: dict[DataSpecification, PreparedModel] = {}
         self._reduced: dict[Hashable, ReducedModel] = {}
 
-    def prepared_for(self, plan: Plan) -> PreparedModel | None:
+    def prepared_for(self, plan: ReductionPlan) -> PreparedModel | None:
         """The process as a property has it: the data of a formula file may change its steps."""
         if not isinstance(self.given, LinearProcess):
             return None
@@ -70,52 +70,52 @@ class CheckedModel:
     def prepare(self, process: LinearProcess) -> PreparedModel:
         return prepare(process, self._cut, self._run, self._registry)
 
-    def reduced(self, plan: Plan, lookout: Lookout | None) -> ReducedModel:
+    def reduced(self, plan: ReductionPlan, lookout: Lookout | None) -> ReducedModel:
         """Modulo an equivalence that preserves the plan's property."""
         if plan.key not in self._reduced:
             self._reduced[plan.key] = self._reduce(plan, lookout)
-        space, spectacles, facts = self._reduced[plan.key]
+        space, observer, facts = self._reduced[plan.key]
         if plan.adequacy.assumes_progress and has_deadlock(space.lts):
             plan.allow_for_deadlocks()
             return self.reduced(plan, lookout)
         facts = replace(facts, name=plan.name, reason=plan.adequacy.reason)
-        return ReducedModel(space, spectacles, facts)
+        return ReducedModel(space, observer, facts)
 
     def reduce_process(
-        self, prepared: PreparedModel, spectacles: Spectacles, goal: Goal
+        self, prepared: PreparedModel, observer: FormulaObserver, goal: Goal
     ) -> tuple[StateSpace, int]:
         """With the number of components that it was cut into."""
-        reduction = self._reducer(prepared.observed_by(spectacles), goal)
+        reduction = self._reducer(prepared.observed_by(observer), goal)
         assert reduction.space is not None
         return reduction.space, len(reduction.components)
 
-    def _reduce(self, plan: Plan, lookout: Lookout | None) -> ReducedModel:
-        spectacles, equivalence = plan.spectacles(), plan.adequacy.equivalence
+    def _reduce(self, plan: ReductionPlan, lookout: Lookout | None) -> ReducedModel:
+        observer, equivalence = plan.observer(), plan.adequacy.equivalence
         if (prepared := self.prepared_for(plan)) is None:
-            space, components = self._minimised(spectacles, equivalence), 0
+            space, components = self._minimised(observer, equivalence), 0
         else:
             goal = Goal(equivalence, lookout=lookout)
-            space, components = self.reduce_process(prepared, spectacles, goal)
-        strong = spectacles.kept(strong=True)
+            space, components = self.reduce_process(prepared, observer, goal)
+        strong = observer.kept(strong=True)
         if strong and self._run.minimiser.name != "builtin":
             # Other minimisers know nothing between the two.
             equivalence, strong = "bisim", ()
         facts = Verdict(
             name=plan.name,
-            kept=spectacles.kept(),
+            kept=observer.kept(),
             equivalence=equivalence,
             strong=strong,
             components=components,
             reduced=size_of(space.lts),
             system=_transitions_to_draw(space),
         )
-        return ReducedModel(space, spectacles, facts)
+        return ReducedModel(space, observer, facts)
 
-    def _minimised(self, spectacles: Spectacles, equivalence: Equivalence) -> StateSpace:
+    def _minimised(self, observer: FormulaObserver, equivalence: Equivalence) -> StateSpace:
         assert isinstance(self.given, LtsFile)
         self._run.watch.stage("minimising")
-        lts, labels = observed(self.given.space, spectacles)
-        strong, pulse = strong_labels(labels, spectacles, equivalence), self._run.watch.pulse
+        lts, labels = observed(self.given.space, observer)
+        strong, pulse = strong_labels(labels, observer, equivalence), self._run.watch.pulse
         return StateSpace(
             self._run.minimiser.minimise(lts, equivalence, pulse, strong=strong), labels
         )

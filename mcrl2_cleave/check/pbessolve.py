@@ -8,12 +8,12 @@ from functools import partial
 from time import monotonic
 from typing import Literal
 
+from mcrl2_cleave.check.decision import Decision
 from mcrl2_cleave.check.models import CheckedModel
-from mcrl2_cleave.check.plan import Plan
+from mcrl2_cleave.check.plan import ReductionPlan
 from mcrl2_cleave.check.report import Verdict
-from mcrl2_cleave.check.solving import Decision
 from mcrl2_cleave.engines.background import Background
-from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
+from mcrl2_cleave.engines.toolset.solving import ModelCheckingProblem, ToolsetSolver
 from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
@@ -75,7 +75,7 @@ class PbessolveJobs:
 
     def __init__(self, model: CheckedModel, solver: ToolsetSolver | None, run: Run) -> None:
         self._model, self._solver, self._run = model, solver, run
-        self._jobs: dict[Plan, PbessolveJob] = {}
+        self._jobs: dict[ReductionPlan, PbessolveJob] = {}
 
     def __iter__(self) -> Iterator[PbessolveJob]:
         return iter(list(self._jobs.values()))
@@ -83,10 +83,10 @@ class PbessolveJobs:
     def __len__(self) -> int:
         return len(self._jobs)
 
-    def of(self, plan: Plan) -> PbessolveJob | None:
+    def of(self, plan: ReductionPlan) -> PbessolveJob | None:
         return self._jobs.get(plan)
 
-    def can_take(self, plan: Plan) -> bool:
+    def can_take(self, plan: ReductionPlan) -> bool:
         return bool(plan.property.text and self._solver and self._solver.is_complete)
 
     def has_a_chance(self, size: int) -> bool:
@@ -114,7 +114,7 @@ class PbessolveJobs:
         process = prepared.knowledge.folded.process._replace(data=self._model.given.data)
         self._start(decision, role, partial(self._solver.holds_of_process, process, text), seconds)
 
-    def end(self, plan: Plan) -> None:
+    def end(self, plan: ReductionPlan) -> None:
         if (job := self._jobs.pop(plan, None)) is not None:
             job.background.cancel()
 
@@ -124,7 +124,7 @@ class PbessolveJobs:
         self.end(decision.plan)
         self._jobs[decision.plan] = PbessolveJob(decision, role, work, seconds)
 
-    def _on_system(self, plan: Plan, space: StateSpace) -> Callable[[Pulse], bool]:
+    def _on_system(self, plan: ReductionPlan, space: StateSpace) -> Callable[[Pulse], bool]:
         solver, problem = self._solver, problem_of(plan, space, self._model)
         assert solver is not None
         solver.require()
@@ -133,7 +133,7 @@ class PbessolveJobs:
         return partial(solver.holds, problem)
 
 
-def problem_of(plan: Plan, space: StateSpace, model: CheckedModel) -> Problem:
+def problem_of(plan: ReductionPlan, space: StateSpace, model: CheckedModel) -> ModelCheckingProblem:
     given, text = model.given, plan.property.text
     assert text is not None
-    return Problem(space, given.data, given.action_labels, text, plan.may_flatten)
+    return ModelCheckingProblem(space, given.data, given.action_labels, text, plan.may_flatten)

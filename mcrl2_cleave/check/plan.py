@@ -9,13 +9,13 @@ from mcrl2_cleave.check.properties import Property
 from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.logic.adequacy import Adequacy, adequacy
 from mcrl2_cleave.logic.formula import Quantifier, modalities, subformulas
-from mcrl2_cleave.logic.hiding import Spectacles, distinctions
+from mcrl2_cleave.logic.hiding import FormulaObserver, distinctions
 from mcrl2_cleave.logic.matching import Matcher
 from mcrl2_cleave.logic.narrowing import narrowed
 from mcrl2_cleave.solve.positions import Grounding
 
 
-class Plan:
+class ReductionPlan:
     """It counts on the model having no deadlock, where that helps, until it is told of one."""
 
     def __init__(self, asked: Property, matcher: Matcher) -> None:
@@ -38,9 +38,9 @@ class Plan:
         strong = frozenset(modality.steps for modality in self.adequacy.strong)
         return self.matcher, steps, strong, self.adequacy.equivalence
 
-    def spectacles(self) -> Spectacles:
+    def observer(self) -> FormulaObserver:
         strong = [modality.steps for modality in self.adequacy.strong]
-        return Spectacles(self.matcher, self._steps, strong)
+        return FormulaObserver(self.matcher, self._steps, strong)
 
     @cached_property
     def grounding(self) -> Grounding | UnsupportedError:
@@ -61,9 +61,9 @@ class Plan:
         return formula is not None and all(elements(variable.sort) for variable in variables)
 
 
-def plans_for(properties: Sequence[Property], *, evaluating: bool) -> list[Plan]:
+def plans_for(properties: Sequence[Property], *, evaluating: bool) -> list[ReductionPlan]:
     """Those that need strong bisimilarity come last, as they are the likeliest to be too large."""
     specifications = dict.fromkeys(asked.data for asked in properties)
     matchers = {data: Matcher(data, evaluating=evaluating) for data in specifications}
-    plans = [Plan(asked, matchers[asked.data]) for asked in properties]
+    plans = [ReductionPlan(asked, matchers[asked.data]) for asked in properties]
     return sorted(plans, key=lambda plan: plan.adequacy.equivalence == "bisim")

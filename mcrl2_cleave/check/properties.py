@@ -9,10 +9,10 @@ from functools import partial
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.builtin.exploration import Exploration
-from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
+from mcrl2_cleave.engines.toolset.solving import ModelCheckingProblem, ToolsetSolver
 from mcrl2_cleave.errors import InputError, ToolError, unknown
 from mcrl2_cleave.formats.lts import LtsFile
-from mcrl2_cleave.formats.text.syntax import Source
+from mcrl2_cleave.formats.text.syntax import SourceText
 from mcrl2_cleave.logic.formula import Formula, absence, deadlock_freedom
 from mcrl2_cleave.logic.places import Place, without_comments
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
@@ -35,7 +35,7 @@ class Question(NamedTuple):
 
     name: str
     actions: tuple[str, ...] = ()
-    file: Source | None = None
+    file: SourceText | None = None
     warns: bool = True
     """Whether to warn if the formula names an action that never happens."""
 
@@ -102,7 +102,7 @@ def _path_to_any(names: frozenset[str], exploration: Exploration) -> list[tuple[
 
 def _from_file(
     question: Question,
-    file: Source,
+    file: SourceText,
     model: LinearProcess | LtsFile,
     solver: ToolsetSolver | None,
     pulse: Pulse,
@@ -118,7 +118,9 @@ def _from_file(
             raise
         nothing = StateSpace(Lts(1, ()), ((),))
         try:
-            solver.vet(Problem(nothing, model.data, model.action_labels, file.text), pulse)
+            solver.vet(
+                ModelCheckingProblem(nothing, model.data, model.action_labels, file.text), pulse
+            )
         except ToolError:
             raise error from None
         name = question.name

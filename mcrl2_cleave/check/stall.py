@@ -11,7 +11,7 @@ from mcrl2_cleave.reduce.watch import Progress
 _SECONDS_OF_SILENCE, _SECONDS_OF_SILENCE_IF_NATIVE = 1.5, 15.0
 
 
-class Stall:
+class StallDetector:
     """Follows the progress of one reduction. The built-in engine refuses rather than stalls."""
 
     def __init__(self, prepared: PreparedModel) -> None:

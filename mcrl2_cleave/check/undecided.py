@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 
-from mcrl2_cleave.check.solving import Decision
+from mcrl2_cleave.check.decision import Decision
 from mcrl2_cleave.errors import CleaveError, LimitError, UnsupportedError
 from mcrl2_cleave.reduce.watch import Watch
 
@@ -14,7 +14,7 @@ _LONGEST_CAUSE = 140
 _NEEDS_MCRL2 = "pbessolve may be able to; install mCRL2 from https://www.mcrl2.org"
 
 
-class Causes:
+class UndecidedCauses:
     def __init__(self, watch: Watch, timeout: float | None, *, has_toolset: bool) -> None:
         self._watch, self._timeout, self._has_toolset = watch, timeout, has_toolset
         self._advice: dict[str, None] = {}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mcrl2_cleave.check.models import ReducedModel
-from mcrl2_cleave.check.plan import Plan
+from mcrl2_cleave.check.plan import ReductionPlan
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.logic.formula import Complement, Exactly, ForSome, Intersection, Steps, modalities
@@ -14,7 +14,7 @@ from mcrl2_cleave.lps.specification import Action, LinearProcess, MultiAction
 
 
 def never_happening(
-    plan: Plan, model: LinearProcess | LtsFile, reduced: ReducedModel | None
+    plan: ReductionPlan, model: LinearProcess | LtsFile, reduced: ReducedModel | None
 ) -> tuple[str, ...]:
     """Each is sure. Without a reduction, they are only those that no summand has."""
     if plan.property.formula is None:
@@ -26,8 +26,8 @@ def never_happening(
         candidates = list(dict.fromkeys(summand.actions for summand in model.summands))
     if reduced is not None:
         occurring = {reduced.space.labels[number] for number in reduced.space.lts.label_counts()}
-        hidden = [actions for actions in candidates if reduced.spectacles.hides(actions)]
-        candidates = [*hidden, *reduced.spectacles.labels_behind({(), *occurring})]
+        hidden = [actions for actions in candidates if reduced.observer.hides(actions)]
+        candidates = [*hidden, *reduced.observer.labels_behind({(), *occurring})]
     steps = (modality.steps for modality in modalities(plan.property.formula))
     patterns = dict.fromkeys(pattern for each in steps for pattern in _patterns(each))
     absent = (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcrl2_cleave.cleave.functions import shows_functions, with_functions_kept
 from mcrl2_cleave.cleave.rules import terms_of
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.operators import FALSE, TRUE, conjunction, conjuncts
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import BOOL, FunctionSort
@@ -30,7 +30,7 @@ def _with_sums_kept(components: Sequence[LinearProcess]) -> Sequence[LinearProce
     """
     data = components[0].data
     is_free = signature_of(data).is_free
-    names = Names(name for component in components for name in all_names(component))
+    names = FreshNames(name for component in components for name in all_names(component))
     holds = Symbol(names.fresh("holds"), FunctionSort((BOOL,), BOOL))
 
     def hidden(summand: Summand) -> Summand:

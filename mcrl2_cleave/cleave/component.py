@@ -23,7 +23,7 @@ Row = tuple[Term, ...]
 _ROW = Variable("@row", NAT)
 
 
-class Signal(NamedTuple):
+class ComponentAction(NamedTuple):
     """What an action of a component stands for, and what its arguments are.
 
     step      the piece fires: its row's number if it receives, its offered and computed values
@@ -67,7 +67,7 @@ class Component:
 
     def __init__(self, cleave: Cleave, index: int, invariant: Invariant, ranges: Ranges) -> None:
         self.parameters = cleave.partition[index]
-        self.signals: dict[str, Signal] = {}
+        self.signals: dict[str, ComponentAction] = {}
         self.pieces: list[Piece] = []
         self.offer_of: dict[int, int] = {}
         """For each receiving piece, the number of the offer that shows its guard."""
@@ -83,7 +83,7 @@ class Component:
         if self._invariant.condition is not TRUE:
             seen = self._invariant.condition
             witnesses = tuple(p for p in self.parameters if p in seen.free)
-            action = self._action(Signal("broken", 0, witnesses), witnesses)
+            action = self._action(ComponentAction("broken", 0, witnesses), witnesses)
             self._summands.append((None, Summand((), negation(seen), action)))
 
     def add(self, piece: Piece) -> int:
@@ -132,14 +132,14 @@ class Component:
         table = number if piece.received else None
         values = (*([_ROW] if piece.received else []), *piece.offered, *piece.computed)
         variables, enabled = piece.variables + piece.late_variables, [*guard, *piece.condition]
-        step = self._action(Signal("step", number), values)
+        step = self._action(ComponentAction("step", number), values)
         self._summands.append(
             (table, Summand(variables, conjunction(enabled + inside), step, piece.updates))
         )
         if inside:
             witnesses = tuple(p for p in self.parameters if p in watched)
             shown = [counts.get(p) or after.get(p, p) for p in witnesses]
-            outside = self._action(Signal("outside", number, witnesses), (*values, *shown))
+            outside = self._action(ComponentAction("outside", number, witnesses), (*values, *shown))
             condition = conjunction([*enabled, negation(conjunction(inside))])
             self._summands.append((table, Summand(variables, condition, outside)))
 
@@ -150,11 +150,11 @@ class Component:
         if key not in self._offers:
             self._offers[key] = number = len(self._offers)
             self.offer_widths.append(len(piece.offered))
-            action = self._action(Signal("offer", number), piece.offered)
+            action = self._action(ComponentAction("offer", number), piece.offered)
             self._summands.append((None, Summand(variables, conjunction(guard), action)))
         return self._offers[key]
 
-    def _action(self, signal: Signal, arguments: tuple[Term, ...]) -> tuple[Action]:
+    def _action(self, signal: ComponentAction, arguments: tuple[Term, ...]) -> tuple[Action]:
         name = f"{signal.kind}{signal.number}"
         self.signals[name] = signal
         return (Action(ActionLabel(name, tuple(a.sort for a in arguments)), arguments),)

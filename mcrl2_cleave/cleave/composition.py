@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from mcrl2_cleave.cleave.as_text import for_text
 from mcrl2_cleave.cleave.decomposition import Decomposition
 from mcrl2_cleave.formats.text.writer import write_declarations, write_equation, write_instance
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.specification import ActionLabel
 
 
@@ -19,7 +19,7 @@ def write_composition(decomposition: Decomposition) -> str:
     """
     _, wiring, allowed = decomposition
     components = for_text(decomposition.components)
-    names = Names(name for component in components for name in all_names(component))
+    names = FreshNames(name for component in components for name in all_names(component))
     results = [
         [
             ActionLabel(
@@ -39,13 +39,13 @@ def write_composition(decomposition: Decomposition) -> str:
         for step, actions in allowed
     ]
     hidden = [label for labels in results for label in labels]
-    wishes = (
+    options = (
         ["Left", "Right"]
         if len(components) == 2
         else [f"Component{k + 1}" for k in range(len(components))]
     )
     named = [
-        (component, names.fresh(wish)) for component, wish in zip(components, wishes, strict=True)
+        (component, names.fresh(wish)) for component, wish in zip(components, options, strict=True)
     ]
     expression = " || ".join(write_instance(component, name) for component, name in named)
     if communications:

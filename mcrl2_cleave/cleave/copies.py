@@ -21,7 +21,7 @@ from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.pulse import Pulse
 
 
-class Layout(NamedTuple):
+class CleaveSettings(NamedTuple):
     """All that decides the cleave of a process whose components are to be written."""
 
     partition: Partition
@@ -38,7 +38,7 @@ class Layout(NamedTuple):
             pulse=pulse,
         )
 
-    def without(self, crossings: Iterable[Crossing], process: LinearProcess) -> Layout:
+    def without(self, crossings: Iterable[Crossing], process: LinearProcess) -> CleaveSettings:
         """A layout in which these terms stay where they are. Others may cross in their place."""
         facts, groups = Facts(process), [set(group) for group in self.partition]
         unsent, stuck = set(self.unsent), []

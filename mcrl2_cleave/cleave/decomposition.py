@@ -11,7 +11,7 @@ from mcrl2_cleave.cleave.domains import Domains
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.rules import with_needed_rules
-from mcrl2_cleave.cleave.separation import Cleave, Part
+from mcrl2_cleave.cleave.separation import Cleave, PlacedPiece
 from mcrl2_cleave.cleave.wiring import Channel, Wiring, side_name
 from mcrl2_cleave.lps.names import all_names
 from mcrl2_cleave.lps.operators import call, conjunction, equality
@@ -29,7 +29,7 @@ from mcrl2_cleave.lps.tables import TableExpander
 from mcrl2_cleave.lps.terms import Apply, Term, Variable
 
 
-class Bounds(NamedTuple):
+class ComponentBounds(NamedTuple):
     """What keeps the components finite. Nothing in them checks it, so it must be known to hold."""
 
     domains: Domains
@@ -47,9 +47,9 @@ class Decomposition(NamedTuple):
     """For each summand, the number of its step (None for the tag) and its actions' names."""
 
 
-def decompose(cleave: Cleave, bounds: Bounds, prefix: str) -> Decomposition:
+def decompose(cleave: Cleave, bounds: ComponentBounds, prefix: str) -> Decomposition:
     """The cleave must have been made with whole actions."""
-    builder = _Builder(cleave, bounds, prefix)
+    builder = _DecompositionBuilder(cleave, bounds, prefix)
     tag = Action(ActionLabel(f"{prefix}tag"))
     step_of: dict[int, int] = {}
     steps: list[tuple[Channel, ...]] = []
@@ -67,8 +67,8 @@ def decompose(cleave: Cleave, bounds: Bounds, prefix: str) -> Decomposition:
     return Decomposition(builder.processes(wiring), wiring, tuple(allowed))
 
 
-class _Builder:
-    def __init__(self, cleave: Cleave, bounds: Bounds, prefix: str) -> None:
+class _DecompositionBuilder:
+    def __init__(self, cleave: Cleave, bounds: ComponentBounds, prefix: str) -> None:
         self._cleave, self._bounds, self._prefix = cleave, bounds, prefix
         data = bounds.codes.declared_in(cleave.process.data)
         names = all_names(cleave.process._replace(data=data))
@@ -98,7 +98,7 @@ class _Builder:
 
         return min(map(grouped_by_partners, (0, 1)), key=len)
 
-    def _slot_values(self, index: int, part: Part) -> dict[int, Term]:
+    def _slot_values(self, index: int, part: PlacedPiece) -> dict[int, Term]:
         """What a participant's sync actions carry for each slot."""
         values = dict(zip(part.received, part.piece.received, strict=True)) | part.sent()
         codes = self._bounds.codes.of_slot
@@ -166,7 +166,7 @@ class _Builder:
                 slots,
             )
 
-    def _restriction(self, index: int, part: Part) -> Term:
+    def _restriction(self, index: int, part: PlacedPiece) -> Term:
         """The invariant, as far as it speaks of what this participant has or is sent."""
         invariant, process = self._bounds.invariant, self._cleave.process
         sent = frozenset(part.piece.received).intersection(process.parameters)

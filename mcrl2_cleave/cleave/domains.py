@@ -35,7 +35,7 @@ class Crossing(NamedTuple):
     """What stands for the term in the receiver's piece."""
 
 
-class Proven(NamedTuple):
+class ProvenDomains(NamedTuple):
     domains: Domains
     codes: Codes
     endless: list[Crossing]
@@ -52,14 +52,14 @@ def crossings_of(cleave: Cleave) -> Iterator[Crossing]:
                 yield Crossing(index, slot, sent[slot], part.component, position, variable)
 
 
-def proven_domains(cleave: Cleave) -> Proven:
+def proven_domains(cleave: Cleave) -> ProvenDomains:
     facts, signature = Facts(cleave.process), signature_of(cleave.process.data)
     domains: Domains = {
         (index, position): ()
         for index, separation in enumerate(cleave.separations)
         for position in range(len(separation.parts))
     }
-    proven = Proven(domains, Codes(cleave.process), [], [])
+    proven = ProvenDomains(domains, Codes(cleave.process), [], [])
     for crossing in crossings_of(cleave):
         index, slot, sent, _, position, variable = crossing
         elements, known = signature.elements(variable.sort), facts.values_of(sent)

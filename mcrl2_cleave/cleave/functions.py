@@ -21,7 +21,7 @@ from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.errors import BudgetExceededError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.formats.text.internals import meaning
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.operators import TRUE, equality, operands, operator_of
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import (
@@ -45,7 +45,7 @@ def with_functions_kept(components: Sequence[LinearProcess]) -> Sequence[LinearP
     shown = shows_functions(components[0])
     if not shown and not any(_updates_in(component) for component in components):
         return components
-    names = Names(name for component in components for name in all_names(component))
+    names = FreshNames(name for component in components for name in all_names(component))
     keeper = _FunctionKeeper(components[0].data, names, shown)
     changed = [component._replace(summands=keeper.summands(component)) for component in components]
     if changed == list(components):
@@ -86,7 +86,7 @@ def _updates_in(component: LinearProcess) -> list[Term]:
 
 
 class _FunctionKeeper:
-    def __init__(self, data: DataSpecification, names: Names, shown: bool) -> None:
+    def __init__(self, data: DataSpecification, names: FreshNames, shown: bool) -> None:
         self._data, self._names, self._shown = data, names, shown
         self._sort = BasicSort(names.fresh("Moment"))
         self._value = Symbol(names.fresh("exploring"), self._sort)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from mcrl2_cleave.cleave.separation import Cleave, Part, Partition, Separation
+from mcrl2_cleave.cleave.separation import Cleave, Partition, PlacedPiece, Separation
 from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.lps.operators import conjuncts, equality, operands
 from mcrl2_cleave.lps.specification import Action, Summand
@@ -50,7 +50,7 @@ def _check_participants(summand: Summand, separation: Separation, partition: Par
             raise RequirementError("IND", "a summand changes a component that takes no part")
 
 
-def _check_closed(part: Part, parameters: frozenset[Variable]) -> None:
+def _check_closed(part: PlacedPiece, parameters: frozenset[Variable]) -> None:
     piece = part.piece
     early = parameters.union(piece.variables)
     if not free_in([*piece.guard, *piece.offered]) <= early:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from mcrl2_cleave.lps.names import Names
+from mcrl2_cleave.lps.names import FreshNames
 from mcrl2_cleave.lps.operators import TRUE, call
 from mcrl2_cleave.lps.signature import Signature, argument_sorts, signature_of
 from mcrl2_cleave.lps.sorts import BOOL, BasicSort, ContainerSort, FunctionSort, Sort
@@ -18,7 +18,7 @@ from mcrl2_cleave.lps.traversal import subterms
 
 
 def with_needed_rules(
-    data: DataSpecification, process: LinearProcess, names: Names
+    data: DataSpecification, process: LinearProcess, names: FreshNames
 ) -> DataSpecification:
     """The data, mentioning the empty set of each sort that the process may enumerate.
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from mcrl2_cleave.cleave.placement import Placement, owners_of
 from mcrl2_cleave.cleave.requirements import check_requirements
-from mcrl2_cleave.cleave.separation import Cleave, Part, Partition, Piece, Separation
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.cleave.separation import Cleave, Partition, Piece, PlacedPiece, Separation
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.operators import conjuncts, operands
 from mcrl2_cleave.lps.signature import Signature, signature_of
 from mcrl2_cleave.lps.specification import Action, ActionLabel, LinearProcess, Summand
@@ -49,7 +49,7 @@ def cleave(
 
 
 @dataclass
-class _Draft:
+class _DraftPiece:
     """A piece under construction."""
 
     conjuncts: list[Term] = field(default_factory=list)
@@ -66,13 +66,17 @@ class _Draft:
 
 class _Separator:
     def __init__(
-        self, summand: Summand, placement: Placement, names: Names, stand_ins: dict[Term, Variable]
+        self,
+        summand: Summand,
+        placement: Placement,
+        names: FreshNames,
+        stand_ins: dict[Term, Variable],
     ) -> None:
         self._summand = summand
         self._placement = placement
         self._names = names
         self._stand_ins = stand_ins
-        self._drafts: dict[int, _Draft] = {}
+        self._drafts: dict[int, _DraftPiece] = {}
         self._slot_count = 0
         self._slots: dict[Term, int] = {}
         self._compared: set[int] = set()
@@ -104,8 +108,8 @@ class _Separator:
         self._share_guards(parts)
         return self._finish(tuple(assembled))
 
-    def _draft(self, component: int) -> _Draft:
-        return self._drafts.setdefault(component, _Draft())
+    def _draft(self, component: int) -> _DraftPiece:
+        return self._drafts.setdefault(component, _DraftPiece())
 
     def _choose(self, candidates: Collection[int]) -> int:
         """Prefer a component that takes part already."""
@@ -246,7 +250,7 @@ class _Separator:
         parts = tuple(self._part(k, draft) for k, draft in sorted(self._drafts.items()))
         return Separation(parts, frozenset(self._compared), actions)
 
-    def _part(self, component: int, draft: _Draft) -> Part:
+    def _part(self, component: int, draft: _DraftPiece) -> PlacedPiece:
         received = dict(draft.received.values())
         used = draft.free()
         own = [v for v in self._summand.variables if v in used and v not in received.values()]
@@ -268,7 +272,7 @@ class _Separator:
             actions=tuple(draft.actions),
             updates=tuple(draft.updates),
         )
-        return Part(component, piece, tuple(offered), tuple(received), tuple(computed))
+        return PlacedPiece(component, piece, tuple(offered), tuple(received), tuple(computed))
 
 
 def _linked(

@@ -40,7 +40,7 @@ class Piece(NamedTuple):
         return [*self.guard, *self.offered, *self.condition, *self.computed, *arguments, *values]
 
 
-class Part(NamedTuple):
+class PlacedPiece(NamedTuple):
     """A piece in its place: the slot number of each value that it offers, receives or computes."""
 
     component: int
@@ -58,7 +58,7 @@ class Part(NamedTuple):
 class Separation(NamedTuple):
     """A summand's participants step together whenever they agree on the value of every slot."""
 
-    parts: tuple[Part, ...]
+    parts: tuple[PlacedPiece, ...]
     compared: frozenset[int]
     """The slots that stand for a conjunct `a == b`, with one operand on each side."""
     actions: tuple[tuple[ActionLabel, tuple[int, ...]], ...]

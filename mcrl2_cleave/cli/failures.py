@@ -6,8 +6,8 @@ import logging
 
 import click
 
+from mcrl2_cleave.cli.display.messages import PROGRAM, log, show_error
 from mcrl2_cleave.cli.interrupts import stop_if_interrupted
-from mcrl2_cleave.cli.messages import PROGRAM, log, show_error
 from mcrl2_cleave.errors import CleaveError, PluginError
 
 FAILED, WRONG_USAGE, DIFFERENT, VIOLATED = 1, 2, 3, 4

@@ -27,7 +27,7 @@ def main() -> NoReturn:
         with catch_signals():
             status = run(sys.argv[1:])
     except Interrupted as interruption:
-        from mcrl2_cleave.cli.messages import show_error
+        from mcrl2_cleave.cli.display.messages import show_error
 
         show_error(str(interruption))
         status = -interruption.number
@@ -36,9 +36,9 @@ def main() -> NoReturn:
 
 def run(arguments: Sequence[str]) -> int:
     """Carry out one command line and give its exit status."""
+    from mcrl2_cleave.cli.display.messages import PROGRAM, logging_to_stderr
     from mcrl2_cleave.cli.failures import explain
-    from mcrl2_cleave.cli.group import program
-    from mcrl2_cleave.cli.messages import PROGRAM, logging_to_stderr
+    from mcrl2_cleave.cli.parsing.group import program
 
     with logging_to_stderr():
         try:

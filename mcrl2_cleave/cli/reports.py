@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mcrl2_cleave.cli.command import Options
+from mcrl2_cleave.cli.parsing.command import Options
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport

@@ -7,7 +7,7 @@ from typing import IO
 
 import click
 
-from mcrl2_cleave.cli.messages import wants_colour
+from mcrl2_cleave.cli.display.messages import wants_colour
 from mcrl2_cleave.errors import CleaveError
 
 

@@ -60,7 +60,7 @@ def bisimulation_formula(union: DisjointUnion, matching: Matching) -> Distinctio
         if len(numbers) == len(rounds[-1].signatures):
             return None
         rounds.append(_Round(refined, [signature for _, signature in numbers]))
-    return _Separator(union, rounds, matching).between(union.left, union.right)
+    return _FormulaBuilder(union, rounds, matching).between(union.left, union.right)
 
 
 def _strong(union: DisjointUnion, blocks: list[int]) -> Iterable[_Signature]:
@@ -103,7 +103,7 @@ def _weak(union: DisjointUnion, blocks: list[int]) -> Iterable[_Signature]:
     return signatures
 
 
-class _Separator:
+class _FormulaBuilder:
     def __init__(self, union: DisjointUnion, rounds: list[_Round], matching: Matching) -> None:
         self._rounds, self._matching = rounds, matching
         self._denotations = Denotations(union)

@@ -11,7 +11,7 @@ from mcrl2_cleave.compare.relations import BehaviouralRelation
 from mcrl2_cleave.compare.simulation import simulation_formula
 from mcrl2_cleave.compare.traces import DecoratedTrace, TraceSearch
 from mcrl2_cleave.compare.union import DisjointUnion
-from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 

@@ -24,7 +24,7 @@ _MOST_MODALITIES = 20_000
 
 def formula_text(formula: Distinction, matching: Callable[[int], str]) -> str:
     """With negations pushed inwards. `matching` gives the action formula for a label."""
-    return _Writer(matching).text(formula, True, bracketed=False)
+    return _FormulaWriter(matching).text(formula, True, bracketed=False)
 
 
 def _chain(formula: Distinction) -> tuple[list[int], Distinction]:
@@ -38,7 +38,7 @@ def _chain(formula: Distinction) -> tuple[list[int], Distinction]:
     return labels, formula
 
 
-class _Writer:
+class _FormulaWriter:
     def __init__(self, matching: Callable[[int], str]) -> None:
         self._matching = matching
         self._fixed_points, self._modalities = count(1), count(1)

@@ -9,10 +9,10 @@ from __future__ import annotations
 from functools import partial, reduce
 
 from mcrl2_cleave.data.elements import Elements
+from mcrl2_cleave.data.enumerator import UnboundedError
 from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.open_terms import unknowns_in
-from mcrl2_cleave.data.quantifiers import Quantifier
-from mcrl2_cleave.data.solver import UnboundedError
+from mcrl2_cleave.data.quantifiers import QuantifierSearch
 from mcrl2_cleave.data.unknowns import Unknowns, first_unused, variable_of
 from mcrl2_cleave.data.values import INEXACT, IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value
@@ -35,7 +35,7 @@ class Binders:
         if (binder, hoisted) not in self._codes:
             evaluator = self._evaluator
             if binder.kind in ("forall", "exists"):
-                quantifier = Quantifier(self.elements, binder, free, hoisted)
+                quantifier = QuantifierSearch(self.elements, binder, free, hoisted)
                 code = partial(self._quantify, quantifier, self._unevaluated(binder, free))
             else:
                 body = evaluator.deferred(binder.body, (*free, *binder.variables), hoisted)
@@ -80,7 +80,7 @@ class Binders:
         domain = tuple(self._evaluator.signature.normalise(variable.sort) for variable in free)
         return Operator("@quantifier", domain, BOOL, spell, IRREGULAR | UNSURE)
 
-    def _quantify(self, quantifier: Quantifier, give_up: Operator, *captured: Value) -> Value:
+    def _quantify(self, quantifier: QuantifierSearch, give_up: Operator, *captured: Value) -> Value:
         decisive = quantifier.decisive
         undefined: dict[Node, None] = {}
         try:

@@ -28,7 +28,7 @@ _SAME = frozenset({"@cInt", "@cNat", "Pos2Nat"})
 _SHIFTS = {"succ": 1, "@succ_nat": 1, "@succ_pos": 1, "pred": -1}
 
 
-class _Domain(NamedTuple, Generic[T]):
+class _BoundsLattice(NamedTuple, Generic[T]):
     bit: int
     everything: T
     nothing: T
@@ -37,7 +37,7 @@ class _Domain(NamedTuple, Generic[T]):
     atom: Callable[[Node, bool], T]
 
 
-class Bounds:
+class UnknownBounds:
     """The values at which a condition can be other than `not wanted`."""
 
     def __init__(self, condition: Value, wanted: bool, meter: Meter) -> None:
@@ -54,18 +54,18 @@ class Bounds:
     def intervals(self, unknown: Node) -> Intervals:
         """For a Pos, Nat or Int."""
         atom = partial(_comparison, unknown)
-        domain = _Domain(self._bits.get(unknown, 0), _ALL, [], _overlap, _merge, atom)
+        domain = _BoundsLattice(self._bits.get(unknown, 0), _ALL, [], _overlap, _merge, atom)
         least = -inf if unknown.op.sort is INT else int(unknown.op.sort is POS)
         return _overlap(self._restrict(domain, 0, self.condition, self._wanted), [(least, inf)])
 
     def points(self, unknown: Node) -> list[Value] | None:
         """For any other sort, as far as equalities tell; None stands for every value."""
         atom = partial(_equality, unknown)
-        domain: _Domain[list[Value] | None]
-        domain = _Domain(self._bits.get(unknown, 0), None, [], _common, _either, atom)
+        domain: _BoundsLattice[list[Value] | None]
+        domain = _BoundsLattice(self._bits.get(unknown, 0), None, [], _common, _either, atom)
         return self._restrict(domain, 0, self.condition, self._wanted)
 
-    def _restrict(self, domain: _Domain[T], depth: int, condition: Value, wanted: bool) -> T:
+    def _restrict(self, domain: _BoundsLattice[T], depth: int, condition: Value, wanted: bool) -> T:
         if type(condition) is not Node:
             return domain.everything if condition is wanted else domain.nothing
         if depth > _DEEPEST or not self._masks.get(condition, 0) & domain.bit:

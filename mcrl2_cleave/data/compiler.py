@@ -6,16 +6,16 @@ from collections.abc import Iterable, Sequence
 
 from mcrl2_cleave.data import shortcuts
 from mcrl2_cleave.data.expressions import (
-    Call,
+    CallExpression,
     Connective,
     Constant,
     Expression,
     If,
     Let,
     Once,
-    Row,
     Selection,
-    Slot,
+    TupleExpression,
+    VariableSlot,
 )
 from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library import functions, structures
@@ -49,20 +49,22 @@ class Compiler:
         `hoisted` is for a process's own terms, to whose quantifiers lps2lts applies the one-point
         rule; it leaves those of equations alone.
         """
-        unit = Unit(self._evaluator, hoisted, len(variables))
+        unit = CompilationUnit(self._evaluator, hoisted, len(variables))
         return unit.expression(term, _slots(variables)), unit.cost
 
     def row(self, first: Value, terms: Iterable[Term], variables: tuple[Variable, ...]) -> Compiled:
         """The tuple of a constant and the values of a process's terms."""
-        unit, scope = Unit(self._evaluator, True, len(variables)), _slots(variables)
-        return Row([Constant(first), *[unit.expression(t, scope) for t in terms]]), unit.cost
+        unit, scope = CompilationUnit(self._evaluator, True, len(variables)), _slots(variables)
+        return TupleExpression(
+            [Constant(first), *[unit.expression(t, scope) for t in terms]]
+        ), unit.cost
 
 
 def _slots(variables: Iterable[Variable], first: int = 0) -> Scope:
-    return {variable: Slot(i) for i, variable in enumerate(variables, first)}
+    return {variable: VariableSlot(i) for i, variable in enumerate(variables, first)}
 
 
-class Unit:
+class CompilationUnit:
     """The expressions of one function, which share a frame of `width` values."""
 
     def __init__(self, evaluator: Interpreter, hoisted: bool, width: int) -> None:
@@ -91,12 +93,12 @@ class Unit:
         evaluator = self._evaluator
         if isinstance(term, Symbol):
             whole = isinstance(evaluator.signature.normalise(term.sort), FunctionSort)
-            return Call(
+            return CallExpression(
                 evaluator.equations.constant(term) if whole else evaluator.function(term), ()
             )
         if depth >= _DEEPEST or (self._size > _LARGEST and depth):
             free = in_order(term.free)
-            return Call(
+            return CallExpression(
                 evaluator.deferred(term, free, self._hoisted), self._all(free, scope, depth)
             )
         if isinstance(term, Apply):
@@ -107,7 +109,7 @@ class Unit:
         if self._hoisted and (simpler := without_one_point(term)) is not term:
             return self.expression(simpler, scope, depth + 1)
         free = in_order(term.free)
-        return Call(
+        return CallExpression(
             evaluator.binders.code(term, free, self._hoisted), self._all(free, scope, depth)
         )
 
@@ -121,12 +123,12 @@ class Unit:
             assert isinstance(sort, FunctionSort)
             code, parts = evaluator.apply(sort), self._all(term.children, scope, depth)
             if len(sort.domain) > 1:
-                return Call(code, parts)
+                return CallExpression(code, parts)
             update = evaluator.operator(functions.stable_update(sort))
             return shortcuts.Image(code, update, evaluator.meter, *parts)
         if head.name == AMONG:
             values, columns = values_and_columns(term)
-            return Call(evaluator.membership(columns), self._all(values, scope, depth))
+            return CallExpression(evaluator.membership(columns), self._all(values, scope, depth))
         code, name = evaluator.function(head), evaluator.operator(head).name
         parts = self._all(term.arguments, scope, depth)
         if name in ("&&", "||", "=>"):
@@ -136,17 +138,17 @@ class Unit:
         if not name and (positions := evaluator.equations.selection(head)):
             return Selection(code, positions, parts)
         if evaluator.signature.is_redefined(head):
-            return Call(code, parts)
+            return CallExpression(code, parts)
         if name == "in" and (fast := lookup(evaluator.literal(term.arguments[1]), code)):
-            return Call(fast, parts[:1])
-        return self._shortcut(head, code, parts) or Call(code, parts)
+            return CallExpression(fast, parts[:1])
+        return self._shortcut(head, code, parts) or CallExpression(code, parts)
 
     def _shortcut(self, head: Symbol, code: Code, parts: Sequence[Expression]) -> Expression | None:
         evaluator = self._evaluator
         op, key = evaluator.operator(head), (evaluator.operator(head).name, len(parts))
         if not op.name and len(parts) == 1:
             positions = structures.positions(evaluator.signature, evaluator.signature.normal(head))
-            return shortcuts.Projection(code, positions, *parts) if positions else None
+            return shortcuts.FieldAccess(code, positions, *parts) if positions else None
         subject = op.domain[-1 if op.name == "in" else 0]
         kinds = shortcuts.ON_ANYTHING
         if key not in kinds and (subject is BOOL or subject in NUMERIC):

@@ -10,9 +10,9 @@ from mcrl2_cleave.data.binders import Binders
 from mcrl2_cleave.data.compiler import Compiler
 from mcrl2_cleave.data.equations import Equations
 from mcrl2_cleave.data.library import structures
-from mcrl2_cleave.data.meter import Calls, Memoised, Meter
+from mcrl2_cleave.data.meter import CallStack, Memoised, Meter
 from mcrl2_cleave.data.redefined import checked, redefines_on_values, refuse_unfollowable
-from mcrl2_cleave.data.spelling import Speller
+from mcrl2_cleave.data.spelling import ValueSpeller
 from mcrl2_cleave.data.values import IRREGULAR, UNSURE, Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value, refusal
 from mcrl2_cleave.lps.operators import FALSE, TRUE
@@ -37,8 +37,8 @@ class Evaluator:
         self.signature = signature_of(data)
         refuse_unfollowable(self.signature)
         self.meter = meter
-        self.calls = Calls(meter)
-        self.speller = Speller()
+        self.calls = CallStack(meter)
+        self.speller = ValueSpeller()
         self.compiler = Compiler(self)
         self.equations = Equations(self, data)
         self.binders = Binders(self)

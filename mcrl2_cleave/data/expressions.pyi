@@ -21,25 +21,25 @@ class Once(Expression):
     def __init__(self, closed: Expression) -> None: ...
 
 @final
-class Slot(Expression):
+class VariableSlot(Expression):
     """A variable, by its position in the frame."""
 
     def __init__(self, position: int) -> None: ...
 
 @final
-class Part(Expression):
+class ArgumentOf(Expression):
     """An argument of a node."""
 
     def __init__(self, whole: Expression, position: int) -> None: ...
 
 @final
-class Row(Expression):
+class TupleExpression(Expression):
     """A tuple of values."""
 
     def __init__(self, parts: Iterable[Expression]) -> None: ...
 
 @final
-class Call(Expression):
+class CallExpression(Expression):
     def __init__(self, code: Code, arguments: Iterable[Expression]) -> None: ...
 
 @final

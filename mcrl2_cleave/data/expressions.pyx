@@ -61,7 +61,7 @@ cdef class Once(Expression):
 
 
 @cython.final
-cdef class Slot(Expression):
+cdef class VariableSlot(Expression):
     cdef Py_ssize_t position
 
     def __init__(self, size_t position):
@@ -73,7 +73,7 @@ cdef class Slot(Expression):
 
 
 @cython.final
-cdef class Part(Expression):
+cdef class ArgumentOf(Expression):
     cdef Expression whole
     cdef Py_ssize_t position
 
@@ -87,7 +87,7 @@ cdef class Part(Expression):
 
 
 @cython.final
-cdef class Row(Expression):
+cdef class TupleExpression(Expression):
     cdef tuple parts
 
     def __init__(self, parts):
@@ -98,7 +98,7 @@ cdef class Row(Expression):
 
 
 @cython.final
-cdef class Call(Expression):
+cdef class CallExpression(Expression):
     cdef object code
     cdef tuple arguments
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from mcrl2_cleave.data.meter import Calls, Memoised, Meter
-from mcrl2_cleave.data.spelling import Speller
+from mcrl2_cleave.data.meter import CallStack, Memoised, Meter
+from mcrl2_cleave.data.spelling import ValueSpeller
 from mcrl2_cleave.data.values import Node, Operator
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.signature import Signature
@@ -38,8 +38,8 @@ class Interpreter(Protocol):
 
     signature: Signature
     meter: Meter
-    calls: Calls
-    speller: Speller
+    calls: CallStack
+    speller: ValueSpeller
 
     @property
     def equations(self) -> UserEquations: ...

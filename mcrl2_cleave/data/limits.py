@@ -16,7 +16,7 @@ from mcrl2_cleave.lps.terms import Apply, Term, Variable
 _WIDENINGS = ("Pos2Nat", "Pos2Int", "Nat2Int", "@cNat", "@cInt")
 
 
-class Limit(NamedTuple):
+class NumericBound(NamedTuple):
     term: Term
     upper: bool
     strict: bool
@@ -24,7 +24,7 @@ class Limit(NamedTuple):
 
 def limits_of(
     variable: Variable, terms: Iterable[Term], unset: Collection[Variable]
-) -> list[Limit]:
+) -> list[NumericBound]:
     """Those that the conjuncts `terms` give without any of the `unset` variables."""
     limits = []
     for term in terms:
@@ -32,7 +32,7 @@ def limits_of(
             small, large = term.arguments if name[0] == "<" else term.arguments[::-1]
             for own, other, upper in ((small, large, True), (large, small, False)):
                 if _narrowest(own) is variable and other.free.isdisjoint(unset):
-                    limits.append(Limit(other, upper, len(name) == 1))
+                    limits.append(NumericBound(other, upper, len(name) == 1))
     return limits
 
 
@@ -42,7 +42,9 @@ def _narrowest(term: Term) -> Term:
     return term
 
 
-def span(sort: Sort, limits: Iterable[Limit], value: Callable[[Term], Value]) -> range | None:
+def span(
+    sort: Sort, limits: Iterable[NumericBound], value: Callable[[Term], Value]
+) -> range | None:
     """The values of a normalised sort within the limits that are defined, if those are finite."""
     if sort not in (POS, NAT, INT):
         return None

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer
 
 
 @cython.final
@@ -11,7 +11,7 @@ cdef class Meter:
     cdef int64_t due
     cdef int64_t limit
     cdef double deadline
-    cdef Heartbeat heart
+    cdef PulseTimer timer
 
     cdef int check(self) except -1
 

@@ -17,7 +17,7 @@ class Meter:
         """Account for `cost` thousandths of a unit of work."""
 
 @final
-class Calls:
+class CallStack:
     """The stack and the memory that a family of memoised functions share."""
 
     def __init__(self, meter: Meter) -> None: ...
@@ -31,6 +31,6 @@ class Memoised:
 
     name: str
     def __init__(
-        self, calls: Calls, name: str, recipe: Callable[[], tuple[Callable[..., Any], int]]
+        self, calls: CallStack, name: str, recipe: Callable[[], tuple[Callable[..., Any], int]]
     ) -> None: ...
     def __call__(self, *args: Any) -> Any: ...

@@ -33,7 +33,7 @@ cdef class Meter:
     def start(self, work, duration, pulse):
         self.limit = INT64_MAX if work is None else min(INT64_MAX, self.spent + 1000 * work)
         self.deadline = INFINITY if duration is None else seconds() + duration
-        self.heart = Heartbeat(pulse)
+        self.timer = PulseTimer(pulse)
         self.due = self.spent
 
     def charge(self, cost):
@@ -45,7 +45,7 @@ cdef class Meter:
             raise ExhaustedError("the exploration takes more work than its budget allows")
         if seconds() > self.deadline:
             raise ExhaustedError("the exploration takes more time than its budget allows")
-        self.heart.beat()
+        self.timer.beat()
         self.due = min(self.limit, self.spent + COST_BETWEEN_CHECKS)
         return 0
 
@@ -55,7 +55,7 @@ class _TooDeep(BaseException):
 
 
 @cython.final
-cdef class Calls:
+cdef class CallStack:
     cdef Meter meter
     cdef int depth
     cdef list waiting
@@ -112,14 +112,14 @@ cdef class Calls:
 
 @cython.final
 cdef class Memoised:
-    cdef Calls calls
+    cdef CallStack calls
     cdef readonly str name
     cdef object recipe
     cdef object code
     cdef int64_t cost
     cdef dict memo
 
-    def __init__(self, Calls calls not None, str name, recipe):
+    def __init__(self, CallStack calls not None, str name, recipe):
         self.calls = calls
         self.name = name
         self.recipe = recipe

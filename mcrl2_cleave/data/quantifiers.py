@@ -8,9 +8,9 @@ from itertools import product
 from math import prod
 
 from mcrl2_cleave.data.elements import Elements
-from mcrl2_cleave.data.limits import Limit, limits_of, span
+from mcrl2_cleave.data.enumerator import Enumerator, few_solutions
+from mcrl2_cleave.data.limits import NumericBound, limits_of, span
 from mcrl2_cleave.data.one_point import needed_conjuncts
-from mcrl2_cleave.data.solver import Solver, few_solutions
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.operators import conjunction
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
@@ -20,7 +20,7 @@ from mcrl2_cleave.lps.traversal import subterms
 _FEW = 256
 
 
-class Quantifier:
+class QuantifierSearch:
     def __init__(
         self, elements: Elements, binder: Binder, free: tuple[Variable, ...], hoisted: bool
     ) -> None:
@@ -33,7 +33,7 @@ class Quantifier:
     def verdicts(self, captured: tuple[Value, ...]) -> Iterator[Value]:
         """The values of the body that are `decisive` or undefined."""
         if (choices := self._choices(captured)) is None:
-            solver = Solver(self._elements, self._body, captured, self.decisive)
+            solver = Enumerator(self._elements, self._body, captured, self.decisive)
             return solver.verdicts(self._sorts)
         body, neutral = self._body, not self.decisive
         return (v for row in product(*choices) if (v := body(*captured, *row)) is not neutral)
@@ -70,7 +70,7 @@ class Quantifier:
         return found
 
     @cached_property
-    def _limits(self) -> list[list[Limit]]:
+    def _limits(self) -> list[list[NumericBound]]:
         needed, variables = needed_conjuncts(self._binder), self._binder.variables
         return [
             [limit for limit in limits_of(variable, needed, variables) if self._ends(limit.term)]

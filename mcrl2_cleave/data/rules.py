@@ -7,18 +7,18 @@ from functools import partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from mcrl2_cleave.data.compiler import Scope, Unit
+from mcrl2_cleave.data.compiler import CompilationUnit, Scope
 from mcrl2_cleave.data.expressions import (
     Applies,
-    Call,
+    ArgumentOf,
+    CallExpression,
     Constant,
     Expression,
     Identical,
-    Part,
     Rewrite,
     Rewriting,
-    Slot,
     Tier,
+    VariableSlot,
 )
 from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library.logic import holds
@@ -73,7 +73,7 @@ def _indexed(evaluator: Interpreter, rules: list[Rule]) -> Tier:
 
 
 def _compile(evaluator: Interpreter, rule: Rule) -> tuple[list[Expression], Expression, int]:
-    unit = Unit(evaluator, False, len(rule.patterns))
+    unit = CompilationUnit(evaluator, False, len(rule.patterns))
     tests, scope = _match(evaluator, rule.patterns)
     if rule.condition is not TRUE:
         tests.append(unit.expression(rule.condition, scope))
@@ -84,7 +84,7 @@ def _match(evaluator: Interpreter, patterns: tuple[Term, ...]) -> tuple[list[Exp
     """The tests under which the patterns fit, and where their variables are then found."""
     tests: list[Expression] = []
     scope: Scope = {}
-    pending: list[tuple[Term, Expression]] = [(p, Slot(i)) for i, p in enumerate(patterns)]
+    pending: list[tuple[Term, Expression]] = [(p, VariableSlot(i)) for i, p in enumerate(patterns)]
     for pattern, place in pending:
         if isinstance(pattern, Variable):
             if scope.setdefault(pattern, place) is not place:
@@ -96,12 +96,14 @@ def _match(evaluator: Interpreter, patterns: tuple[Term, ...]) -> tuple[list[Exp
         elif isinstance(pattern, Apply):
             op, parts = _operator(evaluator, pattern)
             if op.sort is BOOL or op.sort in NUMERIC:
-                inside = Call(partial(_arguments, op), [place])
-                tests.append(Call(bool, [inside]))
-                pending += [(p, Call(itemgetter(i), [inside])) for i, p in enumerate(parts)]
+                inside = CallExpression(partial(_arguments, op), [place])
+                tests.append(CallExpression(bool, [inside]))
+                pending += [
+                    (p, CallExpression(itemgetter(i), [inside])) for i, p in enumerate(parts)
+                ]
             else:
                 tests.append(Applies(op, place))
-                pending += [(p, Part(place, i)) for i, p in enumerate(parts)]
+                pending += [(p, ArgumentOf(place, i)) for i, p in enumerate(parts)]
         else:
             raise refusal(f"match {quote(pattern)} on the left of an equation")
     return tests, scope

@@ -24,7 +24,7 @@ class Binary(Expression):
     ) -> None: ...
 
 @final
-class Projection(Expression):
+class FieldAccess(Expression):
     """Or a recogniser; `positions` is as in `library.structures`."""
 
     def __init__(

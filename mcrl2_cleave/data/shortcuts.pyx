@@ -163,7 +163,7 @@ cdef bint contains(Node items, item, Meter meter) except -1:
 
 
 @cython.final
-cdef class Projection(Expression):
+cdef class FieldAccess(Expression):
     cdef object code
     cdef tuple positions
     cdef Expression operand

@@ -11,7 +11,7 @@ from mcrl2_cleave.lps.terms import Number, Term
 _LONGEST_QUOTE = 300
 
 
-class Speller:
+class ValueSpeller:
     def __init__(self) -> None:
         self._terms: dict[Node, Term] = {}
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from mcrl2_cleave.data.enumerator import Enumerator, UnboundedError, few_solutions
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.limits import limits_of, span
-from mcrl2_cleave.data.solver import Solver, UnboundedError, few_solutions
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.lps.operators import (
@@ -28,13 +28,13 @@ _DEEPEST = 8
 _MOST_REMEMBERED = 20_000
 
 
-class Sums(NamedTuple):
+class SumVariables(NamedTuple):
     tried: dict[Variable, Sequence[Value]]
     """The variables that take each of a few values in turn, outermost first."""
     solved: tuple[Variable, ...]
 
 
-def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term]) -> Sums:
+def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term]) -> SumVariables:
     """`terms` are the conjuncts of the condition."""
     tried, combinations = {}, 1
     for variable in variables:
@@ -42,7 +42,7 @@ def divide(evaluator: Evaluator, variables: Sequence[Variable], terms: list[Term
         if values is not None and combinations * len(values) <= _MOST_COMBINATIONS:
             tried[variable] = values
             combinations *= len(values)
-    return Sums(tried, tuple([variable for variable in variables if variable not in tried]))
+    return SumVariables(tried, tuple([variable for variable in variables if variable not in tried]))
 
 
 def _few_values(
@@ -120,7 +120,7 @@ def solve(
         if key not in known:
             if len(known) > _MOST_REMEMBERED:
                 known.clear()
-            solver = Solver(evaluator.binders.elements, test, captured)
+            solver = Enumerator(evaluator.binders.elements, test, captured)
             known[key] = list(solver.solutions(sorts, [*needed.values()]))
         return known[key]
     except UnboundedError as error:

@@ -72,7 +72,7 @@ class LocalExecutor:
         # A job that waits for jobs of its own lends them its slot, or they might never start.
         lent = self._slots.give_back()
         try:
-            return _Batch(function, arguments, self._slots).run(self.jobs, pulse)
+            return _MapCall(function, arguments, self._slots).run(self.jobs, pulse)
         finally:
             if lent:
                 self._slots.take(lambda: True)
@@ -105,7 +105,7 @@ class _Slots:
             return True
 
 
-class _Batch(Generic[T]):
+class _MapCall(Generic[T]):
     """One call of `map`."""
 
     def __init__(

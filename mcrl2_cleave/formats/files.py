@@ -59,7 +59,7 @@ def whole_files(
     with ExitStack() as cleanup:
         drafts = []
         for path in paths:
-            draft = _Draft(path)
+            draft = _PartFile(path)
             cleanup.callback(draft.discard)
             with _explained(path):
                 draft.open()
@@ -123,7 +123,7 @@ class _ExplainedFile(io.FileIO):
             return super().write(data)
 
 
-class _Draft:
+class _PartFile:
     """A hidden file that is renamed to its target, or copied if that is a device or a pipe."""
 
     stream: IO[bytes]

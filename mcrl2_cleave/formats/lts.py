@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.lts_body import BodyReader, BodyWriter
-from mcrl2_cleave.formats.term_decoder import LTS_MARKER, NO_TIME, Step, TermDecoder
+from mcrl2_cleave.formats.term_decoder import LTS_MARKER, NO_TIME, DecodedMultiAction, TermDecoder
 from mcrl2_cleave.formats.term_encoder import TermEncoder
 from mcrl2_cleave.lps.specification import ActionLabel, DataSpecification, MultiAction, ordered
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -41,7 +41,7 @@ def read_lts(
     action_labels = decoder.listed(ActionLabel)
     numbers: dict[MultiAction, int] = {(): 0}
 
-    def number_label(step: Step) -> int:
+    def number_label(step: DecodedMultiAction) -> int:
         return numbers.setdefault(ordered(step.actions), len(numbers))
 
     body = BodyReader(decoder.reader, number_label, pulse)

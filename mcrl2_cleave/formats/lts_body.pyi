@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from mcrl2_cleave.formats.term_decoder import Step
+from mcrl2_cleave.formats.term_decoder import DecodedMultiAction
 from mcrl2_cleave.formats.term_stream import TermReader, TermWriter
 from mcrl2_cleave.formats.transitions import Emitter
 from mcrl2_cleave.lts.pulse import Pulse
@@ -9,7 +9,7 @@ from mcrl2_cleave.lts.system import Lts
 
 class BodyReader:
     def __init__(
-        self, reader: TermReader, number_label: Callable[[Step], int], pulse: Pulse
+        self, reader: TermReader, number_label: Callable[[DecodedMultiAction], int], pulse: Pulse
     ) -> None: ...
     def read(self, keep_state_labels: bool) -> Lts: ...
     def state_labels(

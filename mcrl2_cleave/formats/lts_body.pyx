@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 
 from mcrl2_cleave.formats.term_stream cimport END, INTEGER, TERM, TermReader, TermWriter
 from mcrl2_cleave.formats.transitions cimport Collector, Emitter
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 
 from mcrl2_cleave.formats.limits import MAX_STATES, beyond_limit
 from mcrl2_cleave.formats.term_decoder import probabilistic
@@ -79,7 +79,7 @@ cdef class BodyReader:
         if not self.label_numbers.count(key):
             number = self.number_label(self.reader.top_value())
             self.label_numbers[key] = number
-            spend(self.collector.heart, 100)
+            spend(self.collector.timer, 100)
         return self.label_numbers[key]
 
     def read(self, bint keep_state_labels):
@@ -95,7 +95,7 @@ cdef class BodyReader:
             elif meaning == LABEL_LIST or meaning == NO_LABEL:
                 if keep_state_labels and meaning == LABEL_LIST:
                     self.trees.push_back(self.reader.top[1])
-                spend(self.collector.heart, 4)
+                spend(self.collector.timer, 4)
             elif meaning == PROBABILISTIC or (meaning == INITIAL and self.state() != 1):
                 raise probabilistic(self.reader.source)
             elif meaning == INITIAL:
@@ -128,7 +128,7 @@ cdef class BodyReader:
                     number = values[place].setdefault(value, len(values[place]))
                     known[place][leaves[place]] = number
                 columns[place].push_back(known[place][leaves[place]])
-            spend(self.collector.heart, 1 + parameters)
+            spend(self.collector.timer, 1 + parameters)
         return [
             (tuple(values[place]), (<char*>columns[place].data())[: states * sizeof(uint32_t)])
             for place in range(parameters)

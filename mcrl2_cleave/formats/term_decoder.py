@@ -80,7 +80,7 @@ class Initialiser(NamedTuple):
     values: tuple[Term, ...]
 
 
-class Step(NamedTuple):
+class DecodedMultiAction(NamedTuple):
     """The untimed multi-action of a transition, in the order of the file."""
 
     actions: tuple[Action, ...]
@@ -115,7 +115,7 @@ class TermDecoder:
     """Reads the typed contents of a file that must start with `marker`."""
 
     def __init__(self, stream: IO[bytes], source: str, marker: str) -> None:
-        self._builder = _Builder(source)
+        self._builder = _ValueBuilder(source)
         self.reader = TermReader(stream, source, self._builder.build)
         found = self.reader.marker()
         if found != marker:
@@ -164,7 +164,7 @@ class TermDecoder:
         return data
 
 
-class _Builder:
+class _ValueBuilder:
     """Makes a value from a symbol and its decoded arguments; a misfit raises `TypeError`."""
 
     def __init__(self, source: str) -> None:
@@ -279,9 +279,9 @@ class _Builder:
             self.misfits.add((assignment.value.sort, assignment.variable.sort))
         return assignment
 
-    def step(self, actions: object, time: object) -> Step:
+    def step(self, actions: object, time: object) -> DecodedMultiAction:
         self.refuse_time(_one(Term, time))
-        step = Step(_many(Action, actions))
+        step = DecodedMultiAction(_many(Action, actions))
         self.bound_multi_action(step.actions)
         return step
 
@@ -321,26 +321,26 @@ def probabilistic(source: str) -> InputError:
 
 _SHAPES: dict[str, Callable[..., object]] = {
     "SortId": lambda _, name: BasicSort(_name(name)),
-    "SortArrow": _Builder.arrow,
-    "SortCons": _Builder.container,
-    "SortStruct": _Builder.structure,
+    "SortArrow": _ValueBuilder.arrow,
+    "SortCons": _ValueBuilder.container,
+    "SortStruct": _ValueBuilder.structure,
     "StructCons": lambda _, name, projections, recogniser: Alternative(
         _name(name), _many(Projection, projections), _one(str, recogniser)
     ),
     "StructProj": lambda _, name, sort: Projection(_one(str, name), _one(Sort, sort)),
     "SortRef": lambda _, name, sort: Alias(_one(BasicSort, name), _one(Sort, sort)),
     "DataVarId": lambda _, name, sort: Variable(_name(name), _one(Sort, sort)),
-    "OpIdNoIndex": _Builder.symbol,
-    "DataAppl": _Builder.application,
-    "Binder": _Builder.binder,
-    "Whr": _Builder.where,
-    "DataVarIdInit": _Builder.assignment,
+    "OpIdNoIndex": _ValueBuilder.symbol,
+    "DataAppl": _ValueBuilder.application,
+    "Binder": _ValueBuilder.binder,
+    "Whr": _ValueBuilder.where,
+    "DataVarIdInit": _ValueBuilder.assignment,
     "DataEqn": lambda _, variables, condition, left, right: Equation(
         _many(Variable, variables), _one(Term, condition), _one(Term, left), _one(Term, right)
     ),
     "ActId": lambda _, name, sorts: ActionLabel(_name(name), _many(Sort, sorts)),
-    "Action": _Builder.action,
-    "TimedMultAct": _Builder.step,
-    "Distribution": _Builder.distribution,
-    "LinearProcessInit": _Builder.initialiser,
+    "Action": _ValueBuilder.action,
+    "TimedMultAct": _ValueBuilder.step,
+    "Distribution": _ValueBuilder.distribution,
+    "LinearProcessInit": _ValueBuilder.initialiser,
 }

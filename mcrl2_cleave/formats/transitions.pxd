@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer
 from mcrl2_cleave.lts.system cimport Lts, Transition
 
 
@@ -11,7 +11,7 @@ cdef class Collector:
     cdef size_t count
     cdef size_t capacity
     cdef uint64_t states  # one more than the highest number met
-    cdef Heartbeat heart
+    cdef PulseTimer timer
 
     cdef int add(self, uint32_t source, uint32_t label, uint32_t target) except -1
     cdef Lts take(self, uint64_t states, uint32_t initial)

@@ -8,7 +8,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 from libcpp.unordered_map cimport unordered_map
 
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.system cimport from_triples, label_of, state_count, target_of
 
 cdef int TARGET_BITS = 40  # in the rows that shards export
@@ -20,7 +20,7 @@ cdef class Collector:
     """The transitions read so far. `realloc` can grow them in place, where a vector copies."""
 
     def __cinit__(self, pulse):
-        self.heart = Heartbeat(pulse)
+        self.timer = PulseTimer(pulse)
         self.states = 1
 
     def __dealloc__(self):
@@ -37,8 +37,8 @@ cdef class Collector:
         self.triples[self.count] = Transition(source, label, target)
         self.count += 1
         self.states = max(self.states, <uint64_t>max(source, target) + 1)
-        self.heart.states, self.heart.transitions = self.states, self.count
-        return spend(self.heart, 1)
+        self.timer.states, self.timer.transitions = self.states, self.count
+        return spend(self.timer, 1)
 
     cdef Lts take(self, uint64_t states, uint32_t initial):
         # A few bytes can claim billions of states; those on no transition then go.
@@ -57,7 +57,7 @@ cdef class Collector:
         for at in range(self.count):
             self.triples[at].source = renumbered(numbers, self.triples[at].source)
             self.triples[at].target = renumbered(numbers, self.triples[at].target)
-            spend(self.heart, 8)
+            spend(self.timer, 8)
         return numbers.size()
 
 
@@ -96,12 +96,12 @@ cdef class Emitter:
                 self.emit(source, word >> TARGET_BITS, word & ((1ULL << TARGET_BITS) - 1))
 
     def add_all(self, Lts lts not None, pulse):
-        cdef Heartbeat heart = Heartbeat(pulse, lts.states, lts.transitions)
+        cdef PulseTimer timer = PulseTimer(pulse, lts.states, lts.transitions)
         cdef size_t state, at
         for state in range(state_count(lts)):
             for at in range(lts.offsets[state], lts.offsets[state + 1]):
                 self.emit(state, label_of(lts.steps[at]), target_of(lts.steps[at]))
-                spend(heart, 1)
+                spend(timer, 1)
 
     def check_states(self, states):
         if states < max(self.states, 1):

@@ -9,17 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from mcrl2_cleave.check.deciding import Decider
+from mcrl2_cleave.check.decision import Decision
 from mcrl2_cleave.check.evidence.files import EvidenceFolder
-from mcrl2_cleave.check.evidence.finding import EvidenceFinder
+from mcrl2_cleave.check.evidence.finder import EvidenceFinder
 from mcrl2_cleave.check.evidence.queue import EvidenceQueue
 from mcrl2_cleave.check.models import CheckedModel
 from mcrl2_cleave.check.pbessolve import PbessolveJobs
-from mcrl2_cleave.check.plan import Plan, plans_for
+from mcrl2_cleave.check.plan import ReductionPlan, plans_for
 from mcrl2_cleave.check.properties import Question, posed
 from mcrl2_cleave.check.report import Verdict
-from mcrl2_cleave.check.solving import Decision
-from mcrl2_cleave.check.undecided import Causes
+from mcrl2_cleave.check.scheduler import PropertyScheduler
+from mcrl2_cleave.check.undecided import UndecidedCauses
 from mcrl2_cleave.check.vacuity import never_happening
 from mcrl2_cleave.engines.toolset.discovery import Toolset
 from mcrl2_cleave.engines.toolset.runner import scratch_folder
@@ -28,7 +28,7 @@ from mcrl2_cleave.errors import CleaveError, InputError, ToolError
 from mcrl2_cleave.formats.files import whole_file
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
 from mcrl2_cleave.jobs.models import GivenModel
-from mcrl2_cleave.jobs.resources import Resources, Workbench, workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources, job_setup
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce.cut import Cut
@@ -41,7 +41,7 @@ _SHARE_OF_TIME_FOR_WORKERS = 0.9
 Listener = Callable[[Verdict], None]
 
 
-class Case(NamedTuple):
+class CheckRequest(NamedTuple):
     model: GivenModel
     cut: Cut
     resources: Resources
@@ -50,9 +50,9 @@ class Case(NamedTuple):
 
 
 def answer(
-    case: Case,
+    request: CheckRequest,
     questions: Sequence[Question],
-    bench: Workbench,
+    setup: JobSetup,
     announce: Listener,
     decided: Listener = lambda verdict: None,
 ) -> None:
@@ -60,12 +60,12 @@ def answer(
 
     `decided` hears of it as soon as it is known, and `announce` once it has its evidence.
     """
-    run, resources = bench.run, case.resources
-    solver = bench.toolset and ToolsetSolver(bench.toolset, resources.rewriter, resources.qlimit)
+    run, resources = setup.run, request.resources
+    solver = setup.toolset and ToolsetSolver(setup.toolset, resources.rewriter, resources.qlimit)
     properties = []
     for question in questions:
         try:
-            properties.append(posed(question, case.model, solver, run.watch.pulse))
+            properties.append(posed(question, request.model, solver, run.watch.pulse))
         except (InputError, ToolError) as error:
             decided(verdict := Verdict(name=question.name, error=str(error)))
             announce(verdict)
@@ -74,37 +74,42 @@ def answer(
     for plan in plans:
         groups.setdefault(plan.key, []).append(plan.property.question)
     # Workers share no disk with this machine.
-    self_contained = not (resources.plugins or resources.work_dir or case.cut.invariant)
-    if run.remote and self_contained and len(groups) > 1 and isinstance(case.model, LinearProcess):
-        for verdict in _from_workers(case, list(groups.values()), bench):
+    self_contained = not (resources.plugins or resources.work_dir or request.cut.invariant)
+    if (
+        run.remote
+        and self_contained
+        and len(groups) > 1
+        and isinstance(request.model, LinearProcess)
+    ):
+        for verdict in _from_workers(request, list(groups.values()), setup):
             decided(verdict)
             announce(verdict)
     else:
-        _answer_here(case, plans, solver, bench, announce, decided)
+        _answer_here(request, plans, solver, setup, announce, decided)
 
 
 def _answer_here(
-    case: Case,
-    plans: Sequence[Plan],
+    request: CheckRequest,
+    plans: Sequence[ReductionPlan],
     solver: ToolsetSolver | None,
-    bench: Workbench,
+    setup: JobSetup,
     announce: Listener,
     decided: Listener,
 ) -> None:
-    run, timeout = bench.run, case.resources.timeout
+    run, timeout = setup.run, request.resources.timeout
     run.watch.advice = "ask for fewer actions, or with a formula that needs a coarser equivalence"
-    model = CheckedModel(case.model, case.cut, run, bench.registry, reduce_with_invariants)
-    folder = None if case.folder is None else EvidenceFolder(case.folder)
+    model = CheckedModel(request.model, request.cut, run, setup.registry, reduce_with_invariants)
+    folder = None if request.folder is None else EvidenceFolder(request.folder)
     finder = EvidenceFinder(model, solver, run, folder)
     evidence = EvidenceQueue(finder, run.watch, announce, writes_files=folder is not None)
-    causes = Causes(run.watch, timeout, has_toolset=solver is not None)
+    causes = UndecidedCauses(run.watch, timeout, has_toolset=solver is not None)
     waiting = set(plans)
 
     def conclude(decision: Decision) -> None:
         question = decision.plan.property.question
         never: tuple[str, ...] = ()
         if question.file and question.warns and decision.verdict.holds is not None:
-            never = never_happening(decision.plan, case.model, decision.reduced)
+            never = never_happening(decision.plan, request.model, decision.reduced)
         formula = question.file and question.file.text
         decision.verdict = replace(decision.verdict, formula=formula, never_happens=never)
         decided(decision.verdict)
@@ -113,7 +118,7 @@ def _answer_here(
         waiting.remove(decision.plan)
         evidence.add(decision, is_last=not waiting)
 
-    decider = Decider(model, PbessolveJobs(model, solver, run), run, causes, conclude)
+    decider = PropertyScheduler(model, PbessolveJobs(model, solver, run), run, causes, conclude)
     if postponed := decider.first_round(plans, timeout):
         evidence.serve(others_wait=True)
         decider.last_round(postponed)
@@ -128,22 +133,24 @@ def _vacuity_warning(actions: Sequence[str]) -> str:
     return f"{shown}{more} {verb}, so the verdict may mean less than it seems to"
 
 
-def _from_workers(case: Case, groups: Sequence[list[Question]], bench: Workbench) -> list[Verdict]:
-    watch, timeout = bench.run.watch, case.resources.timeout
+def _from_workers(
+    request: CheckRequest, groups: Sequence[list[Question]], setup: JobSetup
+) -> list[Verdict]:
+    watch, timeout = setup.run.watch, request.resources.timeout
     until = timeout and time.time() + (timeout - watch.seconds) * _SHARE_OF_TIME_FOR_WORKERS
-    alone = replace(case.resources, scheduler=None, progress=None, max_memory=None, jobs=1)
-    jobs = [(case._replace(resources=alone), group, bench.toolset, until) for group in groups]
+    alone = replace(request.resources, scheduler=None, progress=None, max_memory=None, jobs=1)
+    jobs = [(request._replace(resources=alone), group, setup.toolset, until) for group in groups]
     try:
         watch.stage("checking on the cluster")
-        results = bench.run.executor.map(_on_worker, jobs, watch.pulse)
+        results = setup.run.executor.map(_on_worker, jobs, watch.pulse)
     except CleaveError as error:
         results = [[(Verdict(name=q.name, error=str(error)), b"") for q in g] for g in groups]
     verdicts = []
     for verdict, evidence in (pair for result in results for pair in result):
         if verdict.never_happens:
             _log.warning("%s: %s", verdict.name, _vacuity_warning(verdict.never_happens))
-        if verdict.evidence is not None and case.folder is not None:
-            with whole_file(path := case.folder / verdict.evidence) as stream:
+        if verdict.evidence is not None and request.folder is not None:
+            with whole_file(path := request.folder / verdict.evidence) as stream:
                 stream.write(evidence)
             verdict = replace(verdict, evidence=str(path))
         verdicts.append(verdict)
@@ -151,19 +158,23 @@ def _from_workers(case: Case, groups: Sequence[list[Question]], bench: Workbench
 
 
 def _on_worker(
-    case: Case, group: list[Question], toolset: Toolset | None, until: float | None, pulse: Pulse
+    request: CheckRequest,
+    group: list[Question],
+    toolset: Toolset | None,
+    until: float | None,
+    pulse: Pulse,
 ) -> list[tuple[Verdict, bytes]]:
     """Each verdict, with the bare name and the contents of its evidence."""
     resources = replace(
-        case.resources,
+        request.resources,
         mcrl2_path=toolset and toolset.folder,
         timeout=until and max(0.0, round(until - time.time(), 1)),
         progress=lambda progress: pulse(progress.states, progress.transitions),
     )
     verdicts: list[Verdict] = []
-    with scratch_folder() as folder, workbench(resources) as bench:
-        here = case._replace(resources=resources, folder=case.folder and folder)
-        answer(here, group, bench, verdicts.append)
+    with scratch_folder() as folder, job_setup(resources) as setup:
+        here = request._replace(resources=resources, folder=request.folder and folder)
+        answer(here, group, setup, verdicts.append)
         return [_packed(verdict) for verdict in verdicts]
 
 

@@ -13,7 +13,7 @@ from mcrl2_cleave.check.report import CheckReport, Verdict
 from mcrl2_cleave.compare.alphabet import name_of_action
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.text import syntax
-from mcrl2_cleave.jobs.answering import Case, answer
+from mcrl2_cleave.jobs.answering import CheckRequest, answer
 from mcrl2_cleave.jobs.equivalence_properties import EquivalenceProperties, evidence_files
 from mcrl2_cleave.jobs.loading import Source, files_of, load_text, name_of, specification_of
 from mcrl2_cleave.jobs.models import (
@@ -28,7 +28,7 @@ from mcrl2_cleave.jobs.property_files import (
     named_properties,
     property_files,
 )
-from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench, workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources, StrPath, job_setup
 from mcrl2_cleave.lps.specification import ActionLabel, LinearProcess
 from mcrl2_cleave.reduce.cut import Cut
 
@@ -73,12 +73,12 @@ def check_process(
     source, resources = specification_of(source, resources)
     inputs = files_of(source, lps, cut.invariant, *files.values())
     folder = None if evidence is None else EvidenceFolder(Path(evidence))
-    with workbench(resources) as bench:
-        verdicts = _Verdicts(names, bench, folder, announce, interim)
+    with job_setup(resources) as setup:
+        verdicts = _Verdicts(names, setup, folder, announce, interim)
         place, model = None if folder is None else folder.path, None
-        comparisons = EquivalenceProperties(source, cut, resources, bench, place)
+        comparisons = EquivalenceProperties(source, cut, resources, setup, place)
         try:
-            model = _load(source, lps, cut, bench) if questions or mcf_files else None
+            model = _load(source, lps, cut, setup) if questions or mcf_files else None
         except InputError as error:
             # Equivalence properties have initial processes of their own.
             if not equ_files:
@@ -89,14 +89,14 @@ def check_process(
             folder.prepare(names, inputs)
             for name in equ_files:
                 evidence_files(folder.path, name).prepare(inputs)
-        _log.info("engine: %s", bench.run.engine.name)
+        _log.info("engine: %s", setup.run.engine.name)
         questions += [] if model is None else _read(mcf_files, verdicts)
         postponed = comparisons.first_round(equ_files, verdicts.at_once, len(names))
         if isinstance(model, AutFile):
-            _answer_on_text(Case(model, cut, resources, place), questions, bench, verdicts)
+            _answer_on_text(CheckRequest(model, cut, resources, place), questions, setup, verdicts)
         elif model is not None:
-            case = Case(model, cut, resources, place)
-            answer(case, questions, bench, verdicts.complete, verdicts.decided)
+            case = CheckRequest(model, cut, resources, place)
+            answer(case, questions, setup, verdicts.complete, verdicts.decided)
         comparisons.last_round(postponed, verdicts.at_once)
         return verdicts.report()
 
@@ -107,13 +107,13 @@ class _Verdicts:
     def __init__(
         self,
         names: Sequence[str],
-        bench: Workbench,
+        setup: JobSetup,
         folder: EvidenceFolder | None,
         announce: Callable[[Verdict], None] | None,
         interim: Callable[[CheckReport], None] | None,
     ) -> None:
         self._by_name = {name: Verdict(name=name) for name in names}
-        self._run, self._folder = bench.run, folder
+        self._run, self._folder = setup.run, folder
         self._announce, self._interim = announce, interim
 
     def report(self) -> CheckReport:
@@ -141,14 +141,14 @@ class _Verdicts:
         self._by_name[verdict.name] = replace(verdict, seconds=round(verdict.seconds, 3))
 
 
-def _load(source: Source, lps: StrPath | None, cut: Cut, bench: Workbench) -> GivenModel:
-    model, name = load_model(source, bench), name_of(source)
+def _load(source: Source, lps: StrPath | None, cut: Cut, setup: JobSetup) -> GivenModel:
+    model, name = load_model(source, setup), name_of(source)
     cutting = not cut.automatic or cut.shared or cut.invariant is not None
     if cutting and not isinstance(model, LinearProcess):
         raise InputError(f"{name} is a state space, which has nothing to cut")
     if isinstance(model, AutFile):
         model = as_multi_actions(model, name)
-        return model if lps is None else with_declarations(model, name, lps, bench)
+        return model if lps is None else with_declarations(model, name, lps, setup)
     if lps is not None:
         _log.warning("%s has declarations of its own, so --lps is not used", name)
     return model
@@ -158,14 +158,14 @@ def _read(files: Mapping[str, Source], verdicts: _Verdicts) -> list[Question]:
     questions = []
     for name, file in files.items():
         try:
-            questions.append(Question(name, file=syntax.Source(name_of(file), load_text(file))))
+            questions.append(Question(name, file=syntax.SourceText(name_of(file), load_text(file))))
         except InputError as error:
             verdicts.at_once(Verdict(name=name, error=str(error)))
     return questions
 
 
 def _answer_on_text(
-    case: Case, questions: Sequence[Question], bench: Workbench, verdicts: _Verdicts
+    case: CheckRequest, questions: Sequence[Question], setup: JobSetup, verdicts: _Verdicts
 ) -> None:
     """For an .aut without declarations, in which an action's name includes its arguments."""
     declared, asked = list(case.model.action_labels), []
@@ -179,6 +179,6 @@ def _answer_on_text(
             texts += own or [name]
         asked.append(question._replace(actions=tuple(texts)))
     case = case._replace(model=case.model._replace(action_labels=tuple(declared)))
-    answer(case, asked, bench, verdicts.complete, verdicts.decided)
+    answer(case, asked, setup, verdicts.complete, verdicts.decided)
     if any("declar" in (verdict.error or "") for verdict in verdicts.report().verdicts):
         _log.warning("an .aut declares nothing; give --lps the process that it comes from")

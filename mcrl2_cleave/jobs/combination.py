@@ -23,8 +23,8 @@ from mcrl2_cleave.reduce.watch import Watch
 from mcrl2_cleave.split.wired import (
     TERMS,
     TEXT,
+    ActionRepresentation,
     Operand,
-    Spelling,
     two_way_wiring,
     wired_network,
 )
@@ -58,7 +58,7 @@ def combine_components(
 
     def compose(
         operands: Sequence[Operand[A]],
-        spelling: Spelling[A],
+        spelling: ActionRepresentation[A],
         sink: Callable[[list[tuple[A, ...]]], AbstractContextManager[TransitionWriter]] | None,
     ) -> Size:
         watch.stage("composing")

@@ -15,7 +15,7 @@ from mcrl2_cleave.errors import InputError, ToolError
 from mcrl2_cleave.jobs.explaining import EvidenceFiles, Explainer
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of, specification_of
 from mcrl2_cleave.jobs.models import load_model
-from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench, workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources, StrPath, job_setup
 from mcrl2_cleave.jobs.sides import (
     ReducedSides,
     Side,
@@ -24,13 +24,13 @@ from mcrl2_cleave.jobs.sides import (
     warn_of_declarations,
     with_shared_labels,
 )
-from mcrl2_cleave.lts.minimise import equivalent
+from mcrl2_cleave.lts.minimiser.minimise import equivalent
 from mcrl2_cleave.reduce.cut import Cut
 
 _log = logging.getLogger(__name__)
 
 
-class Comparison(NamedTuple):
+class ComparisonRequest(NamedTuple):
     """What is asked."""
 
     left: Side
@@ -64,26 +64,26 @@ def compare_processes(
     if cut.whole and not cut.automatic:
         raise InputError("the whole process cannot be asked for together with a cut")
     given = [specification_of(source, resources) for source in (left, right)]
-    with workbench(resources) as bench:
-        require_tools(relation, bench)
+    with job_setup(resources) as setup:
+        require_tools(relation, setup)
         sides = [
-            Side(name_of(source), load_model(source, bench._replace(lin_method=own.lin_method)))
+            Side(name_of(source), load_model(source, setup._replace(lin_method=own.lin_method)))
             for source, own in given
         ]
         files = None
         if evidence is not None:
             files = EvidenceFiles(Path(evidence), "difference")
             files.prepare(files_of(*(source for source, _ in given)))
-        _log.info("engine: %s", bench.run.engine.name)
+        _log.info("engine: %s", setup.run.engine.name)
         hidden = hidden_names(sides, tau, keep)
         warn_of_declarations(sides[0], sides[1], hidden)
-        comparison = Comparison(sides[0], sides[1], relation, hidden)
-        report = compare_sides(comparison, cut, resources, bench, files)
-        return replace(report, seconds=round(bench.run.watch.seconds, 3))
+        comparison = ComparisonRequest(sides[0], sides[1], relation, hidden)
+        report = compare_sides(comparison, cut, resources, setup, files)
+        return replace(report, seconds=round(setup.run.watch.seconds, 3))
 
 
-def require_tools(relation: BehaviouralRelation, bench: Workbench) -> None:
-    if not relation.is_ours and bench.toolset is None:
+def require_tools(relation: BehaviouralRelation, setup: JobSetup) -> None:
+    if not relation.is_ours and setup.toolset is None:
         raise ToolError(
             f"comparing by {relation.name} takes ltscompare, and the mCRL2 tools were not found; "
             f"install them from https://www.mcrl2.org, give --mcrl2-path, or try "
@@ -92,24 +92,24 @@ def require_tools(relation: BehaviouralRelation, bench: Workbench) -> None:
 
 
 def compare_sides(
-    comparison: Comparison,
+    comparison: ComparisonRequest,
     cut: Cut,
     resources: Resources,
-    bench: Workbench,
+    setup: JobSetup,
     files: EvidenceFiles | None,
 ) -> ComparisonReport:
     left, right, relation, hidden = comparison
-    watch = bench.run.watch
+    watch = setup.run.watch
     started = watch.seconds
     watch.advice = "hide more with --keep or --tau, compare by a relation that lets tau pass"
-    left_space, left_report = reduce_side(left, hidden, relation.modulo, cut, bench)
-    right_space, right_report = reduce_side(right, hidden, relation.modulo, cut, bench)
+    left_space, left_report = reduce_side(left, hidden, relation.modulo, cut, setup)
+    right_space, right_report = reduce_side(right, hidden, relation.modulo, cut, setup)
     reduced = with_shared_labels(left_space, right_space)
     del left_space, right_space
     watch.stage("comparing")
-    holds, decided_by = _decide(reduced, relation, bench)
+    holds, decided_by = _decide(reduced, relation, setup)
     report = ComparisonReport(
-        engine=bench.run.engine.name,
+        engine=setup.run.engine.name,
         equivalence=None if relation.is_preorder else relation.name,
         preorder=relation.name if relation.is_preorder else None,
         holds=holds,
@@ -123,22 +123,22 @@ def compare_sides(
         files.remove()
     if not holds:
         _log.info("%s and %s differ; looking for the reason", left.name, right.name)
-        explainer = Explainer((left, right), hidden, reduced, cut, resources, bench)
+        explainer = Explainer((left, right), hidden, reduced, cut, resources, setup)
         explanation = explainer.explain(relation, watch.seconds - started, files)
         report = replace(report, explanation=explanation)
     return replace(report, seconds=round(watch.seconds - started, 3))
 
 
 def _decide(
-    reduced: ReducedSides, relation: BehaviouralRelation, bench: Workbench
+    reduced: ReducedSides, relation: BehaviouralRelation, setup: JobSetup
 ) -> tuple[bool, Literal["ltscompare", "builtin"]]:
     left, right, _ = reduced
-    run, pulse = bench.run, bench.run.watch.pulse
+    run, pulse = setup.run, setup.run.watch.pulse
     bisimilar = equivalent(left, right, relation.modulo, pulse, run.threads)
     if relation.is_ours and run.tools is None:
         return bisimilar, "builtin"
-    assert bench.toolset is not None
-    tools = ToolsetEngine(bench.toolset)
+    assert setup.toolset is not None
+    tools = ToolsetEngine(setup.toolset)
     if not (bisimilar or relation.is_ours):
         return tools.relates(left, right, relation.option, pulse), "ltscompare"
     # Bisimilarity implies the relation, which may take quadratic or exponential time to decide.

@@ -10,7 +10,7 @@ from io import BytesIO
 from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.jobs.loading import Source, load_process, name_of
 from mcrl2_cleave.jobs.reduction import reduce_process
-from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
+from mcrl2_cleave.jobs.resources import Resources, StrPath, job_setup
 from mcrl2_cleave.partition.hooks import Heuristic
 from mcrl2_cleave.partition.registry import proposal_of
 from mcrl2_cleave.partition.view import ProcessView
@@ -97,10 +97,10 @@ def _check(heuristic: Heuristic | str, model: bytes | StrPath, resources: Resour
 def _answers(
     heuristic: Heuristic | str, source: Source, resources: Resources
 ) -> list[list[list[str]]]:
-    with workbench(resources) as bench:
+    with job_setup(resources) as setup:
         if isinstance(heuristic, str):
-            heuristic = bench.registry.heuristic(heuristic)
-        prepared = prepare(load_process(source, bench), Cut(), bench.run, bench.registry)
+            heuristic = setup.registry.heuristic(heuristic)
+        prepared = prepare(load_process(source, setup), Cut(), setup.run, setup.registry)
         view = prepared.proposer.view
         reordered = _reordered(ProcessView(prepared.process, prepared.sample))
         partitions = [proposal_of(heuristic, v, prepared.process) for v in (view, view, reordered)]

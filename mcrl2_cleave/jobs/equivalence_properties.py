@@ -16,10 +16,10 @@ from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.errors import CleaveError, InputError
 from mcrl2_cleave.formats.projects import read_equivalence_property, with_init
 from mcrl2_cleave.jobs.answering import Listener
-from mcrl2_cleave.jobs.comparison import Comparison, compare_sides, require_tools
+from mcrl2_cleave.jobs.comparison import ComparisonRequest, compare_sides, require_tools
 from mcrl2_cleave.jobs.explaining import EvidenceFiles
 from mcrl2_cleave.jobs.loading import Source, load_process, load_text, name_of
-from mcrl2_cleave.jobs.resources import Resources, Workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources
 from mcrl2_cleave.jobs.sides import Side
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.watch import OutOfTimeError
@@ -41,13 +41,13 @@ class EquivalenceProperties:
         specification: Source,
         cut: Cut,
         resources: Resources,
-        bench: Workbench,
+        setup: JobSetup,
         folder: Path | None,
     ) -> None:
         self._specification, self._folder = specification, folder
         # Names of parameters are those of the specification's own initial process.
         self._cut = Cut(partition=cut.partition, unfold=cut.unfold, whole=cut.whole)
-        self._resources, self._bench = resources, bench
+        self._resources, self._setup = resources, setup
 
     def first_round(
         self, files: Mapping[str, Path], announce: Listener, properties: int
@@ -63,7 +63,7 @@ class EquivalenceProperties:
     def _decide(
         self, files: Mapping[str, Path], announce: Listener, patience: float
     ) -> dict[str, Path]:
-        watch, postponed = self._bench.run.watch, {}
+        watch, postponed = self._setup.run.watch, {}
         for name, file in files.items():
             started = watch.seconds
             try:
@@ -87,7 +87,7 @@ class EquivalenceProperties:
             files.remove()
         left, equivalence, right = read_equivalence_property(load_text(file), str(file))
         relation = relation_of(equivalence, None)
-        require_tools(relation, self._bench)
+        require_tools(relation, self._setup)
         source = name_of(self._specification)
         if Path(source).suffix.lower() != ".mcrl2":
             raise InputError(f"{file} replaces the init of a specification; give an .mcrl2 file")
@@ -96,7 +96,7 @@ class EquivalenceProperties:
         def side(expression: str, ordinal: str) -> Side:
             stream = io.BytesIO(with_init(text, expression).encode(errors="replace"))
             stream.name = f"{source} with the {ordinal} process of {file.name}"
-            return Side(" ".join(expression.split()), load_process(stream, self._bench))
+            return Side(" ".join(expression.split()), load_process(stream, self._setup))
 
-        comparison = Comparison(side(left, "first"), side(right, "second"), relation)
-        return compare_sides(comparison, self._cut, self._resources, self._bench, files)
+        comparison = ComparisonRequest(side(left, "first"), side(right, "second"), relation)
+        return compare_sides(comparison, self._cut, self._resources, self._setup, files)

@@ -23,11 +23,11 @@ from mcrl2_cleave.errors import CleaveError, InputError
 from mcrl2_cleave.formats.aut import actions_of, in_label_order
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.formats.lts import write_lts
-from mcrl2_cleave.formats.text.syntax import Source
-from mcrl2_cleave.jobs.answering import Case, answer
+from mcrl2_cleave.formats.text.syntax import SourceText
+from mcrl2_cleave.jobs.answering import CheckRequest, answer
 from mcrl2_cleave.jobs.distinguishing import HiddenModel, formula_file
 from mcrl2_cleave.jobs.models import GivenModel, with_bare_actions
-from mcrl2_cleave.jobs.resources import Resources, Workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources
 from mcrl2_cleave.jobs.sides import ReducedSides, Side
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.cut import Cut
@@ -88,9 +88,9 @@ class Explainer:
         reduced: ReducedSides,
         cut: Cut,
         resources: Resources,
-        bench: Workbench,
+        setup: JobSetup,
     ) -> None:
-        self._reduced, self._cut, self._resources, self._bench = reduced, cut, resources, bench
+        self._reduced, self._cut, self._resources, self._setup = reduced, cut, resources, setup
         self._sides = [
             HiddenModel(side.model, hidden, reduced.labels, lts.label_counts())
             for side, lts in zip(sides, (reduced.left, reduced.right), strict=True)
@@ -101,7 +101,7 @@ class Explainer:
         self, relation: BehaviouralRelation, verdict_seconds: float, files: EvidenceFiles | None
     ) -> Explanation | None:
         patience = max(_SECONDS_AT_LEAST, _TIMES_THE_VERDICT * verdict_seconds)
-        watch = self._bench.run.watch
+        watch = self._setup.run.watch
         difference = explanation = None
         with self._trying("explaining the difference", patience):
             watch.stage("looking for the difference")
@@ -131,7 +131,7 @@ class Explainer:
     @contextmanager
     def _trying(self, what: str, patience: float) -> Iterator[None]:
         try:
-            with self._bench.run.watch.within(patience):
+            with self._setup.run.watch.within(patience):
                 yield
         except CleaveError as error:
             _log.warning("gave up %s: %s", what, error)
@@ -197,9 +197,9 @@ class Explainer:
 
     def _check(self, model: GivenModel, text: str, folder: Path | None) -> Verdict:
         verdicts: list[Verdict] = []
-        question = Question("difference", file=Source("the formula", text), warns=False)
-        case = Case(model, self._cut, self._resources, folder)
-        answer(case, [question], self._bench, verdicts.append)
+        question = Question("difference", file=SourceText("the formula", text), warns=False)
+        case = CheckRequest(model, self._cut, self._resources, folder)
+        answer(case, [question], self._setup, verdicts.append)
         return verdicts[0]
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, final
 
 from mcrl2_cleave.jobs.loading import Source, load_process, specification_of
-from mcrl2_cleave.jobs.resources import Resources, workbench
+from mcrl2_cleave.jobs.resources import Resources, job_setup
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.prepare.model import prepare
 from mcrl2_cleave.reduce.report import REPORT_VERSION, SummandReport
@@ -53,8 +53,8 @@ def inspect_process(
     """The parameters and dependencies of a linear process, and what each heuristic proposes."""
     cut = Cut(unfold=unfold)
     source, resources = specification_of(source, resources)
-    with workbench(resources) as bench:
-        prepared = prepare(load_process(source, bench), cut, bench.run, bench.registry)
+    with job_setup(resources) as setup:
+        prepared = prepare(load_process(source, setup), cut, setup.run, setup.registry)
         prepared = prepared.for_cutting(proved=True)
         proposer, census = prepared.proposer, prepared.sample()
         proposals = []
@@ -67,7 +67,7 @@ def inspect_process(
             proposer.view.parameters, map(census.values, prepared.process.parameters), strict=True
         )
         return Inspection(
-            bench.run.engine.name,
+            setup.run.engine.name,
             tuple(
                 InspectedParameter(p.name, p.sort, p.control_flow, len(v)) for p, v in parameters
             ),

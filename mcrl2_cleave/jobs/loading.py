@@ -16,7 +16,7 @@ from mcrl2_cleave.formats.limits import beyond_limit
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.formats.projects import Project, project_file, read_project
 from mcrl2_cleave.formats.term_stream import MAGIC
-from mcrl2_cleave.jobs.resources import Resources, StrPath, Workbench
+from mcrl2_cleave.jobs.resources import JobSetup, Resources, StrPath
 from mcrl2_cleave.lps.names import all_names, short_names
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -99,45 +99,45 @@ def specification_of(source: Source, resources: Resources | None) -> tuple[Sourc
     return project.specification, replace(resources, lin_method=method)
 
 
-def load_process(source: Source, bench: Workbench) -> LinearProcess:
+def load_process(source: Source, setup: JobSetup) -> LinearProcess:
     """An .lps as it is; text through mcrl22lps, or through our own reader if it is linear."""
     name = name_of(source)
-    bench.run.watch.stage(f"reading {name}")
+    setup.run.watch.stage(f"reading {name}")
     data, suffix = _read(source), Path(name).suffix.lower()
     if not data or data.startswith(MAGIC[:2]) or suffix in (".lps", ".lts", ".pbes"):
         return read_lps(data, name)
     text = decode_text(data, name)
     if text.lstrip().startswith("des") and text.lstrip()[3:].lstrip().startswith("("):
         raise InputError(f"{name} is a state space (.aut); give the linear process (.lps) instead")
-    if bench.run.engine.name == "builtin" or bench.toolset is None:
-        return _read_text(text, name, bench)
+    if setup.run.engine.name == "builtin" or setup.toolset is None:
+        return _read_text(text, name, setup)
     if len(text) > _CHARACTERS_TO_SPARE_MCRL22LPS:
         from mcrl2_cleave.formats.text.reader import read_specification
 
         with suppress(InputError):
             return read_specification(text, name)
     try:
-        return _linearised(text, name, bench)
+        return _linearised(text, name, setup)
     except (InputError, ToolError) as error:
         return _after_rejection(text, name, error)
 
 
-def _linearised(text: str, name: str, bench: Workbench) -> LinearProcess:
-    assert bench.toolset is not None
-    pulse = bench.run.watch.pulse
-    return read_lps(linearise(bench.toolset, text, name, pulse, bench.lin_method), name)
+def _linearised(text: str, name: str, setup: JobSetup) -> LinearProcess:
+    assert setup.toolset is not None
+    pulse = setup.run.watch.pulse
+    return read_lps(linearise(setup.toolset, text, name, pulse, setup.lin_method), name)
 
 
-def _read_text(text: str, name: str, bench: Workbench) -> LinearProcess:
+def _read_text(text: str, name: str, setup: JobSetup) -> LinearProcess:
     from mcrl2_cleave.formats.text.reader import read_specification
     from mcrl2_cleave.formats.text.syntax import NotLinearError
 
     try:
         return read_specification(text, name)
     except NotLinearError:
-        if bench.toolset is None:
+        if setup.toolset is None:
             raise
-    return _linearised(text, name, bench)
+    return _linearised(text, name, setup)
 
 
 def _after_rejection(text: str, name: str, error: InputError | ToolError) -> LinearProcess:

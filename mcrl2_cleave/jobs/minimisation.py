@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import IO, NamedTuple
 
-from mcrl2_cleave.engines.toolset.equivalences import Modulo
+from mcrl2_cleave.engines.toolset.equivalences import TargetEquivalence
 from mcrl2_cleave.formats.aut import actions_of, read_aut
 from mcrl2_cleave.formats.kinds import Kind
 from mcrl2_cleave.formats.lts import read_lts
@@ -24,7 +24,7 @@ from mcrl2_cleave.split.wired import TEXT
 _log = logging.getLogger(__name__)
 
 
-class Given(NamedTuple):
+class GivenStateSpace(NamedTuple):
     """A state space with its actions hidden, and how to write one that has the same labels."""
 
     lts: Lts
@@ -38,13 +38,13 @@ def read_given(
     tau: Sequence[str],
     keep: Sequence[str] | None,
     pulse: Pulse,
-) -> Given:
+) -> GivenStateSpace:
     read = _read_typed if kind == "lts" else _read_text
     return read(stream, place, tau, keep, pulse)
 
 
 def minimise_given(
-    given: Given, modulo: Modulo, run: Run, *, minimise: bool, verify: bool
+    given: GivenStateSpace, modulo: TargetEquivalence, run: Run, *, minimise: bool, verify: bool
 ) -> ReductionReport:
     result, pulse, verified = given.lts, run.watch.pulse, None
     if minimise:
@@ -83,15 +83,17 @@ def _read_typed(
     tau: Sequence[str],
     keep: Sequence[str] | None,
     pulse: Pulse,
-) -> Given:
+) -> GivenStateSpace:
     space, data, _, declared, _ = read_lts(stream, name_of(stream), pulse=pulse)
     # Tools that make an .lts of their own do not always declare what they use.
     used = [action.label for label in space.labels for action in label]
     declared = tuple(dict.fromkeys([*declared, *used]))
     lts, labels = observed(space, hiding([label.name for label in declared], tau, keep))
     if place is None:
-        return Given(lts, None)
-    return Given(lts, lambda result: place.write(StateSpace(result, labels), data, declared, pulse))
+        return GivenStateSpace(lts, None)
+    return GivenStateSpace(
+        lts, lambda result: place.write(StateSpace(result, labels), data, declared, pulse)
+    )
 
 
 def _read_text(
@@ -100,7 +102,7 @@ def _read_text(
     tau: Sequence[str],
     keep: Sequence[str] | None,
     pulse: Pulse,
-) -> Given:
+) -> GivenStateSpace:
     lts, spellings = read_aut(stream, name_of(stream), pulse)
     labels = [[(TEXT.parts(a)[0], a) for a in actions_of(spelling)] for spelling in spellings]
     used = [name for label in labels for name, _ in label]
@@ -115,6 +117,6 @@ def _read_text(
     if len(numbers) < len(labels):
         lts = lts.relabel(images)
     if place is None:
-        return Given(lts, None)
+        return GivenStateSpace(lts, None)
     place.check_text(list(numbers))
-    return Given(lts, partial(place.write_text, labels=list(numbers), pulse=pulse))
+    return GivenStateSpace(lts, partial(place.write_text, labels=list(numbers), pulse=pulse))

@@ -13,7 +13,7 @@ from mcrl2_cleave.formats.kinds import identified
 from mcrl2_cleave.formats.lts import LtsFile, read_lts
 from mcrl2_cleave.formats.term_decoder import timed
 from mcrl2_cleave.jobs.loading import Source, load_process, name_of, opened
-from mcrl2_cleave.jobs.resources import Workbench
+from mcrl2_cleave.jobs.resources import JobSetup
 from mcrl2_cleave.lps.specification import (
     Action,
     ActionLabel,
@@ -37,13 +37,13 @@ class AutFile(LtsFile):
 GivenModel = LinearProcess | LtsFile
 
 
-def load_model(source: Source, bench: Workbench) -> GivenModel:
-    name, watch = name_of(source), bench.run.watch
+def load_model(source: Source, setup: JobSetup) -> GivenModel:
+    name, watch = name_of(source), setup.run.watch
     watch.stage(f"reading {name}")
     with opened(source) as raw:
         stream, kind = identified(raw, name)
         if kind == "process":
-            return load_process(stream, bench)
+            return load_process(stream, setup)
         if kind == "aut":
             lts, labels = read_aut(stream, name, watch.pulse)
             return with_bare_actions(lts, list(map(actions_of, labels)))
@@ -53,11 +53,11 @@ def load_model(source: Source, bench: Workbench) -> GivenModel:
     return file._replace(action_labels=tuple(declared))
 
 
-def with_declarations(aut: AutFile, name: str, lps: Source, bench: Workbench) -> LtsFile:
+def with_declarations(aut: AutFile, name: str, lps: Source, setup: JobSetup) -> LtsFile:
     """The same state space, with its labels read by the declarations of a process."""
     from mcrl2_cleave.formats.text.actions import read_actions
 
-    process, texts = load_process(lps, bench), [label.name for label in aut.action_labels]
+    process, texts = load_process(lps, setup), [label.name for label in aut.action_labels]
     evaluator = Evaluator(process.data, Meter())
 
     def normal_form(term: Term) -> Term:
@@ -67,7 +67,7 @@ def with_declarations(aut: AutFile, name: str, lps: Source, bench: Workbench) ->
 
     typed = {}
     for text, action in zip(texts, read_actions(texts, name, process, name_of(lps)), strict=True):
-        bench.run.watch.pulse(0, 0)
+        setup.run.watch.pulse(0, 0)
         typed[text] = Action(action.label, tuple(map(normal_form, action.arguments)))
     labels = (ordered(typed[action.label.name] for action in label) for label in aut.space.labels)
     # Two spellings of one value become one label.

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from mcrl2_cleave.engines.toolset.equivalences import AnyEquivalence, Modulo, modulo_of
+from mcrl2_cleave.engines.toolset.equivalences import AnyEquivalence, TargetEquivalence, modulo_of
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.kinds import identified
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
@@ -20,7 +20,7 @@ from mcrl2_cleave.jobs.loading import (
     specification_of,
 )
 from mcrl2_cleave.jobs.minimisation import minimise_given, read_given
-from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
+from mcrl2_cleave.jobs.resources import Resources, StrPath, job_setup
 from mcrl2_cleave.jobs.saving import Format, Output, Target
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lps.terms import Binder
@@ -62,14 +62,14 @@ def reduce_process(
     if cut.whole and not (cut.automatic and fallback):
         raise InputError("the whole process cannot be asked for together with a cut")
     source, resources = specification_of(source, resources)
-    with workbench(resources) as bench, opened(source) as raw:
-        run, modulo = bench.run, modulo_of(equivalence, bench.toolset)
+    with job_setup(resources) as setup, opened(source) as raw:
+        run, modulo = setup.run, modulo_of(equivalence, setup.toolset)
         run.watch.stage(f"reading {name_of(source)}")
         stream, kind = identified(raw, name_of(source))
         place, inputs = None, files_of(source, cut.invariant, lps)
         if output is not None:
             default, pulse = "aut" if kind == "aut" else "lts", run.watch.pulse
-            place = Output(output, inputs, default, format, bench.toolset, pulse)
+            place = Output(output, inputs, default, format, setup.toolset, pulse)
         if kind != "process":
             if not (cut.automatic and fallback) or cut.shared or cut.invariant is not None:
                 raise InputError(f"{name_of(source)} is a state space, which has nothing to cut")
@@ -77,10 +77,10 @@ def reduce_process(
                 place.take_declarations(Path(lps))
             given = read_given(stream, kind, place, tau, keep, run.watch.pulse)
             return minimise_given(given, modulo, run, minimise=final_minimise, verify=verify)
-        process = load_process(stream, bench)
+        process = load_process(stream, setup)
         _log.info("engine: %s", run.engine.name)
         observer = hiding([label.name for label in process.action_labels], tau, keep)
-        prepared = prepare(process, cut, run, bench.registry).observed_by(observer)
+        prepared = prepare(process, cut, run, setup.registry).observed_by(observer)
         sink = partial(place.writer, process.data, process.action_labels) if place else None
         needed_here = verify or (final_minimise and modulo.tools is not None)
         goal = Goal(modulo.own, final_minimise, fallback, needed_here, sink, last=True)
@@ -88,7 +88,11 @@ def reduce_process(
 
 
 def _reduce(
-    prepared: PreparedModel, goal: Goal, modulo: Modulo, place: Output | None, verify: bool
+    prepared: PreparedModel,
+    goal: Goal,
+    modulo: TargetEquivalence,
+    place: Output | None,
+    verify: bool,
 ) -> ReductionReport:
     process, run = prepared.original, prepared.run
     reduction, verified = reduce_with_invariants(prepared, goal), None

@@ -54,7 +54,7 @@ class Resources:
     """The method by which mcrl22lps linearises text."""
 
 
-class Workbench(NamedTuple):
+class JobSetup(NamedTuple):
     run: Run
     registry: Registry
     toolset: Toolset | None
@@ -78,7 +78,7 @@ def watch_of(resources: Resources) -> Watch:
 
 
 @contextmanager
-def workbench(resources: Resources) -> Iterator[Workbench]:
+def job_setup(resources: Resources) -> Iterator[JobSetup]:
     watch, toolset, cores = watch_of(resources), toolset_of(resources), cores_of(resources)
     registry = Registry([Path(file) for file in resources.plugins])
     if resources.engine not in (known := ["auto", "mcrl2", "builtin", *registry.engines]):
@@ -88,7 +88,7 @@ def workbench(resources: Resources) -> Iterator[Workbench]:
         run = _run(resources, toolset, store, executor, watch, cores)
         if resources.engine in registry.engines:
             run = _with_plugin(run, registry.engines[resources.engine][0])
-        yield Workbench(run, registry, toolset, resources.lin_method)
+        yield JobSetup(run, registry, toolset, resources.lin_method)
 
 
 def _executor(resources: Resources, cores: int) -> Executor:

@@ -12,7 +12,7 @@ from mcrl2_cleave.formats.aut import in_label_order
 from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.jobs.invariants import reduce_with_invariants
 from mcrl2_cleave.jobs.models import AutFile, GivenModel, steps_of
-from mcrl2_cleave.jobs.resources import Workbench
+from mcrl2_cleave.jobs.resources import JobSetup
 from mcrl2_cleave.lps.bound_names import one_spelling
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.equivalence import Equivalence
@@ -80,9 +80,9 @@ def warn_of_declarations(left: Side, right: Side, hidden: frozenset[str]) -> Non
 
 
 def reduce_side(
-    side: Side, hidden: frozenset[str], modulo: Equivalence, cut: Cut, bench: Workbench
+    side: Side, hidden: frozenset[str], modulo: Equivalence, cut: Cut, setup: JobSetup
 ) -> tuple[StateSpace, SideReport]:
-    model, run = side.model, bench.run
+    model, run = side.model, setup.run
     names = (label.name for label in model.action_labels)
     observer = Hiding(frozenset(name for name in names if name_of_action(name) in hidden))
     if not isinstance(model, LinearProcess):
@@ -91,7 +91,7 @@ def reduce_side(
         least = run.minimiser.minimise(lts, modulo, run.watch.pulse)
         report = SideReport(name=side.name, peak_states=lts.states, reduced=size_of(least))
         return StateSpace(least, labels), report
-    prepared = prepare(model, cut, run, bench.registry).observed_by(observer)
+    prepared = prepare(model, cut, run, setup.registry).observed_by(observer)
     reduction = reduce_with_invariants(prepared, Goal(modulo, last=True))
     assert reduction.space is not None
     components = reduction.components

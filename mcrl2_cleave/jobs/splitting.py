@@ -20,7 +20,7 @@ from mcrl2_cleave.jobs.loading import (
     load_process,
     specification_of,
 )
-from mcrl2_cleave.jobs.resources import Resources, StrPath, workbench
+from mcrl2_cleave.jobs.resources import Resources, StrPath, job_setup
 from mcrl2_cleave.reduce.bound.invariants import checked_samples
 from mcrl2_cleave.reduce.cut import Cut
 from mcrl2_cleave.reduce.prepare.model import PreparedModel, prepare
@@ -28,8 +28,8 @@ from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split.choosing import best_plan
-from mcrl2_cleave.split.files import Contents, contents_of
-from mcrl2_cleave.split.planning import Plan, Planner, Wishes
+from mcrl2_cleave.split.files import SplitFiles, contents_of
+from mcrl2_cleave.split.planning import SplitOptions, SplitPlan, SplitPlanner
 from mcrl2_cleave.split.validating import validate
 from mcrl2_cleave.split.verifying import verify_split
 
@@ -70,9 +70,9 @@ def split_process(
     if not re.fullmatch(r"([A-Za-z_][A-Za-z0-9_']*)?", prefix):
         raise InputError(f"the prefix {prefix!r} cannot start an action's name; use letters and _")
     source, resources = specification_of(source, resources)
-    with workbench(resources) as bench:
-        run = bench.run
-        prepared = prepare(load_process(source, bench), cut, run, bench.registry)
+    with job_setup(resources) as setup:
+        run = setup.run
+        prepared = prepare(load_process(source, setup), cut, run, setup.registry)
         _log.info("engine: %s", run.engine.name)
         prepared = prepared.for_cutting(proved=True)
         count = _count(prepared, components or len(outputs) or None)
@@ -84,7 +84,7 @@ def split_process(
         if cut.invariant is not None:
             prepared = prepared.under(load_invariant(cut.invariant, prepared.original))
             warnings += _test_invariant(prepared, run, learning_time)
-        heuristic, plan = _plan(prepared, count, Wishes(prefix, left_summands, learning_time))
+        heuristic, plan = _plan(prepared, count, SplitOptions(prefix, left_summands, learning_time))
         prepared, chosen = plan.prepared, free_prefix(plan.prepared.process, prefix)
         warnings += _warnings(plan, prefix, chosen, composed=composition_path is not None)
         textual = composition_path is not None or any(_is_text(path, format) for path in paths)
@@ -133,11 +133,13 @@ def _count(prepared: PreparedModel, count: int | None) -> int:
     return count
 
 
-def _plan(prepared: PreparedModel, count: int, wishes: Wishes) -> tuple[str | None, Plan]:
+def _plan(
+    prepared: PreparedModel, count: int, options: SplitOptions
+) -> tuple[str | None, SplitPlan]:
     if not prepared.cut.automatic:
         heuristic, partition = prepared.requested_partition(count)
-        return heuristic, Planner(prepared, wishes).plan(partition)
-    heuristic, plan = best_plan(prepared, count, wishes)
+        return heuristic, SplitPlanner(prepared, options).plan(partition)
+    heuristic, plan = best_plan(prepared, count, options)
     _log.info("cutting by %s", heuristic)
     # Nobody asked for this partition, so its copies are no cause for a warning.
     for copy in _copies(plan.partition, plan.made.partition):
@@ -157,7 +159,7 @@ def _copies(asked: Partition, made: Partition) -> list[str]:
     ]
 
 
-def _warnings(plan: Plan, wished: str, prefix: str, *, composed: bool) -> list[str]:
+def _warnings(plan: SplitPlan, wished: str, prefix: str, *, composed: bool) -> list[str]:
     risks = list(dict.fromkeys(risk.warning for risk in plan.risks))
     for warning in risks[_MOST_WARNINGS:]:
         _log.debug("%s", warning)
@@ -212,7 +214,7 @@ def _is_text(path: Path, format: str | None) -> bool:
 
 
 def _write(
-    contents: Contents,
+    contents: SplitFiles,
     paths: list[Path],
     composition_path: Path | None,
     inputs: Sequence[Path | int],

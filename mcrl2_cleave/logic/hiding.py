@@ -19,7 +19,7 @@ def distinctions(modalities: Iterable[Modality]) -> tuple[Steps, ...]:
     return tuple(dict.fromkeys(s for s in bare if not isinstance(s, Term)))
 
 
-class Spectacles:
+class FormulaObserver:
     """Labels are alike if each action formula matches them under the same condition.
 
     Those that are like `tau` are hidden, and of each other class the first stands for all. A

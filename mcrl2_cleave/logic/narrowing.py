@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from mcrl2_cleave.logic.dependencies import free_in_formula
 from mcrl2_cleave.logic.formula import (
     Formula,
     ForSome,
@@ -21,7 +22,6 @@ from mcrl2_cleave.logic.formula import (
     subformulas,
 )
 from mcrl2_cleave.logic.matching import Matcher
-from mcrl2_cleave.logic.scopes import free_in_formula
 from mcrl2_cleave.lps.operators import FALSE, negation
 from mcrl2_cleave.lps.terms import Term, Variable
 
@@ -38,13 +38,15 @@ def narrowed(formula: Formula, matcher: Matcher) -> Formula:
         elif isinstance(part, Quantifier):
             done[part] = done[part.body]
             for variable in reversed(part.variables):
-                done[part] = _Binder(part.universal, variable, matcher, free).over(done[part])
+                done[part] = _QuantifiedVariable(part.universal, variable, matcher, free).over(
+                    done[part]
+                )
         else:
             done[part] = replace(part, body=done[part.body])
     return done[formula]
 
 
-class _Binder:
+class _QuantifiedVariable:
     """One quantified variable, described as if by `forall`."""
 
     def __init__(

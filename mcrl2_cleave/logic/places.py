@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from mcrl2_cleave.formats.text.syntax import Node
+from mcrl2_cleave.formats.text.syntax import SyntaxNode
 from mcrl2_cleave.lps.terms import Variable
 
 _INFIX = ("&&", "||", "=>")
@@ -15,7 +15,7 @@ _COMMENT = re.compile(r"%[^\n\r]*")
 
 
 class Place(NamedTuple):
-    node: Node
+    node: SyntaxNode
     positive: bool
     """If not, it is under a negation, and the subformula is the dual of what is written."""
     variables: Mapping[str, Variable]

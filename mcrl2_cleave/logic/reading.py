@@ -9,11 +9,11 @@ from itertools import count
 from typing import NamedTuple
 
 from mcrl2_cleave.formats.lts import LtsFile
-from mcrl2_cleave.formats.text.checker import MismatchError
 from mcrl2_cleave.formats.text.declarations import Declarations, reporting, sections_of
 from mcrl2_cleave.formats.text.parser import parse
 from mcrl2_cleave.formats.text.standard import STANDARD_NAMES
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
+from mcrl2_cleave.formats.text.type_checker import MismatchError
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary, read_vocabulary
 from mcrl2_cleave.logic.formula import (
     Exactly,
@@ -53,42 +53,42 @@ class FormulaFile(NamedTuple):
 
 def read_formula(text: str, source: str, model: LinearProcess | LtsFile) -> FormulaFile:
     """Raises `InputError`, with the place, for any fault."""
-    origin = Source(source, text)
+    origin = SourceText(source, text)
     tree = parse(origin, "property")
     form = next((part for part in tree.parts if part.kind == "form"), None)
     node = (form or tree).parts[0]
     bracketed(node, origin)  # refuses what is too deep to read
-    sections = sections_of(tree if form else Node("property", "", 0))
+    sections = sections_of(tree if form else SyntaxNode("property", "", 0))
     with reporting(origin):
         vocabulary = read_vocabulary(origin, sections, model.data)
         declared = Declarations(vocabulary, sections, model.action_labels)
-        reader = _Reader(vocabulary, declared)
-        formula = reader.state(node, _Context(Scope({}), {}, {}, True))
+        reader = _FormulaReader(vocabulary, declared)
+        formula = reader.state(node, _ReadingContext(Scope({}), {}, {}, True))
     spelt = bracketed(node, origin, reader.conditions)
     if form:
         spelt = f"{text[: form.at]}form {spelt};{text[form.at + len(form.text) :]}"
     return FormulaFile(formula, declared.data, spelt, reader.places)
 
 
-class _Binding(NamedTuple):
+class _FixedPointBinding(NamedTuple):
     number: int
     parameters: tuple[Variable, ...]
     positive: bool
 
 
-class _Context(NamedTuple):
+class _ReadingContext(NamedTuple):
     scope: Scope
     variables: Mapping[str, Variable]
     """Those of the scope, outermost first."""
-    fixed_points: Mapping[str, _Binding]
+    fixed_points: Mapping[str, _FixedPointBinding]
     positive: bool
     """Whether it is under an even number of negations; if not, the dual is built."""
 
-    def negated(self) -> _Context:
+    def negated(self) -> _ReadingContext:
         return self._replace(positive=not self.positive)
 
 
-class _Reader:
+class _FormulaReader:
     def __init__(self, vocabulary: Vocabulary, declared: Declarations) -> None:
         self._vocabulary = vocabulary
         self._declared = declared
@@ -98,10 +98,10 @@ class _Reader:
         self._recurring: set[int] = set()
         self._ended: set[str] = set()
         self.places: dict[Formula, list[Place]] = {}
-        self.conditions: set[Node] = set()
+        self.conditions: set[SyntaxNode] = set()
         """What is written as an action, and is data."""
 
-    def state(self, node: Node, context: _Context) -> Formula:
+    def state(self, node: SyntaxNode, context: _ReadingContext) -> Formula:
         formula = self._state(node, context)
         if node.kind == "negation":
             # The operand has become its dual, which is this formula.
@@ -112,7 +112,7 @@ class _Reader:
         self.places.setdefault(formula, []).append(place)
         return formula
 
-    def _state(self, node: Node, context: _Context) -> Formula:
+    def _state(self, node: SyntaxNode, context: _ReadingContext) -> Formula:
         positive = context.positive
         match node.kind:
             case "truth" | "test":
@@ -140,32 +140,34 @@ class _Reader:
                 return self._fixed_point(node, context)
         return self._recursion(node, context)
 
-    def _origin(self, node: Node) -> str:
+    def _origin(self, node: SyntaxNode) -> str:
         text = " ".join(" ".join(line.partition("%")[0] for line in node.text.split("\n")).split())
         if len(text) > _LONGEST_ORIGIN:
             text = f"{text[: _LONGEST_ORIGIN - 4]}...{text[-1]}"
         return f"`{text}` on line {self._source.text.count(chr(10), 0, node.at) + 1}"
 
-    def _condition(self, node: Node, scope: Scope) -> Term:
+    def _condition(self, node: SyntaxNode, scope: Scope) -> Term:
         if node.kind == "truth":
             return TRUE if node.text == "true" else FALSE
         return self._declared.check(node.parts[0], BOOL, scope)
 
-    def _quantifier(self, node: Node, scope: Scope) -> tuple[bool, dict[str, Variable], Scope]:
+    def _quantifier(
+        self, node: SyntaxNode, scope: Scope
+    ) -> tuple[bool, dict[str, Variable], Scope]:
         if node.text.startswith("lambda"):
             raise self._source.error(node.at, "unexpected `lambda`; expected a formula")
         variables = self._vocabulary.variables(node.parts[:1])
         return node.text.startswith("forall"), *self._bound(variables.values(), scope, node)
 
     def _bound(
-        self, variables: Iterable[Variable], scope: Scope, node: Node
+        self, variables: Iterable[Variable], scope: Scope, node: SyntaxNode
     ) -> tuple[dict[str, Variable], Scope]:
         """Named by their place, so that action formulas that differ only in names are equal."""
         renamed = {v.name: Variable(f"@{scope.depth}.{i}", v.sort) for i, v in enumerate(variables)}
         self._vocabulary.hints.update(dict.fromkeys(renamed, _ENDED))
         return renamed, self._vocabulary.inner(scope, renamed, node.at)
 
-    def _fixed_point(self, node: Node, context: _Context) -> Formula:
+    def _fixed_point(self, node: SyntaxNode, context: _ReadingContext) -> Formula:
         name, *declarations, operand = node.parts
         sorts = [self._vocabulary.normal_sort(part.parts[0]) for part in declarations]
         values = [part.parts[1] for part in declarations]
@@ -176,9 +178,11 @@ class _Reader:
         if variables:
             named, scope = self._bound(variables.values(), scope, node)
         parameters = tuple(named.values())
-        binding = _Binding(next(self._numbers), parameters, context.positive)
+        binding = _FixedPointBinding(next(self._numbers), parameters, context.positive)
         fixed_points = {**context.fixed_points, name.text: binding}
-        inner = _Context(scope, {**context.variables, **named}, fixed_points, context.positive)
+        inner = _ReadingContext(
+            scope, {**context.variables, **named}, fixed_points, context.positive
+        )
         body = self.state(operand, inner)
         self._ended.add(name.text)
         if not parameters and binding.number not in self._recurring:
@@ -186,7 +190,7 @@ class _Reader:
         greatest = node.text.startswith("nu") == context.positive
         return FixedPoint(greatest, binding.number, body, parameters, initial)
 
-    def _recursion(self, node: Node, context: _Context) -> Formula:
+    def _recursion(self, node: SyntaxNode, context: _ReadingContext) -> Formula:
         name, *arguments = node.parts
         binding, shown = context.fixed_points.get(name.text), quoted(name.text)
         if binding is None:
@@ -203,7 +207,7 @@ class _Reader:
         raise self._source.error(node.at, f"{shown} {fault}")
 
     def _regular(
-        self, node: Node, body: Formula, shape: Modality, scope: Scope, place: Place
+        self, node: SyntaxNode, body: Formula, shape: Modality, scope: Scope, place: Place
     ) -> Formula:
         """`[node]body` or `<node>body`, as `shape` says, in terms of single steps."""
         universal, regular = shape.universal, partial(self._regular, scope=scope, place=place)
@@ -223,7 +227,7 @@ class _Reader:
             body = regular(node.parts[0], junction(universal, body, again), shape)
         return self._placed(FixedPoint(universal, again.number, body), place)
 
-    def _steps(self, node: Node, scope: Scope) -> Steps:
+    def _steps(self, node: SyntaxNode, scope: Scope) -> Steps:
         match node.kind:
             case "truth" | "test":
                 return self._condition(node, scope)
@@ -251,18 +255,18 @@ class _Reader:
                 return Exactly(tuple([self._action(part, scope) for part in operands_of(node)]))
         raise self._source.error(node.at, f"{quoted(node.text)} cannot be in an action formula")
 
-    def _as_condition(self, node: Node, scope: Scope) -> Term | None:
+    def _as_condition(self, node: SyntaxNode, scope: Scope) -> Term | None:
         """The toolset takes a name for Boolean data before it takes it for an action."""
         name = node.parts[0]
         if scope.get(name.text) or name.text in self._functions:
             with suppress(MismatchError):
-                call = Node("call", "", node.at, node.parts)
+                call = SyntaxNode("call", "", node.at, node.parts)
                 condition = self._declared.check(call if node.parts[1:] else name, BOOL, scope)
                 self.conditions.add(node)
                 return condition
         return None
 
-    def _action(self, node: Node, scope: Scope) -> Action:
+    def _action(self, node: SyntaxNode, scope: Scope) -> Action:
         if node.kind != "occurrence":
             raise self._source.error(node.at, "only actions can be joined by `|`")
         declared = (label.name for label in self._declared.action_labels)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from mcrl2_cleave.formats.text.syntax import Node, Source
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode
 
 MAX_DEPTH = 200
 """Of operators within operators. A chain of one operator does not nest, however long it is."""
@@ -12,7 +12,7 @@ MAX_DEPTH = 200
 _CHAINS = ("&&", "||", "|", ".", "+")
 
 
-def operands_of(node: Node) -> list[Node]:
+def operands_of(node: SyntaxNode) -> list[SyntaxNode]:
     """Those of a whole chain of one associative operator, from left to right."""
     found, stack = [], [node]
     while stack:
@@ -24,20 +24,20 @@ def operands_of(node: Node) -> list[Node]:
     return found
 
 
-def bracketed(node: Node, source: Source, data: Collection[Node] = ()) -> str:
+def bracketed(node: SyntaxNode, source: SourceText, data: Collection[SyntaxNode] = ()) -> str:
     """`data` has what looks like an action, but is a condition.
 
     Raises `InputError` if it is nested too deeply to be walked by recursion.
     """
-    return _Spelling(source, data).of(node, {}, 0)
+    return _FormulaSpeller(source, data).of(node, {}, 0)
 
 
-class _Spelling:
-    def __init__(self, source: Source, data: Collection[Node]) -> None:
+class _FormulaSpeller:
+    def __init__(self, source: SourceText, data: Collection[SyntaxNode]) -> None:
         self._source, self._data = source, data
         self._taken: set[str] = set()
 
-    def of(self, node: Node, names: Mapping[str, str] | None, depth: int) -> str:
+    def of(self, node: SyntaxNode, names: Mapping[str, str] | None, depth: int) -> str:
         """`names` has the new names of the fixed points around it, and is None in a modality."""
         if depth > MAX_DEPTH:
             raise self._source.beyond(node.at, MAX_DEPTH, "nested operators")
@@ -75,7 +75,7 @@ class _Spelling:
         return fresh
 
 
-def _renamed(node: Node, name: str) -> str:
+def _renamed(node: SyntaxNode, name: str) -> str:
     old = node.parts[0]
     at = old.at - node.at
     return node.text[:at] + name + node.text[at + len(old.text) :]

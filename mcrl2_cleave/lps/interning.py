@@ -8,16 +8,16 @@ from typing import Any, ClassVar, Self
 from weakref import ref
 
 
-class _Entry(ref["Interned"]):
+class _InternedEntry(ref["Interned"]):
     __slots__ = ("key",)
     key: tuple[Any, ...]
 
 
-_table: dict[tuple[Any, ...], _Entry] = {}
+_table: dict[tuple[Any, ...], _InternedEntry] = {}
 _lock = threading.RLock()
 
 
-def _forget(entry: _Entry, remove: Any = _remove_dead_weakref, table: Any = _table) -> None:
+def _forget(entry: _InternedEntry, remove: Any = _remove_dead_weakref, table: Any = _table) -> None:
     # The defaults keep both alive while the interpreter shuts down.
     remove(table, entry.key)
 
@@ -44,7 +44,7 @@ class Interned:
                 return node  # type: ignore[return-value]
             fresh = object.__new__(cls)
             fresh._fill(*fields)
-            entry = _Entry(fresh, _forget)
+            entry = _InternedEntry(fresh, _forget)
             entry.key = key
             _table[key] = entry
             return fresh

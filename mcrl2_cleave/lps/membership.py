@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mcrl2_cleave.errors import UnsupportedError
-from mcrl2_cleave.lps.names import Names
+from mcrl2_cleave.lps.names import FreshNames
 from mcrl2_cleave.lps.operators import (
     TRUE,
     call,
@@ -57,7 +57,7 @@ def is_testable(values: Sequence[Term], signature: Signature) -> bool:
 class MembershipExpander:
     """Replaces the condition by a new mapping, one for each list of values."""
 
-    def __init__(self, signature: Signature, names: Names, *, by_equality: bool) -> None:
+    def __init__(self, signature: Signature, names: FreshNames, *, by_equality: bool) -> None:
         self.mappings: list[Symbol] = []
         self._tests: dict[tuple[Term, ...], Symbol] = {}
         self.equations: list[Equation] = []

@@ -10,7 +10,7 @@ from mcrl2_cleave.lps.terms import Binder, Symbol, Variable, Where
 from mcrl2_cleave.lps.traversal import subterms
 
 
-class Names:
+class FreshNames:
     """Hands out names that differ from the taken ones and from each other."""
 
     def __init__(self, taken: Iterable[str]) -> None:
@@ -47,7 +47,7 @@ def _declared_names(process: LinearProcess) -> Iterator[str]:
     yield from _structure_names(sorts)
 
 
-def all_names(process: LinearProcess) -> Names:
+def all_names(process: LinearProcess) -> FreshNames:
     """Every name that a process declares, binds or uses."""
     taken = set(_declared_names(process))
     terms = [term for summand in process.summands for term in summand.terms()]
@@ -57,7 +57,7 @@ def all_names(process: LinearProcess) -> Names:
             taken.add(term.name)
         elif isinstance(term, Binder | Where):
             taken.update(variable.name for variable in term.variables)
-    return Names(taken)
+    return FreshNames(taken)
 
 
 def short_names(parameters: Iterable[Variable]) -> dict[str, Variable]:

@@ -7,7 +7,7 @@ rows become the constants of a new sort, with one mapping per column.
 from __future__ import annotations
 
 from mcrl2_cleave.lps.membership import MembershipExpander
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import Alternative, BasicSort, FunctionSort, Sort, StructuredSort
@@ -29,7 +29,9 @@ def expand_tables(process: LinearProcess) -> LinearProcess:
 class TableExpander:
     """Expands summands and gathers their declarations; equal columns share one mapping."""
 
-    def __init__(self, data: DataSpecification, names: Names, *, by_equality: bool = False) -> None:
+    def __init__(
+        self, data: DataSpecification, names: FreshNames, *, by_equality: bool = False
+    ) -> None:
         self._data = data
         self._names = names
         self._membership = MembershipExpander(signature_of(data), names, by_equality=by_equality)

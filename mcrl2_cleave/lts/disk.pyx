@@ -13,7 +13,7 @@ from mcrl2_cleave.errors import LimitError
 
 
 cdef extern from "disk.h" nogil:
-    cdef struct Counts "disk::Usage":
+    cdef struct DiskUsage "disk::Usage":
         size_t in_memory
         size_t in_files
         int failure
@@ -26,7 +26,7 @@ cdef extern from "disk.h" nogil:
     void forget_failure "disk::forget_failure"()
     void relieve_now "disk::relieve"()
     size_t held_now "disk::held"()
-    Counts counts "disk::usage"()
+    DiskUsage counts "disk::usage"()
 
 # Smaller arrays are not worth a file. Tests lower it.
 LEAST_BYTES = 1 << 21
@@ -71,7 +71,7 @@ def held():
 
 
 def usage():
-    cdef Counts now = counts()
+    cdef DiskUsage now = counts()
     failure = explained(now.failure) if now.failure else None
     return Usage(now.in_memory, now.in_files, failure)
 

@@ -13,8 +13,8 @@ from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.arrays cimport Array, View
 from mcrl2_cleave.lts.disk cimport to_disk
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
-from mcrl2_cleave.lts.sharing cimport share
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer, spend
+from mcrl2_cleave.lts.threads.work_queue cimport share
 
 from io import BytesIO
 
@@ -86,12 +86,12 @@ cdef class Lts:
 
     def label_counts(self):
         cdef Counts counts
-        cdef Heartbeat heart = Heartbeat()
+        cdef PulseTimer timer = PulseTimer()
         cdef size_t at
         with nogil:
             for at in range(self.steps.size()):
                 tally(counts, label_of(self.steps[at]))
-                spend(heart, 1)
+                spend(timer, 1)
         return dict(sorted([(entry.first, entry.second) for entry in counts]))
 
     def relabel(self, images):
@@ -107,7 +107,7 @@ cdef class Lts:
     def label_classes(self):
         cdef Counts places
         cdef vector[uint64_t] pairs
-        cdef Heartbeat heart = Heartbeat()
+        cdef PulseTimer timer = PulseTimer()
         cdef size_t state, at, start = 0
         counts = self.label_counts()
         for label, count in counts.items():
@@ -119,7 +119,7 @@ cdef class Lts:
                 for at in range(self.offsets[state], self.offsets[state + 1]):
                     start = tally(places, label_of(self.steps[at]))
                     pairs[start] = (<uint64_t>state << 32) | target_of(self.steps[at])
-                    spend(heart, 1)
+                    spend(timer, 1)
         least, classes = {}, {}
         start = 0
         for label, count in counts.items():
@@ -130,14 +130,14 @@ cdef class Lts:
 
     def idle_labels(self):
         cdef Counts loops
-        cdef Heartbeat heart = Heartbeat()
+        cdef PulseTimer timer = PulseTimer()
         cdef size_t state, at
         with nogil:
             for state in range(state_count(self)):
                 for at in range(self.offsets[state], self.offsets[state + 1]):
                     if target_of(self.steps[at]) == state:
                         tally(loops, label_of(self.steps[at]))
-                    spend(heart, 1)
+                    spend(timer, 1)
         everywhere = [entry.first for entry in loops if entry.second == state_count(self)]
         counts = self.label_counts() if everywhere else {}
         return {label for label in everywhere if counts[label] == self.states}
@@ -251,7 +251,7 @@ cdef Lts relabelled(Lts lts, vector[size_t]& starts, vector[uint32_t]& labels):
     cdef Lts result = blank()
     cdef Array[Step] row
     cdef Array[uint32_t] order, numbers  # a number plus one, once it is given
-    cdef Heartbeat heart = Heartbeat()
+    cdef PulseTimer timer = PulseTimer()
     cdef size_t done = 0, at, image, label, count
     cdef uint32_t target
     with nogil:
@@ -271,7 +271,7 @@ cdef Lts relabelled(Lts lts, vector[size_t]& starts, vector[uint32_t]& labels):
                     row.push_back(step_of(check_label(labels[image]), numbers[target] - 1))
             count = sort_distinct(row.data(), row.size())
             append_rows(result, &count, 1, row.data())
-            spend(heart, 1 + row.size())
+            spend(timer, 1 + row.size())
             done += 1
     return result
 
@@ -299,7 +299,7 @@ cdef int place_triples(
     Lts lts, uint64_t states, uint32_t initial, const Transition* triples, size_t count
 ) except -1:
     cdef Array[uint64_t] cursors
-    cdef Heartbeat heart = Heartbeat()
+    cdef PulseTimer timer = PulseTimer()
     cdef size_t at, row
     cdef uint32_t last, labels = 0
     cdef Step step
@@ -311,7 +311,7 @@ cdef int place_triples(
                 raise ValueError(f"state {last} is not among the {states} states")
             labels |= check_label(triples[at].label)
             cursors[<size_t>swapped(triples[at].source, initial) + 1] += 1
-            spend(heart, 1)
+            spend(timer, 1)
         for row in range(states):
             cursors[row + 1] += cursors[row]
         lts.offsets.resize(0)
@@ -323,7 +323,7 @@ cdef int place_triples(
             step = step_of(triples[at].label, swapped(triples[at].target, initial))
             lts.steps.set(cursors[row], step)
             cursors[row] += 1
-            spend(heart, 1)
+            spend(timer, 1)
     return tidy(lts, 1)
 
 
@@ -353,14 +353,14 @@ cdef struct Tidying:
 
 
 cdef int tidy(Lts lts, size_t threads) except -1:
-    cdef Heartbeat heart = Heartbeat()
+    cdef PulseTimer timer = PulseTimer()
     cdef Array[char] repeats
     cdef size_t run
     repeats.resize(state_count(lts) // STATES_AT_ONCE + 1)
     cdef Tidying tidying = Tidying(<void*>lts, repeats.data())
     with nogil:
         lts.steps.set_settled(False)
-        share(sort_rows, &tidying, repeats.size(), threads, heart)
+        share(sort_rows, &tidying, repeats.size(), threads, timer)
         for run in range(repeats.size()):
             if repeats[run]:
                 drop_repeats(lts, run * STATES_AT_ONCE)
@@ -369,7 +369,7 @@ cdef int tidy(Lts lts, size_t threads) except -1:
     return 0
 
 
-cdef int sort_rows(void* work, size_t run, size_t thread, Heartbeat heart) except -1 nogil:
+cdef int sort_rows(void* work, size_t run, size_t thread, PulseTimer timer) except -1 nogil:
     """A row with repeats is filled up with copies of its last step."""
     cdef Tidying* tidying = <Tidying*>work
     cdef View offsets = (<Lts>tidying.lts).offsets.view(), steps = (<Lts>tidying.lts).steps.view()
@@ -385,7 +385,7 @@ cdef int sort_rows(void* work, size_t run, size_t thread, Heartbeat heart) excep
             steps.set(start + at, row[min(at, kept - 1)])
         if kept < count:
             tidying.repeats[run] = True
-        spend(heart, 1 + count)
+        spend(timer, 1 + count)
     return 0
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, final
 
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.system import Lts
 
 REPORT_VERSION = 1

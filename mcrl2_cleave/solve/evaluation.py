@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
+from mcrl2_cleave.data.enumerator import Enumerator, UnboundedError
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
-from mcrl2_cleave.data.solver import Solver, UnboundedError
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import conjunction, conjuncts
 from mcrl2_cleave.lps.sorts import Sort
@@ -79,8 +79,10 @@ class Evaluation:
                 raise UnboundedError(verdict)
             yield values
 
-    def _solver(self, term: Term, unknowns: Sequence[Variable], environment: Environment) -> Solver:
+    def _solver(
+        self, term: Term, unknowns: Sequence[Variable], environment: Environment
+    ) -> Enumerator:
         given = in_order(term.free.difference(unknowns))
         test = self._evaluator.deferred(term, (*given, *unknowns), True)
         captured = tuple([environment[variable] for variable in given])
-        return Solver(self.elements, test, captured, most_tries=_MOST_TRIES)
+        return Enumerator(self.elements, test, captured, most_tries=_MOST_TRIES)

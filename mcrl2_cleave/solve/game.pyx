@@ -8,7 +8,7 @@ from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport mixed
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer, spend
 from mcrl2_cleave.lts.system cimport Lts, Step, label_of, state_count, target_of
 from mcrl2_cleave.solve.parity cimport NOBODY, ParityGame, Strategies, StrongComponents
 
@@ -42,7 +42,7 @@ cdef struct PackedEquation:
     uint32_t vertices
 
 
-cdef struct Edge:
+cdef struct GameEdge:
     uint32_t step  # among those of the source, or NONE
     uint32_t state
     uint32_t position
@@ -62,8 +62,8 @@ cdef class Game(ParityGame):
     cdef vector[vector[uint32_t]] tables
     cdef Array[uint32_t] states
     cdef Array[uint32_t] positions
-    cdef Array[Edge] edges  # of the vertex at hand
-    cdef Array[Edge] test_edges
+    cdef Array[GameEdge] edges  # of the vertex at hand
+    cdef Array[GameEdge] test_edges
     cdef readonly bint has_unknowns
 
     def __init__(self, Lts lts not None, uint32_t labels, equation_of):
@@ -95,12 +95,12 @@ cdef class Game(ParityGame):
             self.offsets.push_back(self.successors.size())
 
     def expand(self, size_t most, pulse):
-        cdef Heartbeat heart = Heartbeat(pulse)
+        cdef PulseTimer timer = PulseTimer(pulse)
         with nogil:
             while self.offsets.size() <= min(most, self.owners.size()):
                 self.expand_next()
-                heart.states, heart.transitions = self.owners.size(), self.successors.size()
-                spend(heart, 4 + 4 * self.edges.size())
+                timer.states, timer.transitions = self.owners.size(), self.successors.size()
+                spend(timer, 4 + 4 * self.edges.size())
         return self.expanded == self.vertices
 
     def moves(self, uint32_t state, uint32_t position):
@@ -119,7 +119,7 @@ cdef class Game(ParityGame):
 
     def proof(self, Strategies strategies not None, uint32_t state, uint32_t position, pulse):
         self.check(state)
-        return ProofBuilder(self, strategies, Heartbeat(pulse)).build(state, position)
+        return ProofBuilder(self, strategies, PulseTimer(pulse)).build(state, position)
 
     def steps_in(self, proof):
         states, offsets, steps = [
@@ -170,7 +170,7 @@ cdef class Game(ParityGame):
         return self.label_sets[labels]
 
     cdef int list_edges(
-        self, uint32_t state, uint32_t position, Array[Edge]& edges
+        self, uint32_t state, uint32_t position, Array[GameEdge]& edges
     ) except -1 nogil:
         cdef PackedEquation equation = self.equations[position]
         cdef size_t number, at, start = self.lts.offsets[state]
@@ -179,7 +179,7 @@ cdef class Game(ParityGame):
         cdef PackedMove* move
         edges.clear()
         for at in range(equation.first, equation.moves):
-            edges.push_back(Edge(NONE, state, self.all_moves[at].position, True))
+            edges.push_back(GameEdge(NONE, state, self.all_moves[at].position, True))
         if equation.moves == equation.end:
             return 0
         for number in range(self.lts.offsets[state + 1] - start):
@@ -191,7 +191,7 @@ cdef class Game(ParityGame):
                 move = &self.all_moves[at]
                 if self.label_bits[move.labels + label_of(step) // 8] >> label_of(step) % 8 & 1:
                     target = state if move.stays else target_of(step)
-                    edges.push_back(Edge(number, target, move.position, move.stays))
+                    edges.push_back(GameEdge(number, target, move.position, move.stays))
         return 0
 
     cdef uint32_t look_up(self, uint32_t state, uint32_t position) except? 0xFFFFFFFE nogil:
@@ -207,7 +207,7 @@ cdef class Game(ParityGame):
 
     cdef uint32_t outcome(self, uint32_t state, uint32_t position) except 0xFFFFFFFE nogil:
         cdef uint32_t owner = self.equations[position].owner, outcome = 1 - owner
-        cdef Edge edge
+        cdef GameEdge edge
         if owner == NOBODY:
             return UNKNOWN
         self.list_edges(state, position, self.test_edges)
@@ -257,7 +257,7 @@ cdef class Game(ParityGame):
         """Where the owner wins at once, the other successors get no vertices."""
         cdef uint32_t vertex = self.offsets.size() - 1, owner = self.owners[vertex], found
         cdef size_t at, start = self.offsets[vertex]
-        cdef Edge edge
+        cdef GameEdge edge
         self.list_edges(self.states[vertex], self.positions[vertex], self.edges)
         if start + self.edges.size() >= INT32_MAX:
             with gil:
@@ -288,7 +288,7 @@ cdef class ProofBuilder:
 
     cdef Game game
     cdef Strategies strategies
-    cdef Heartbeat heart
+    cdef PulseTimer timer
     cdef ParityGame graph
     cdef Array[uint32_t] numbers  # by vertex of the game: its number in the proof, plus one
     cdef Array[uint32_t] origins  # by vertex of the proof: the vertex of the game
@@ -296,8 +296,8 @@ cdef class ProofBuilder:
     cdef Array[uint32_t] positions
     cdef Array[uint32_t] steps
 
-    def __cinit__(self, Game game, Strategies strategies, Heartbeat heart):
-        self.game, self.strategies, self.heart = game, strategies, heart
+    def __cinit__(self, Game game, Strategies strategies, PulseTimer timer):
+        self.game, self.strategies, self.timer = game, strategies, timer
         self.graph = ParityGame(())
         self.numbers.resize(strategies.marks.size())
 
@@ -339,7 +339,7 @@ cdef class ProofBuilder:
     cdef int add_edges(self, uint32_t vertex, uint8_t winner) except -1 nogil:
         cdef uint32_t choice = self.origins[vertex], position = self.positions[vertex], found
         cdef bint chooses = self.game.equations[position].owner == winner
-        cdef Edge edge
+        cdef GameEdge edge
         if choice >= CONSTANTS:
             choice = self.strategies.marks[choice].choice
         self.game.list_edges(self.states[vertex], position, self.game.edges)
@@ -351,12 +351,12 @@ cdef class ProofBuilder:
                 if chooses:
                     break
         self.graph.offsets.push_back(self.graph.successors.size())
-        return spend(self.heart, 4 + 4 * self.game.edges.size())
+        return spend(self.timer, 4 + 4 * self.game.edges.size())
 
     cdef bytes ranks(self, uint16_t priority):
         """The numbers of the strongly connected components among the priorities up to this one."""
         cdef size_t vertex, count = self.states.size()
-        cdef StrongComponents components = StrongComponents(self.graph, count, self.heart)
+        cdef StrongComponents components = StrongComponents(self.graph, count, self.timer)
         with nogil:
             for vertex in range(count):
                 if self.graph.priorities[vertex] <= priority:

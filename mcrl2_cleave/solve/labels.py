@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from mcrl2_cleave.data.values import flags_of
 from mcrl2_cleave.data.vocabulary import Value
+from mcrl2_cleave.logic.dependencies import free_in_steps
 from mcrl2_cleave.logic.formula import Complement, Intersection, Steps
 from mcrl2_cleave.logic.matching import Matcher
-from mcrl2_cleave.logic.scopes import free_in_steps
 from mcrl2_cleave.lps.operators import FALSE, TRUE, conjunction, conjuncts, negation, operands
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -25,7 +25,7 @@ class Matches(NamedTuple):
     undefined: int
 
 
-class _Condition(NamedTuple):
+class _LabelCondition(NamedTuple):
     """Under which some labels match: that variables have these values, and the rest."""
 
     labels: int
@@ -89,7 +89,7 @@ class LabelSets:
         else:
             yield from ((each.labels, each.rest) for each in self._fitting(atom, environment))
 
-    def _fitting(self, atom: Steps, environment: Environment) -> Iterator[_Condition]:
+    def _fitting(self, atom: Steps, environment: Environment) -> Iterator[_LabelCondition]:
         """The conditions that the variables which have a value do not rule out at a glance."""
         given = (v for v in free_in_steps(atom) if v in environment)
         regular = frozenset(v for v in given if not flags_of(environment[v]))
@@ -98,15 +98,15 @@ class LabelSets:
 
     def _make_index(
         self, atom: Steps, given: frozenset[Variable]
-    ) -> dict[tuple[Variable, ...], dict[tuple[Value, ...], list[_Condition]]]:
-        index: dict[tuple[Variable, ...], dict[tuple[Value, ...], list[_Condition]]] = {}
+    ) -> dict[tuple[Variable, ...], dict[tuple[Value, ...], list[_LabelCondition]]]:
+        index: dict[tuple[Variable, ...], dict[tuple[Value, ...], list[_LabelCondition]]] = {}
         for condition in self._conditions(atom):
             variables = in_order(given.intersection(condition.fixed))
             values = tuple([condition.fixed[variable] for variable in variables])
             index.setdefault(variables, {}).setdefault(values, []).append(condition)
         return index
 
-    def _list_conditions(self, atom: Steps) -> list[_Condition]:
+    def _list_conditions(self, atom: Steps) -> list[_LabelCondition]:
         labels: dict[Term, int] = {}
         for number, label in enumerate(self._labels):
             self._evaluation.meter.charge(5000)
@@ -114,7 +114,7 @@ class LabelSets:
                 labels[condition] = labels.get(condition, 0) | 1 << number
         return [self._taken_apart(condition, bits) for condition, bits in labels.items()]
 
-    def _taken_apart(self, condition: Term, labels: int) -> _Condition:
+    def _taken_apart(self, condition: Term, labels: int) -> _LabelCondition:
         fixed: dict[Variable, Value] = {}
         rest = []
         for member in conjuncts(condition):
@@ -124,7 +124,7 @@ class LabelSets:
                 rest.append(member)
             else:
                 fixed[variable] = value
-        return _Condition(labels, condition, fixed, conjunction(rest))
+        return _LabelCondition(labels, condition, fixed, conjunction(rest))
 
     def _equated(self, member: Term) -> tuple[Variable | None, Term]:
         """For `x == t` with a closed `t`, unless the user's equations have a say in that."""
@@ -157,7 +157,7 @@ class LabelSets:
         return union(self._solutions(each, variable, environment) for each in conditions)
 
     def _solutions(
-        self, condition: _Condition, variable: Variable, environment: Environment
+        self, condition: _LabelCondition, variable: Variable, environment: Environment
     ) -> list[Value] | None:
         if variable in condition.fixed:
             return [condition.fixed[variable]]

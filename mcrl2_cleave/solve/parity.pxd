@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint8_t, uint16_t, uint32_t
 
 from mcrl2_cleave.lts.arrays cimport Array
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer
 
 # Beside the players 0 and 1.
 cdef enum:
@@ -18,7 +18,7 @@ cdef class ParityGame:
     cdef Array[uint32_t] successors
 
 
-cdef struct Call:
+cdef struct TarjanCall:
     uint32_t vertex
     uint32_t visit  # its place among the open vertices, from 1
     uint32_t edge
@@ -27,14 +27,14 @@ cdef struct Call:
 @cython.final
 cdef class StrongComponents:
     cdef ParityGame game
-    cdef Heartbeat heart
+    cdef PulseTimer timer
     # 0 before a vertex's visit, and the complement of its component's number once that is closed.
     # All count as closed at first, so a search covers just the vertices that were set to 0.
     cdef Array[uint32_t] lowest
     cdef Array[uint32_t] closed  # by ascending component, so that no edge leads to a later one
     cdef Array[uint32_t] ends  # of each component in `closed`
     cdef Array[uint32_t] opened
-    cdef Array[Call] calls
+    cdef Array[TarjanCall] calls
 
     cdef int search(self, uint32_t root) except -1 nogil
 

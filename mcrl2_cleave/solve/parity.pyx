@@ -9,7 +9,7 @@ is like that, as that of a formula without alternation, takes linear time.
 cimport cython
 from libc.stdint cimport UINT32_MAX, uint8_t, uint16_t, uint32_t
 
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.machine cimport prefetch
 
 
@@ -41,7 +41,7 @@ cdef class ParityGame:
 
     def solve(self, uint8_t favoured, pulse, expanded=None):
         cdef size_t count = self.expanded if expanded is None else min(expanded, self.expanded)
-        cdef Zielonka solver = Zielonka(self, count, Heartbeat(pulse, self.vertices))
+        cdef Zielonka solver = Zielonka(self, count, PulseTimer(pulse, self.vertices))
         cdef Strategies strategies = Strategies.__new__(Strategies)
         with nogil:
             solver.list_predecessors()
@@ -65,9 +65,9 @@ cdef class Strategies:
 cdef class StrongComponents:
     """Tarjan's algorithm, with one number for each vertex as in Pearce's variant."""
 
-    def __cinit__(self, ParityGame game not None, size_t vertices, Heartbeat heart not None):
+    def __cinit__(self, ParityGame game not None, size_t vertices, PulseTimer timer not None):
         cdef size_t vertex
-        self.game, self.heart = game, heart
+        self.game, self.timer = game, timer
         self.lowest.resize(vertices)
         for vertex in range(vertices):
             self.lowest[vertex] = UINT32_MAX
@@ -77,13 +77,13 @@ cdef class StrongComponents:
         cdef const uint32_t* successors = self.game.successors.data()
         cdef uint32_t* lowest = self.lowest.data()
         cdef uint32_t vertex = root, member, edge, end, least
-        cdef Call* call
+        cdef TarjanCall* call
         while True:
             if lowest[vertex] == 0:
                 self.opened.push_back(vertex)
                 lowest[vertex] = self.opened.size()
-                self.calls.push_back(Call(vertex, self.opened.size(), offsets[vertex]))
-                spend(self.heart, 1 + offsets[vertex + 1] - offsets[vertex])
+                self.calls.push_back(TarjanCall(vertex, self.opened.size(), offsets[vertex]))
+                spend(self.timer, 1 + offsets[vertex + 1] - offsets[vertex])
             if self.calls.empty():
                 return 0
             call = &self.calls.back()
@@ -110,7 +110,7 @@ cdef class Zielonka:
     """Each subgame is a segment of `order`, and its vertices are marked with its level."""
 
     cdef ParityGame game
-    cdef Heartbeat heart
+    cdef PulseTimer timer
     cdef size_t expanded
     cdef size_t vertices  # the expanded ones, and those that they lead to
     cdef const uint32_t* offsets
@@ -123,14 +123,14 @@ cdef class Zielonka:
     cdef Array[Segment] waiting
     cdef StrongComponents components
 
-    def __cinit__(self, ParityGame game, size_t expanded, Heartbeat heart):
+    def __cinit__(self, ParityGame game, size_t expanded, PulseTimer timer):
         cdef size_t edge
-        self.game, self.heart, self.expanded = game, heart, expanded
+        self.game, self.timer, self.expanded = game, timer, expanded
         self.offsets, self.successors = game.offsets.data(), game.successors.data()
         self.vertices = expanded
         for edge in range(self.offsets[expanded]):
             self.vertices = max(self.vertices, <size_t>self.successors[edge] + 1)
-        self.components = StrongComponents(game, self.vertices, heart)
+        self.components = StrongComponents(game, self.vertices, timer)
 
     cdef int list_predecessors(self) except -1 nogil:
         cdef size_t vertex, edge
@@ -141,14 +141,14 @@ cdef class Zielonka:
         for vertex in range(self.expanded):
             for edge in range(self.offsets[vertex], self.offsets[vertex + 1]):
                 starts[self.successors[edge] + 2] += 1
-            spend(self.heart, 1)
+            spend(self.timer, 1)
         for vertex in range(self.vertices):
             starts[vertex + 2] += starts[vertex + 1]
         for vertex in range(self.expanded):
             for edge in range(self.offsets[vertex], self.offsets[vertex + 1]):
                 self.predecessors[starts[self.successors[edge] + 1]] = vertex
                 starts[self.successors[edge] + 1] += 1
-            spend(self.heart, 1)
+            spend(self.timer, 1)
         return 0
 
     cdef int solve_all(self, uint8_t favoured) except -1 nogil:
@@ -314,7 +314,7 @@ cdef class Zielonka:
                     continue
                 mark.winner = player
                 self.queue.push_back(vertex)
-            spend(self.heart, 1 + starts[won + 1] - starts[won])
+            spend(self.timer, 1 + starts[won + 1] - starts[won])
         self.queue.clear()
         return 0
 

@@ -12,6 +12,7 @@ from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.errors import UnsupportedError
+from mcrl2_cleave.logic.dependencies import Dependencies
 from mcrl2_cleave.logic.formula import (
     FixedPoint,
     Formula,
@@ -21,7 +22,6 @@ from mcrl2_cleave.logic.formula import (
     Recursion,
 )
 from mcrl2_cleave.logic.matching import Matcher
-from mcrl2_cleave.logic.scopes import Scopes
 from mcrl2_cleave.lps.operators import FALSE, TRUE
 from mcrl2_cleave.lps.specification import MultiAction
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -57,7 +57,7 @@ class Position(NamedTuple):
 _TRUE, _FALSE, _UNKNOWN = Position(TRUE), Position(FALSE), Position(None)
 
 
-class Alternative(NamedTuple):
+class Option(NamedTuple):
     """One choice for the owner of a position, and the part of the formula that offers it."""
 
     target: Position
@@ -74,15 +74,15 @@ class Grounding:
     def __init__(self, formula: Formula, matcher: Matcher) -> None:
         self.formula, self.matcher = formula, matcher
         self.evaluation = Evaluation(matcher.signature.data)
-        self.scopes = Scopes(formula)
-        self.priorities = priorities_of(self.scopes)
+        self.dependencies = Dependencies(formula)
+        self.priorities = priorities_of(self.dependencies)
         self.latest: Positions | None = None
         self.variables: dict[Formula | None, tuple[Variable, ...]] = {None: ()}
         """Those whose values make a position of each subformula."""
-        for part, needed in self.scopes.needed.items():
+        for part, needed in self.dependencies.needed.items():
             self.variables[part] = in_order(needed)
-        for number, part in self.scopes.fixed_points.items():
-            self.variables[part] = (*in_order(self.scopes.constant[number]), *part.parameters)
+        for number, part in self.dependencies.fixed_points.items():
+            self.variables[part] = (*in_order(self.dependencies.constant[number]), *part.parameters)
 
     def environment(self, position: Position) -> dict[Variable, Value]:
         return dict(zip(self.variables.get(position.formula, ()), position.values, strict=True))
@@ -109,7 +109,7 @@ class Positions:
             FALSE_POSITION: GroundEquation(PROVER),
             UNKNOWN_POSITION: None,
         }
-        self._shared: dict[Position, list[Alternative]] = {}
+        self._shared: dict[Position, list[Option]] = {}
         self._instances = 0
 
     def fit(self, labels: tuple[MultiAction, ...], partial: bool, *, merged: bool) -> bool:
@@ -137,7 +137,7 @@ class Positions:
             self._equations[number] = self._ground(self._listed[number])
         return self._equations[number]
 
-    def alternatives(self, position: Position) -> tuple[int, list[Alternative]]:
+    def alternatives(self, position: Position) -> tuple[int, list[Option]]:
         """The owner of a position, and its choices. Those that lose at once are left out."""
         formula, environment = position.formula, self.grounding.environment(position)
         assert formula is not None
@@ -186,7 +186,7 @@ class Positions:
 
     def _choices(
         self, formula: Formula, environment: Environment, universal: bool, outer: Environment
-    ) -> Iterator[Alternative]:
+    ) -> Iterator[Option]:
         """As if `universal`: the conjuncts of a formula. `outer` has its position's values."""
         self._instances += 1
         self._evaluation.meter.charge(2000)
@@ -202,50 +202,52 @@ class Positions:
         elif guarded := self._guarded(formula, environment, universal):
             yield from self._steps(*guarded, environment, stays=True)
         elif (target := self._position(formula, environment)) != _won_by(not universal):
-            yield Alternative(target, written, environment)
+            yield Option(target, written, environment)
 
     def _quantified(
         self, formula: Quantifier, environment: Environment, outer: Environment
-    ) -> Iterator[Alternative]:
+    ) -> Iterator[Option]:
         position = self._unsimplified(formula, environment)
         # With fewer variables than the position around it, it comes back in other positions.
-        shared = not outer.keys() <= self.grounding.scopes.needed[formula]
+        shared = not outer.keys() <= self.grounding.dependencies.needed[formula]
         if shared and position in self._shared:
             found = self._shared[position]
         else:
             found, own = [], self.grounding.environment(position)
-            values = Instantiation(formula, self.grounding.scopes, self._labels, self._evaluation)
+            values = Instantiation(
+                formula, self.grounding.dependencies, self._labels, self._evaluation
+            )
             try:
                 for inner in values.environments(own):
                     found += self._choices(formula.body, inner, formula.universal, outer)
             except UnsupportedError as error:
-                found.append(Alternative(self._unknown(error), formula, own))
+                found.append(Option(self._unknown(error), formula, own))
             if self._unexplored and values.rests_on_labels:
                 # Any other value may count as soon as a play is in an unexplored state.
                 labels = None if values.looks_ahead else self._unexplored
-                found.append(Alternative(_UNKNOWN, formula, own, labels))
+                found.append(Option(_UNKNOWN, formula, own, labels))
         if shared:
             self._shared[position] = found
         if shared and len(found) > _MOST_COPIED:
-            yield Alternative(position, formula, environment)
+            yield Option(position, formula, environment)
         else:
             yield from found
 
     def _steps(
         self, modality: Modality, body: Formula, environment: Environment, stays: bool = False
-    ) -> Iterator[Alternative]:
+    ) -> Iterator[Option]:
         certain, undefined = self._labels.matches(modality.steps, environment)
         if self._unexplored:
-            yield Alternative(_UNKNOWN, modality, environment, self._unexplored)
+            yield Option(_UNKNOWN, modality, environment, self._unexplored)
         if not (certain or undefined):
             return
         if (target := self._position(body, environment)) == _won_by(not modality.universal):
             return
         if certain:
-            yield Alternative(target, body if stays else modality, environment, certain, stays)
+            yield Option(target, body if stays else modality, environment, certain, stays)
         if undefined:
             error = refusal(f"tell for every label whether it matches {modality.origin}")
-            yield Alternative(self._unknown(error), modality, environment, undefined)
+            yield Option(self._unknown(error), modality, environment, undefined)
 
     def _guarded(
         self, formula: Formula, environment: Environment, universal: bool
@@ -262,7 +264,7 @@ class Positions:
                 isinstance(test, Modality)
                 and test.universal == universal
                 and test.body is (FALSE if universal else TRUE)
-                and rest not in self.grounding.scopes.bounded
+                and rest not in self.grounding.dependencies.bounded
             ):
                 return test, rest
         return None
@@ -302,7 +304,10 @@ class Positions:
             shown = quote(substitute(formula, values))
             return self._unknown(refusal(f"tell whether {shown} is true or false"))
         if isinstance(formula, Recursion):
-            terms, formula = formula.arguments, self.grounding.scopes.fixed_points[formula.number]
+            terms, formula = (
+                formula.arguments,
+                self.grounding.dependencies.fixed_points[formula.number],
+            )
         elif isinstance(formula, FixedPoint):
             terms = formula.initial
         else:

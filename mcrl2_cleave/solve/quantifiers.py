@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, product
 
-from mcrl2_cleave.data.solver import UnboundedError
+from mcrl2_cleave.data.enumerator import UnboundedError
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.formats.text.printer import show_sort
+from mcrl2_cleave.logic.dependencies import Dependencies, free_in_steps
 from mcrl2_cleave.logic.formula import (
     Complement,
     FixedPoint,
@@ -22,7 +23,6 @@ from mcrl2_cleave.logic.formula import (
     Steps,
     parts,
 )
-from mcrl2_cleave.logic.scopes import Scopes, free_in_steps
 from mcrl2_cleave.lps.operators import TRUE, call, conjunction, negation
 from mcrl2_cleave.lps.sorts import BOOL, INT, NAT, POS
 from mcrl2_cleave.lps.terms import Number, Term, Variable
@@ -43,10 +43,14 @@ class Instantiation:
     """
 
     def __init__(
-        self, quantifier: Quantifier, scopes: Scopes, labels: LabelSets, evaluation: Evaluation
+        self,
+        quantifier: Quantifier,
+        dependencies: Dependencies,
+        labels: LabelSets,
+        evaluation: Evaluation,
     ) -> None:
         self._universal, self._body = quantifier.universal, quantifier.body
-        self._free, self._labels, self._evaluation = scopes.free, labels, evaluation
+        self._free, self._labels, self._evaluation = dependencies.free, labels, evaluation
         self._variables = [v for v in quantifier.variables if v in self._free[quantifier.body]]
         self.rests_on_labels = False
         """Whether values were left out because no label shows them."""

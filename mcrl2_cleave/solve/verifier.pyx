@@ -9,7 +9,7 @@ cimport cython
 from libc.stdint cimport UINT32_MAX, uint32_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer, spend
 from mcrl2_cleave.lts.system cimport Lts, label_of, state_count, target_of
 
 from mcrl2_cleave.errors import CleaveError
@@ -19,14 +19,14 @@ class ProofError(CleaveError):
     """A proof does not show what the solver claims."""
 
 
-cdef struct Option:
+cdef struct CheckedMove:
     const unsigned char* labels  # NULL for an operand
     uint32_t position
     bint stays
 
 
 def verify(proof, Lts lts not None, uint32_t labels, equation_of, position, pulse):
-    cdef Verifier verifier = Verifier(proof, lts, labels, equation_of, Heartbeat(pulse))
+    cdef Verifier verifier = Verifier(proof, lts, labels, equation_of, PulseTimer(pulse))
     if (verifier.states[0], verifier.positions[0]) != (0, position):
         raise ProofError("it starts elsewhere")
     verifier.check_moves(proof.winner)
@@ -44,7 +44,7 @@ cdef const uint32_t* words(bytes column, size_t count) except NULL:
 @cython.final
 cdef class Verifier:
     cdef Lts lts
-    cdef Heartbeat heart
+    cdef PulseTimer timer
     cdef size_t vertices
     cdef uint32_t labels
     cdef const uint32_t* states
@@ -55,13 +55,13 @@ cdef class Verifier:
     # By position.
     cdef vector[int] owners
     cdef vector[uint32_t] priorities
-    cdef vector[vector[Option]] options
+    cdef vector[vector[CheckedMove]] options
     cdef dict label_sets
     cdef set occurring  # priorities
 
-    def __cinit__(self, proof, Lts lts, uint32_t labels, equation_of, Heartbeat heart):
+    def __cinit__(self, proof, Lts lts, uint32_t labels, equation_of, PulseTimer timer):
         cdef size_t at
-        self.lts, self.labels, self.heart = lts, labels, heart
+        self.lts, self.labels, self.timer = lts, labels, timer
         self.label_sets, self.occurring = {}, set()
         self.vertices = max(1, len(proof.states) // sizeof(uint32_t))
         self.states = words(proof.states, self.vertices)
@@ -89,11 +89,11 @@ cdef class Verifier:
         self.owners[position], self.priorities[position] = equation.owner, equation.priority
         self.occurring.add(equation.priority)
         for operand in equation.operands:
-            self.options[position].push_back(Option(NULL, operand, True))
+            self.options[position].push_back(CheckedMove(NULL, operand, True))
         for move in equation.moves:
             bits = move.labels.to_bytes(self.labels // 8 + 1, "little")
             bits = self.label_sets.setdefault(bits, bits)
-            self.options[position].push_back(Option(bits, move.position, move.stays))
+            self.options[position].push_back(CheckedMove(bits, move.position, move.stays))
         return 0
 
     cdef int check_moves(self, int winner) except -1:
@@ -106,11 +106,11 @@ cdef class Verifier:
                     raise ProofError("it leaves out a move of the loser")
             elif self.offsets[vertex + 1] != edge + 1 or not self.is_move(vertex, edge):
                 raise ProofError("the winner makes no move, or one that does not exist")
-            spend(self.heart, 4 + 4 * (self.offsets[vertex + 1] - edge))
+            spend(self.timer, 4 + 4 * (self.offsets[vertex + 1] - edge))
         return 0
 
     cdef bint is_move(self, size_t vertex, size_t edge) noexcept:
-        cdef Option option
+        cdef CheckedMove option
         cdef uint32_t step = self.steps[edge]
         if step != UINT32_MAX and step >= self.step_count(vertex):
             return False
@@ -120,10 +120,10 @@ cdef class Verifier:
         return False
 
     cdef bint has_all_moves(self, size_t vertex) noexcept:
-        cdef vector[Option]* options = &self.options[self.positions[vertex]]
+        cdef vector[CheckedMove]* options = &self.options[self.positions[vertex]]
         cdef size_t edge = self.offsets[vertex], turn
         cdef uint32_t step
-        cdef Option option
+        cdef CheckedMove option
         cdef bint modal = not options.empty() and options.back().labels != NULL
         for turn in range(1 + self.step_count(vertex) if modal else 1):
             step = turn - 1 if turn else UINT32_MAX
@@ -144,13 +144,15 @@ cdef class Verifier:
     cdef inline uint32_t label(self, size_t vertex, uint32_t step) noexcept:
         return label_of(self.lts.steps[self.lts.offsets[self.states[vertex]] + step])
 
-    cdef inline bint applies(self, Option option, size_t vertex, uint32_t step) noexcept:
+    cdef inline bint applies(self, CheckedMove option, size_t vertex, uint32_t step) noexcept:
         if step == UINT32_MAX or option.labels == NULL:
             return step == UINT32_MAX and option.labels == NULL
         cdef uint32_t label = self.label(vertex, step)
         return label < self.labels and option.labels[label // 8] >> label % 8 & 1
 
-    cdef inline bint leads(self, Option option, size_t vertex, uint32_t step, size_t edge) noexcept:
+    cdef inline bint leads(
+        self, CheckedMove option, size_t vertex, uint32_t step, size_t edge
+    ) noexcept:
         cdef uint32_t state = self.states[vertex], successor = self.successors[edge]
         if not option.stays:
             state = target_of(self.lts.steps[self.lts.offsets[state] + step])
@@ -169,5 +171,5 @@ cdef class Verifier:
                     continue
                 if <size_t>ranks[successor] + (own == priority) > ranks[vertex]:
                     raise ProofError("the loser can stay on a cycle that favours the loser")
-            spend(self.heart, 4)
+            spend(self.timer, 4)
         return 0

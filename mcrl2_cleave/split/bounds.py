@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mcrl2_cleave.cleave.codes import Codes
-from mcrl2_cleave.cleave.decomposition import Bounds
+from mcrl2_cleave.cleave.decomposition import ComponentBounds
 from mcrl2_cleave.cleave.domains import Crossing, Domains, crossings_of
 from mcrl2_cleave.cleave.separation import Cleave
 from mcrl2_cleave.lps.facts import Facts
@@ -20,10 +20,10 @@ from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.split.settling import settle
 
 
-class Learned(NamedTuple):
+class LearnedBounds(NamedTuple):
     """What closed interfaces say about the components that would be written."""
 
-    bounds: Bounds
+    bounds: ComponentBounds
     inexact: list[Crossing]
     """The terms with values that `comm` may take for each other."""
     undefined: list[Crossing]
@@ -45,7 +45,7 @@ def settled(made: Cleave, prepared: PreparedModel, run: Run) -> Learner:
     return settle(made, prepared, run, respellable)
 
 
-def learned_by(learner: Learner, prepared: PreparedModel, run: Run) -> Learned:
+def learned_by(learner: Learner, prepared: PreparedModel, run: Run) -> LearnedBounds:
     made, interfaces = learner.cleave, learner.interfaces
     codes = Codes(made.process, run.watch.pulse)
     unmatched = [
@@ -63,11 +63,11 @@ def learned_by(learner: Learner, prepared: PreparedModel, run: Run) -> Learned:
         for position, part in enumerate(separation.parts)
     }
     doubtful = [place for place in domains if interfaces.is_doubtful(*place)]
-    bounds = Bounds(domains, codes, interfaces.ranges, prepared.invariant)
+    bounds = ComponentBounds(domains, codes, interfaces.ranges, prepared.invariant)
     is_free = signature_of(made.process.data).is_free
     inexact = [crossing for crossing in unmatched if not is_free(crossing.sent.sort)]
     undefined = [crossing for crossing in unmatched if is_free(crossing.sent.sort)]
-    return Learned(bounds, inexact, undefined, doubtful, dict(learner.engines))
+    return LearnedBounds(bounds, inexact, undefined, doubtful, dict(learner.engines))
 
 
 def _crossing_values(learner: Learner) -> Iterator[tuple[Crossing, list[Term]]]:

@@ -16,7 +16,7 @@ from mcrl2_cleave.lps.terms import Variable
 from mcrl2_cleave.lps.traversal import free_in
 from mcrl2_cleave.partition.groups import matching, resized, share
 from mcrl2_cleave.reduce.prepare.model import PreparedModel
-from mcrl2_cleave.split.planning import Plan, Planner, Wishes
+from mcrl2_cleave.split.planning import SplitOptions, SplitPlan, SplitPlanner
 
 _log = logging.getLogger(__name__)
 
@@ -26,32 +26,36 @@ _MOST_REPAIRS = 4
 _GLIMPSE = 0.05
 
 
-def best_plan(prepared: PreparedModel, count: int, wishes: Wishes) -> tuple[str, Plan]:
+def best_plan(prepared: PreparedModel, count: int, options: SplitOptions) -> tuple[str, SplitPlan]:
     """A plan in `count` components, and the heuristic whose proposal it is or was made from."""
-    plans: list[tuple[str, Plan]] = []
-    for planner in _planners(prepared, count, wishes):
+    plans: list[tuple[str, SplitPlan]] = []
+    for planner in _planners(prepared, count, options):
         plans += _attempts(planner, count)
         if not any(_flaws(plans[-1][1])):
             break
     return min(plans, key=lambda pair: _flaws(pair[1]))
 
 
-def _planners(prepared: PreparedModel, count: int, wishes: Wishes) -> Iterator[Planner]:
+def _planners(prepared: PreparedModel, count: int, options: SplitOptions) -> Iterator[SplitPlanner]:
     """One for the form that was chosen, and then one for the process as it was written.
 
     Leaves that depend on each other can take far more values apart than in the whole.
     """
     folded, watch = prepared.knowledge.folded, prepared.run.watch
     if prepared.form is folded or prepared.cut.shared or len(folded.process.parameters) < count:
-        yield Planner(prepared, wishes)
+        yield SplitPlanner(prepared, options)
         return
-    deadline, is_small = watch.seconds + wishes.seconds, folded.sampler.first().complete
-    yield Planner(prepared, wishes._replace(seconds=wishes.seconds * (_GLIMPSE if is_small else 1)))
+    deadline, is_small = watch.seconds + options.seconds, folded.sampler.first().complete
+    yield SplitPlanner(
+        prepared, options._replace(seconds=options.seconds * (_GLIMPSE if is_small else 1))
+    )
     if watch.seconds < deadline:
-        yield Planner(prepared.in_form(folded), wishes._replace(seconds=deadline - watch.seconds))
+        yield SplitPlanner(
+            prepared.in_form(folded), options._replace(seconds=deadline - watch.seconds)
+        )
 
 
-def _attempts(planner: Planner, count: int) -> Iterator[tuple[str, Plan]]:
+def _attempts(planner: SplitPlanner, count: int) -> Iterator[tuple[str, SplitPlan]]:
     """At least one plan, and more until one is flawless or the time is up."""
     prepared = planner.prepared
     waiting = deque((c.heuristic, c.partition) for c in prepared.candidates(count))
@@ -78,12 +82,12 @@ def _attempts(planner: Planner, count: int) -> Iterator[tuple[str, Plan]]:
         raise refusals[0]
 
 
-def _flaws(plan: Plan) -> tuple[bool, bool]:
+def _flaws(plan: SplitPlan) -> tuple[bool, bool]:
     """Whether it needs a warning, and whether it needs copies."""
     return any(risk.of_the_cut for risk in plan.risks), plan.made.partition != plan.partition
 
 
-def _lone_parameters(planner: Planner, count: int) -> Iterator[Partition]:
+def _lone_parameters(planner: SplitPlanner, count: int) -> Iterator[Partition]:
     """The last resort for a small process: each parameter by itself."""
     process = planner.prepared.process
     shared = matching(process, planner.prepared.cut.shared)
@@ -93,7 +97,7 @@ def _lone_parameters(planner: Planner, count: int) -> Iterator[Partition]:
             yield share(process, partition, shared)
 
 
-def _repairs(plan: Plan, process: LinearProcess) -> Iterator[Partition]:
+def _repairs(plan: SplitPlan, process: LinearProcess) -> Iterator[Partition]:
     """Partitions in which what may go wrong alone is together with a conjunct that may guard it.
 
     Where that would leave a component empty, the other one gets a copy of the guard's parameters.
@@ -116,7 +120,7 @@ def _repairs(plan: Plan, process: LinearProcess) -> Iterator[Partition]:
 
 
 def _separated_guards(
-    plan: Plan, process: LinearProcess
+    plan: SplitPlan, process: LinearProcess
 ) -> Iterator[tuple[int, frozenset[Variable], frozenset[Variable], list[int]]]:
     """A component, its parameters at risk in a summand, those of a guard, and the participants."""
     facts, signature = Facts(process), signature_of(process.data)

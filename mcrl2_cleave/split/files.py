@@ -30,7 +30,7 @@ class ReadBack(NamedTuple):
     """Whether a label is known to show some set or function in another spelling."""
 
 
-class Contents(NamedTuple):
+class SplitFiles(NamedTuple):
     decomposition: Decomposition
     components: tuple[bytes | str, ...]
     """Each as an .lps file, or as text."""
@@ -74,12 +74,14 @@ class Contents(NamedTuple):
         return tuple(p for component in self.decomposition.components for p in component.parameters)
 
 
-def contents_of(decomposition: Decomposition, as_text: Sequence[bool], composed: bool) -> Contents:
+def contents_of(
+    decomposition: Decomposition, as_text: Sequence[bool], composed: bool
+) -> SplitFiles:
     components = tuple(
         write_specification(for_text([component])[0]) if is_text else write_lps(component)
         for component, is_text in zip(decomposition.components, as_text, strict=True)
     )
-    return Contents(
+    return SplitFiles(
         decomposition, components, write_composition(decomposition) if composed else None
     )
 

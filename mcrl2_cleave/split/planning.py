@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from mcrl2_cleave.cleave.copies import Layout
-from mcrl2_cleave.cleave.decomposition import Bounds, Decomposition, decompose
-from mcrl2_cleave.cleave.domains import Proven, proven_domains
+from mcrl2_cleave.cleave.copies import CleaveSettings
+from mcrl2_cleave.cleave.decomposition import ComponentBounds, Decomposition, decompose
+from mcrl2_cleave.cleave.domains import ProvenDomains, proven_domains
 from mcrl2_cleave.cleave.ranges import Ranges
 from mcrl2_cleave.cleave.separation import Cleave, Partition
 from mcrl2_cleave.cleave.wiring import free_prefix
@@ -20,7 +20,7 @@ from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split import risks
-from mcrl2_cleave.split.bounds import Learned, learned_by, settled, unbounded_parameters
+from mcrl2_cleave.split.bounds import LearnedBounds, learned_by, settled, unbounded_parameters
 from mcrl2_cleave.split.risks import Risk
 from mcrl2_cleave.split.settling import repeat_on_toolset
 
@@ -31,14 +31,14 @@ _SECONDS_FOR_A_GLANCE = 1.0
 _NOT_LEARNED = (NoCutError, OutOfTimeError, UndefinedConditionError, UnsupportedError)
 
 
-class Wishes(NamedTuple):
+class SplitOptions(NamedTuple):
     prefix: str
     left_summands: Collection[int]
     seconds: float
     """For learning, in all."""
 
 
-class Plan(NamedTuple):
+class SplitPlan(NamedTuple):
     prepared: PreparedModel
     partition: Partition
     """As it was asked for. The cleave's also holds the copies that exactness took."""
@@ -47,16 +47,18 @@ class Plan(NamedTuple):
     risks: list[Risk]
 
 
-class Planner:
+class SplitPlanner:
     """Plans cuts of one process, all within one learning time."""
 
-    def __init__(self, prepared: PreparedModel, wishes: Wishes) -> None:
+    def __init__(self, prepared: PreparedModel, options: SplitOptions) -> None:
         self.prepared, self._run = prepared, (run := prepared.run)
-        self._prefix = free_prefix(prepared.process, wishes.prefix)
+        self._prefix = free_prefix(prepared.process, options.prefix)
         self._plain = run.tools and replace(run.tools, rewriter=None, qlimit=risks.PLAIN_QLIMIT)
         self._origins = prepared.normalised.origins
-        self._left = [i for i, origin in enumerate(self._origins) if origin in wishes.left_summands]
-        self._deadline = run.watch.seconds + wishes.seconds
+        self._left = [
+            i for i, origin in enumerate(self._origins) if origin in options.left_summands
+        ]
+        self._deadline = run.watch.seconds + options.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -70,9 +72,9 @@ class Planner:
         except (UndefinedConditionError, UnsupportedError):
             return False
 
-    def plan(self, partition: Partition) -> Plan:
+    def plan(self, partition: Partition) -> SplitPlan:
         """Raises `NoCutError` if no exact composition is known within the time that is left."""
-        layout, process = Layout(partition, self._left), self.prepared.process
+        layout, process = CleaveSettings(partition, self._left), self.prepared.process
         failure: Risk | None = None
         while True:
             made = layout.cleave(process, self._run.watch.pulse)
@@ -91,14 +93,14 @@ class Planner:
                 return self._from_proof(partition, made, proven, failure)
             layout = layout.without(proven.inexact, process)
 
-    def _needs_learning(self, made: Cleave, proven: Proven) -> bool:
+    def _needs_learning(self, made: Cleave, proven: ProvenDomains) -> bool:
         if proven.endless or proven.inexact:
             return True
         # Whoever lists the parameters of a large process gets an answer at once, if there is one.
         hurried = self.prepared.cut.parameters
         return bool(unbounded_parameters(made)) and not (hurried and not self.is_small)
 
-    def _learn(self, made: Cleave) -> Learned:
+    def _learn(self, made: Cleave) -> LearnedBounds:
         prepared, run = self.prepared, self._run
         learned = None
         try:
@@ -114,7 +116,9 @@ class Planner:
             _log.debug("there was no time to repeat on lps2lts what the built-in engine found")
         return learned
 
-    def _from_learning(self, partition: Partition, made: Cleave, learned: Learned) -> Plan:
+    def _from_learning(
+        self, partition: Partition, made: Cleave, learned: LearnedBounds
+    ) -> SplitPlan:
         decomposition = decompose(made, learned.bounds, self._prefix)
         found = [risks.undefined_condition(made, *p, self._origins) for p in learned.doubtful]
         found += [risks.undefined_value(crossing, self._origins) for crossing in learned.undefined]
@@ -123,7 +127,7 @@ class Planner:
             explored = self._plain is not None and learned.engines.get(k) == self._plain.name
             if not explored or risks.has_open_quantifier(written):
                 found += self._trial_of_finite(written, k)
-        return Plan(self.prepared, partition, made, decomposition, found)
+        return SplitPlan(self.prepared, partition, made, decomposition, found)
 
     def _trial_of_finite(self, written: LinearProcess, component: int) -> list[Risk]:
         """If lps2lts is merely slow on it, the built-in engine can tell whether it would stop."""
@@ -135,10 +139,10 @@ class Planner:
         return risks.trial(written, component, BuiltinEngine(), None, run, None)
 
     def _from_proof(
-        self, partition: Partition, made: Cleave, proven: Proven, failure: Risk | None
-    ) -> Plan:
+        self, partition: Partition, made: Cleave, proven: ProvenDomains, failure: Risk | None
+    ) -> SplitPlan:
         prepared, run = self.prepared, self._run
-        bounds = Bounds(proven.domains, proven.codes, Ranges(), prepared.invariant)
+        bounds = ComponentBounds(proven.domains, proven.codes, Ranges(), prepared.invariant)
         decomposition = decompose(made, bounds, self._prefix)
         if failure is not None:
             found = [failure, *(risks.endless_sum(c, self._origins) for c in proven.endless)]
@@ -149,7 +153,7 @@ class Planner:
             if doubt or not risks.is_plainly_explorable(made, k):
                 seconds = min(self.seconds_left, _SECONDS_FOR_A_GLANCE)
                 found += risks.trial(written, k, run.engine, self._plain, run, seconds)
-        return Plan(self.prepared, partition, made, decomposition, found)
+        return SplitPlan(self.prepared, partition, made, decomposition, found)
 
 
 def _not_learned(error: Exception) -> Risk:

@@ -55,7 +55,7 @@ def sampled_states(prepared: PreparedModel) -> SampledStates:
 def _explore(exploration: Exploration, pulse: Pulse) -> None:
     """Roaming fires many summands early, and breadth first is faster at finding the end."""
     for _ in range(_MOST_STRETCHES):
-        if exploration.advance(_STRETCH, pulse, roam=True) or exploration.expanded > _STATES:
+        if exploration.advance(_STRETCH, pulse, diversify=True) or exploration.expanded > _STATES:
             break
     exploration.advance(_STRETCH, pulse)
 

@@ -32,8 +32,8 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.steps import DisagreementError, StepComparison
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
 from mcrl2_cleave.reduce.report import Validation
-from mcrl2_cleave.split.files import COMPOSITION, Contents, ReadBack
-from mcrl2_cleave.split.planning import Plan
+from mcrl2_cleave.split.files import COMPOSITION, ReadBack, SplitFiles
+from mcrl2_cleave.split.planning import SplitPlan
 from mcrl2_cleave.split.sampling import sampled_states
 from mcrl2_cleave.split.stepping import BuiltinStepper, Stepper, ToolsetStepper
 
@@ -62,7 +62,7 @@ class DifferenceError(CleaveError):
     """What would be written does not behave as the original."""
 
 
-def validate(plan: Plan, contents: Contents, *, any_length: bool) -> list[Validation]:
+def validate(plan: SplitPlan, contents: SplitFiles, *, any_length: bool) -> list[Validation]:
     """Raises `DifferenceError` if the components or the composition differ from the original."""
     run, text = plan.prepared.run, contents.composition
     longest = inf if any_length else _LONGEST_TEXT
@@ -85,7 +85,7 @@ def validate(plan: Plan, contents: Contents, *, any_length: bool) -> list[Valida
     return [components, validator.compare(_readable(contents.read_composition))]
 
 
-def _linearised(job: Background[bytes], contents: Contents, pulse: Pulse) -> ReadBack | None:
+def _linearised(job: Background[bytes], contents: SplitFiles, pulse: Pulse) -> ReadBack | None:
     """None if mcrl22lps takes long or crashes, which shows no fault in the text."""
     if not job.wait(job.started + _PATIENCE - monotonic(), pulse):
         return None
@@ -112,7 +112,7 @@ def _difference(cause: str, remedy: str = _ANOTHER_WAY) -> DifferenceError:
 class _Validator:
     """Works out the original's side once, for all that is compared with it."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: SplitPlan) -> None:
         self._prepared, self._run = plan.prepared, plan.prepared.run
         self._original, self._cut = plan.prepared.knowledge.folded.process, plan.prepared.process
         self._pulse = self._run.watch.pulse
@@ -231,9 +231,9 @@ class _Validator:
     def _folded(self) -> Callable[[Valuation], Valuation]:
         if (unfolding := self._prepared.form.unfolding) is None:
             return lambda valuation: valuation
-        from mcrl2_cleave.unfold.folding import Folder
+        from mcrl2_cleave.unfold.folding import StateFolder
 
-        return cache(Folder(self._original, unfolding, self._pulse))
+        return cache(StateFolder(self._original, unfolding, self._pulse))
 
 
 def _placed(values: Valuation, places: Sequence[int], base: Valuation) -> set[Valuation]:

@@ -18,8 +18,8 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.authority.verifying import agree
 from mcrl2_cleave.reduce.compose.product import complete
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.split.files import Contents
-from mcrl2_cleave.split.planning import Plan
+from mcrl2_cleave.split.files import SplitFiles
+from mcrl2_cleave.split.planning import SplitPlan
 from mcrl2_cleave.split.risks import TOGETHER
 from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 
@@ -27,7 +27,7 @@ from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
 _PATIENCE, _SECONDS_OF_PATIENCE = 10, 20
 
 
-def verify_split(plan: Plan, contents: Contents, original: LinearProcess, run: Run) -> bool:
+def verify_split(plan: SplitPlan, contents: SplitFiles, original: LinearProcess, run: Run) -> bool:
     """Compose the components, and explore the composition's text too if there is a toolset.
 
     The whole goes first: what fails there is the model's fault, and what fails later is the cut's.

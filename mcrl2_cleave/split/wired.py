@@ -13,14 +13,14 @@ from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.lps.sorts import NAT
 from mcrl2_cleave.lps.specification import Action, ordered
 from mcrl2_cleave.lps.terms import Number
-from mcrl2_cleave.lts.network import Network, Parts
+from mcrl2_cleave.lts.composition.network import Network, Parts
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.close.join import JoinEntry, JoinRelation, join
 
 A = TypeVar("A", bound=Hashable)
 
 
-class Spelling(NamedTuple, Generic[A]):
+class ActionRepresentation(NamedTuple, Generic[A]):
     """How actions are represented: as terms (.lts) or as text (.aut)."""
 
     parts: Callable[[A], tuple[str, Hashable]]
@@ -29,8 +29,10 @@ class Spelling(NamedTuple, Generic[A]):
     show: Callable[[tuple[A, ...]], str]
 
 
-TERMS = Spelling[Action](lambda a: (a.label.name, a.arguments), ordered, show_multi_action)
-TEXT = Spelling[str](
+TERMS = ActionRepresentation[Action](
+    lambda a: (a.label.name, a.arguments), ordered, show_multi_action
+)
+TEXT = ActionRepresentation[str](
     lambda action: action.partition("(")[::2],
     in_label_order,
     lambda actions: "|".join(actions) or "tau",
@@ -52,7 +54,11 @@ def two_way_wiring(names: Iterable[str], prefix: str) -> Wiring:
 
 
 def wired_network(
-    operands: Sequence[Operand[A]], wiring: Wiring, spelling: Spelling[A], *, introduce_tags: bool
+    operands: Sequence[Operand[A]],
+    wiring: Wiring,
+    spelling: ActionRepresentation[A],
+    *,
+    introduce_tags: bool,
 ) -> tuple[Network, list[tuple[A, ...]]]:
     """The network, and the multi-action that each of its result labels stands for."""
     ends = {

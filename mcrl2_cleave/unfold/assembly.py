@@ -7,21 +7,23 @@ from collections.abc import Callable
 from mcrl2_cleave.lps.operators import FALSE
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.unfold.invariant import Invariant, Step
+from mcrl2_cleave.unfold.invariant import LeafSummand, ShapeInvariant
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 from mcrl2_cleave.unfold.partial.calls import tree_size
-from mcrl2_cleave.unfold.partial.specialiser import Scope
+from mcrl2_cleave.unfold.partial.specialiser import Substitution
 from mcrl2_cleave.unfold.result import Unfolding
 
 _LARGEST_PROCESS = 1_000_000
 
 
-def assemble(process: LinearProcess, invariant: Invariant, steps: list[Step]) -> Unfolding | None:
+def assemble(
+    process: LinearProcess, invariant: ShapeInvariant, steps: list[LeafSummand]
+) -> Unfolding | None:
     """None if no parameter has two leaves that change, or the result is too large."""
     layouts, constants = invariant.layouts, _constants(invariant)
     if all(len(it.shape.leaves.keys() - constants.keys()) < 2 for it in layouts.values()):
         return None
-    scope = Scope(constants)
+    scope = Substitution(constants)
 
     def finished(term: Term) -> Term:
         if not constants.keys().isdisjoint(term.free):
@@ -50,7 +52,7 @@ def assemble(process: LinearProcess, invariant: Invariant, steps: list[Step]) ->
     )
 
 
-def _constants(invariant: Invariant) -> dict[Variable, Term]:
+def _constants(invariant: ShapeInvariant) -> dict[Variable, Term]:
     """The leaves that never change, such as the walls of a maze."""
     return {
         leaf: value
@@ -62,17 +64,17 @@ def _constants(invariant: Invariant) -> dict[Variable, Term]:
 
 def _finished_steps(
     process: LinearProcess,
-    invariant: Invariant,
-    steps: list[Step],
+    invariant: ShapeInvariant,
+    steps: list[LeafSummand],
     constants: dict[Variable, Term],
     finished: Callable[[Term], Term],
-) -> list[Step]:
+) -> list[LeafSummand]:
     """Those that can happen, each once; a summand that has no part in any shape is left alone."""
-    kept: dict[Step, None] = {}
+    kept: dict[LeafSummand, None] = {}
     for step in steps:
         summand = step.summand
         if not invariant.layouts_of(step.origin):
-            kept[Step(process.summands[step.origin], step.origin)] = None
+            kept[LeafSummand(process.summands[step.origin], step.origin)] = None
         elif invariant.closure.is_possible(summand.condition):
             updates = tuple([update for update in summand.updates if update[0] not in constants])
             summand = summand._replace(updates=updates).map_terms(finished)

@@ -10,14 +10,14 @@ from mcrl2_cleave.lps.operators import FALSE, TRUE
 from mcrl2_cleave.lps.specification import Summand
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import free_in, in_order
-from mcrl2_cleave.unfold.domains import Domains
-from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
+from mcrl2_cleave.unfold.domains import BinderDomains
+from mcrl2_cleave.unfold.partial.specialiser import Specialiser, Substitution
 
 # An index that is computed from more parameters than this is tested as a whole.
 _MOST_INDEX_VARIABLES = 3
 
 
-class Case(NamedTuple):
+class SummandCase(NamedTuple):
     summand: Summand
     assumed: tuple[tuple[Term, Term], ...] = ()
     """Parameters, or other terms, with the values that they have in this case."""
@@ -29,15 +29,15 @@ class TooManyCasesError(Exception):
     pass
 
 
-Starts = list[tuple[Case, Scope]]
+Starts = list[tuple[SummandCase, Substitution]]
 """Summands, with the shapes to put in for their parameters."""
 
-Needs = Callable[[Case], list[Term]]
+Needs = Callable[[SummandCase], list[Term]]
 """The parts of a case's updates that lack their parameter's shape, or must become constants."""
 
 
-class Splitter:
-    def __init__(self, patient: Specialiser, forced: Specialiser, domains: Domains) -> None:
+class CaseSplitter:
+    def __init__(self, patient: Specialiser, forced: Specialiser, domains: BinderDomains) -> None:
         self._patient = patient
         self._forced = forced
         self._domains = domains
@@ -47,7 +47,7 @@ class Splitter:
         self._specialised: dict[object, Summand] = {}
         self._impatient: set[int] = set()
 
-    def cases(self, index: int, starts: Starts, needs: Needs, limit: int) -> list[Case]:
+    def cases(self, index: int, starts: Starts, needs: Needs, limit: int) -> list[SummandCase]:
         """Together the cases take exactly the steps of the starts, in states within the ranges."""
         if index not in self._impatient:
             try:
@@ -56,9 +56,11 @@ class Splitter:
                 self._impatient.add(index)
         return self._split(self._forced, starts, needs, limit)
 
-    def _split(self, first: Specialiser, starts: Starts, needs: Needs, limit: int) -> list[Case]:
-        done: list[Case] = []
-        pending: list[Iterator[Case]] = [
+    def _split(
+        self, first: Specialiser, starts: Starts, needs: Needs, limit: int
+    ) -> list[SummandCase]:
+        done: list[SummandCase] = []
+        pending: list[Iterator[SummandCase]] = [
             (case._replace(summand=self.specialise(first, case.summand, s)) for case, s in starts)
         ]
         while pending:
@@ -69,7 +71,9 @@ class Splitter:
                 continue
             parts = self._by_variable(first, first, case, needs)
             if parts is None and first is not self._forced:
-                case = case._replace(summand=self.specialise(self._forced, case.summand, Scope({})))
+                case = case._replace(
+                    summand=self.specialise(self._forced, case.summand, Substitution({}))
+                )
                 parts = self._by_variable(self._forced, first, case, needs)
             if parts := parts or self._by_term(first, case, needs):
                 pending.append(parts)
@@ -79,11 +83,13 @@ class Splitter:
                     raise TooManyCasesError
         return done
 
-    def specialise(self, specialiser: Specialiser, summand: Summand, scope: Scope) -> Summand:
+    def specialise(
+        self, specialiser: Specialiser, summand: Summand, scope: Substitution
+    ) -> Summand:
         self._ground.effort.spend(10)
         key = specialiser, summand, *scope.values.items()
         if key not in self._specialised:
-            scope = Scope(scope.values)
+            scope = Substitution(scope.values)
             result = Summand(condition=FALSE)
             if specialiser.evaluate(summand.condition, scope) is not FALSE:
                 result = summand.map_terms(lambda term: specialiser.evaluate(term, scope))
@@ -93,7 +99,9 @@ class Splitter:
             self._specialised[key] = result
         return self._specialised[key]
 
-    def _waiting(self, awaited: Mapping[Term, object], case: Case, needs: Needs) -> list[Term]:
+    def _waiting(
+        self, awaited: Mapping[Term, object], case: SummandCase, needs: Needs
+    ) -> list[Term]:
         """The unfinished terms that stand in the way of a shape, or of reading few leaves."""
         summand, found, seen = case.summand, [], set()
         pending = [(term, False) for term in reversed(summand.terms())]
@@ -118,8 +126,8 @@ class Splitter:
         return self._patient.selector(term) in summand.variables
 
     def _by_variable(
-        self, specialiser: Specialiser, then: Specialiser, case: Case, needs: Needs
-    ) -> Iterator[Case] | None:
+        self, specialiser: Specialiser, then: Specialiser, case: SummandCase, needs: Needs
+    ) -> Iterator[SummandCase] | None:
         awaited, summand = specialiser.residuals.awaited, case.summand
         composite = specialiser.residuals.is_composite
         wanted = set(free_in(term for term in needs(case) if not composite(term)))
@@ -147,16 +155,22 @@ class Splitter:
         return self._patient.residuals.tables.in_order(spelt)
 
     def _instances(
-        self, specialiser: Specialiser, case: Case, variable: Variable, values: tuple[Term, ...]
-    ) -> Iterator[Case]:
+        self,
+        specialiser: Specialiser,
+        case: SummandCase,
+        variable: Variable,
+        values: tuple[Term, ...],
+    ) -> Iterator[SummandCase]:
         for value in values:
-            summand = self.specialise(specialiser, case.summand, Scope({variable: value}))
+            summand = self.specialise(specialiser, case.summand, Substitution({variable: value}))
             if variable in case.summand.variables:
                 yield case._replace(summand=summand)
             else:
-                yield Case(summand, (*case.assumed, (variable, value)), case.risky)
+                yield SummandCase(summand, (*case.assumed, (variable, value)), case.risky)
 
-    def _by_term(self, specialiser: Specialiser, case: Case, needs: Needs) -> Iterator[Case] | None:
+    def _by_term(
+        self, specialiser: Specialiser, case: SummandCase, needs: Needs
+    ) -> Iterator[SummandCase] | None:
         """The last resort for a shape: a case for each value of an index or a test as a whole."""
         residuals, signature, seen = self._forced.residuals, self._ground.signature, set()
         pending = needs(case)
@@ -180,13 +194,15 @@ class Splitter:
         return None
 
     def _assuming(
-        self, specialiser: Specialiser, case: Case, term: Term, values: tuple[Term, ...]
-    ) -> Iterator[Case]:
+        self, specialiser: Specialiser, case: SummandCase, term: Term, values: tuple[Term, ...]
+    ) -> Iterator[SummandCase]:
         residuals = specialiser.residuals
         for value in values:
             summand = case.summand.map_terms(partial(residuals.tables.replaced, term, value))
             test = residuals.equal(term, value)
             # The test goes last, since the condition may be what makes the term defined.
             condition = residuals.both(case.summand.condition, test)
-            summand = self.specialise(specialiser, summand._replace(condition=condition), Scope({}))
+            summand = self.specialise(
+                specialiser, summand._replace(condition=condition), Substitution({})
+            )
             yield case._replace(summand=summand)

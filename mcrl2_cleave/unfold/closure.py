@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 from mcrl2_cleave.lps.specification import Summand
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.unfold.domains import Domains
-from mcrl2_cleave.unfold.ground import Ground
-from mcrl2_cleave.unfold.ranges import Range, Ranges, Wide
+from mcrl2_cleave.unfold.domains import BinderDomains
+from mcrl2_cleave.unfold.ground import GroundTerms
+from mcrl2_cleave.unfold.ranges import ProvenRanges, Range, Wide
 
 
-class Closure:
-    def __init__(self, ground: Ground, ranges: Ranges, domains: Domains) -> None:
+class RangeClosure:
+    def __init__(self, ground: GroundTerms, ranges: ProvenRanges, domains: BinderDomains) -> None:
         self._ground = ground
         self._ranges = ranges
         self._domains = domains

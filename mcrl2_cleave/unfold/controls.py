@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from mcrl2_cleave.lps.sorts import POS
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lps.terms import Term, Variable
-from mcrl2_cleave.unfold.layout import Layout
+from mcrl2_cleave.unfold.layout import ParameterLayout
 from mcrl2_cleave.unfold.partial.calls import tree_size
 from mcrl2_cleave.unfold.partial.specialiser import Specialiser
 
@@ -57,7 +57,7 @@ class Controls:
         after = [control for control in self._controls if position(control) > here]
         return [*sorted(before, key=lambda c: (c.sort is not POS, -position(c))), *after]
 
-    def guess_start(self, parameter: Variable, layout: Layout) -> None:
+    def guess_start(self, parameter: Variable, layout: ParameterLayout) -> None:
         """Where a process gets its structure only after its first steps, take that as the shape."""
         ground, shape, sizes = self._ground, layout.shape, dict[Term, int]()
         values = [ground.normal(value) for value in self._written[parameter] if not value.free]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from itertools import product
 from math import inf, prod
 
-from mcrl2_cleave.data.bounds import Bounds
+from mcrl2_cleave.data.bounds import UnknownBounds
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.operators import (
     TRUE,
@@ -18,9 +18,9 @@ from mcrl2_cleave.lps.operators import (
 from mcrl2_cleave.lps.sorts import INT, NAT, POS
 from mcrl2_cleave.lps.terms import Apply, Number, Term, Variable
 from mcrl2_cleave.lps.traversal import in_order
-from mcrl2_cleave.unfold.ground import Ground
-from mcrl2_cleave.unfold.ranges import MOST_VALUES, Ranges
-from mcrl2_cleave.unfold.tables import Tables
+from mcrl2_cleave.unfold.ground import GroundTerms
+from mcrl2_cleave.unfold.ranges import MOST_VALUES, ProvenRanges
+from mcrl2_cleave.unfold.tables import PointTables
 
 _DEEPEST = 12
 _MOST_VARIABLES = 3
@@ -28,8 +28,8 @@ _MOST_VARIABLES = 3
 Rows = tuple[tuple[Value, ...], ...]
 
 
-class Domains:
-    def __init__(self, ground: Ground, tables: Tables, ranges: Ranges) -> None:
+class BinderDomains:
+    def __init__(self, ground: GroundTerms, tables: PointTables, ranges: ProvenRanges) -> None:
         self._tables = tables
         self._ground = ground
         self._ranges = ranges
@@ -71,7 +71,9 @@ class Domains:
         test = evaluator.deferred(bound, (variable, *others), True)
         numbers: set[int] = set()
         for row in product(*columns):
-            for low, high in Bounds(test(unknown, *row), True, evaluator.meter).intervals(unknown):
+            for low, high in UnknownBounds(test(unknown, *row), True, evaluator.meter).intervals(
+                unknown
+            ):
                 if low == -inf or high == inf or high - low >= MOST_VALUES:
                     return None
                 numbers.update(range(low, high + 1))

@@ -12,7 +12,7 @@ from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.unfold.unfolding import Unfolding
 
 
-class Folder:
+class StateFolder:
     """Gives normal forms where it can, which compare with those of lps2lts as they are."""
 
     def __init__(self, original: LinearProcess, unfolding: Unfolding, pulse: Pulse) -> None:

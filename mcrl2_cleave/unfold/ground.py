@@ -19,7 +19,7 @@ from mcrl2_cleave.unfold.effort import LONG_ATTEMPT, SHORT_ATTEMPT, Effort, TooH
 _ENDLESS_SURCHARGE = 4
 
 
-class Kind(Enum):
+class SymbolKind(Enum):
     CONSTRUCTOR = auto()
     """Of a list or a structured sort."""
     SELECTOR = auto()
@@ -30,14 +30,14 @@ class Kind(Enum):
     """A `cons` symbol, or a built-in one in which the user's equations have a say."""
 
 
-class Ground:
+class GroundTerms:
     def __init__(self, data: DataSpecification, effort: Effort) -> None:
         self.effort = effort
         self.evaluator = Evaluator(data, effort.meter)
         self.signature = self.evaluator.signature
         self.undefined: set[Term] = set()
         """Terms whose outermost symbol no equation rewrites, whatever their variables hold."""
-        self._kinds: dict[Term, Kind] = {}
+        self._kinds: dict[Term, SymbolKind] = {}
         self._values: dict[Term, Value] = {}
         self._normal: dict[Term, Term] = {}
 
@@ -49,30 +49,34 @@ class Ground:
         sort = operation_sort(tuple(map(self.sort, arguments)), result)
         return Apply(Symbol(name, sort), arguments)
 
-    def kind(self, head: Term) -> Kind:
+    def kind(self, head: Term) -> SymbolKind:
         if head not in self._kinds:
-            self._kinds[head] = self._classify(head) if isinstance(head, Symbol) else Kind.OPAQUE
+            self._kinds[head] = (
+                self._classify(head) if isinstance(head, Symbol) else SymbolKind.OPAQUE
+            )
         return self._kinds[head]
 
-    def _classify(self, symbol: Symbol) -> Kind:
+    def _classify(self, symbol: Symbol) -> SymbolKind:
         evaluator, signature = self.evaluator, self.signature
         if signature.is_redefined(symbol):
-            return Kind.OPAQUE
+            return SymbolKind.OPAQUE
         if evaluator.operator(symbol).rank >= 0:
-            return Kind.CONSTRUCTOR
+            return SymbolKind.CONSTRUCTOR
         if evaluator.is_declared(symbol):
-            return Kind.OPAQUE if signature.is_constructor(symbol) else Kind.MAPPING
+            return SymbolKind.OPAQUE if signature.is_constructor(symbol) else SymbolKind.MAPPING
         selects = len(argument_sorts(symbol)) == 1 and not evaluator.operator(symbol).name
-        return Kind.SELECTOR if selects else Kind.STANDARD
+        return SymbolKind.SELECTOR if selects else SymbolKind.STANDARD
 
     def standard_name(self, term: Term) -> str:
         """The name of the standard symbol that a term applies, if it has its usual meaning."""
         head = term.head if isinstance(term, Apply) else None
-        return head.name if isinstance(head, Symbol) and self.kind(head) is Kind.STANDARD else ""
+        return (
+            head.name if isinstance(head, Symbol) and self.kind(head) is SymbolKind.STANDARD else ""
+        )
 
     def is_constructed(self, term: Term) -> bool:
         head = term.head if isinstance(term, Apply) else term
-        return self.kind(head) is Kind.CONSTRUCTOR and not isinstance(term.sort, FunctionSort)
+        return self.kind(head) is SymbolKind.CONSTRUCTOR and not isinstance(term.sort, FunctionSort)
 
     def same_constructor(self, left: Term, right: Term) -> bool:
         """For a constructed term and any other."""

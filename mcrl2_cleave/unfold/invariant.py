@@ -10,32 +10,32 @@ from __future__ import annotations
 from itertools import product
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.names import Names, all_names
+from mcrl2_cleave.lps.names import FreshNames, all_names
 from mcrl2_cleave.lps.operators import conjunction
 from mcrl2_cleave.lps.specification import LinearProcess, Summand
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import substitute
-from mcrl2_cleave.unfold.cases import Case, Splitter, TooManyCasesError
-from mcrl2_cleave.unfold.closure import Closure
+from mcrl2_cleave.unfold.cases import CaseSplitter, SummandCase, TooManyCasesError
+from mcrl2_cleave.unfold.closure import RangeClosure
 from mcrl2_cleave.unfold.controls import Controls
-from mcrl2_cleave.unfold.domains import Domains
+from mcrl2_cleave.unfold.domains import BinderDomains
 from mcrl2_cleave.unfold.effort import Effort, GaveUpError
-from mcrl2_cleave.unfold.ground import Ground
-from mcrl2_cleave.unfold.layout import Layout, Write
+from mcrl2_cleave.unfold.ground import GroundTerms
+from mcrl2_cleave.unfold.layout import ParameterLayout, Write
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 from mcrl2_cleave.unfold.partial.residuals import Residuals
-from mcrl2_cleave.unfold.partial.rules import Rules
-from mcrl2_cleave.unfold.partial.specialiser import Scope, Specialiser
-from mcrl2_cleave.unfold.ranges import Ranges
+from mcrl2_cleave.unfold.partial.rules import UserRules
+from mcrl2_cleave.unfold.partial.specialiser import Specialiser, Substitution
+from mcrl2_cleave.unfold.ranges import ProvenRanges
 from mcrl2_cleave.unfold.shapes import Shape, stems
-from mcrl2_cleave.unfold.tables import Tables
+from mcrl2_cleave.unfold.tables import PointTables
 
 _CASES_PER_LEAF = 32
 _LEAST_CASE_LIMIT = 256
 _MOST_SUMMANDS = 8192
 
 
-class Step(NamedTuple):
+class LeafSummand(NamedTuple):
     """A summand over the leaves."""
 
     summand: Summand
@@ -43,15 +43,15 @@ class Step(NamedTuple):
     risky: bool = False
 
 
-class Invariant:
+class ShapeInvariant:
     def __init__(self, process: LinearProcess, candidates: list[Variable], effort: Effort) -> None:
-        self.ground = ground = Ground(process.data, effort)
-        self.tables = Tables(ground)
-        self.ranges = Ranges(ground, self.tables)
-        self._domains = Domains(ground, self.tables, self.ranges)
-        self._rules = Rules(ground)
+        self.ground = ground = GroundTerms(process.data, effort)
+        self.tables = PointTables(ground)
+        self.ranges = ProvenRanges(ground, self.tables)
+        self._domains = BinderDomains(ground, self.tables, self.ranges)
+        self._rules = UserRules(ground)
         self._leaves: set[Variable] = set()
-        self.layouts: dict[Variable, Layout] = {}
+        self.layouts: dict[Variable, ParameterLayout] = {}
         self._start_afresh()
         self._initial = dict(zip(process.parameters, process.initial, strict=True))
         self._controls = Controls(process, self.specialiser)
@@ -62,7 +62,7 @@ class Invariant:
         for parameter in candidates:
             initial = ground.normal(self._initial[parameter])
             shape = Shape(self.specialiser.residuals, names, stem[parameter], initial)
-            self.layouts[parameter] = Layout(ground, shape, initial)
+            self.layouts[parameter] = ParameterLayout(ground, shape, initial)
             self._controls.guess_start(parameter, self.layouts[parameter])
 
     def _start_afresh(self) -> None:
@@ -78,19 +78,21 @@ class Invariant:
             )
             for patient in (True, False)
         ]
-        self._splitter = Splitter(patient, self.specialiser, self._domains)
-        self._split: dict[int, tuple[object, list[Case]]] = {}
-        self.closure = Closure(self.ground, self.ranges, self._domains)
+        self._splitter = CaseSplitter(patient, self.specialiser, self._domains)
+        self._split: dict[int, tuple[object, list[SummandCase]]] = {}
+        self.closure = RangeClosure(self.ground, self.ranges, self._domains)
         for layout in self.layouts.values():
             layout.shape.start_afresh(self.specialiser.residuals)
 
-    def establish(self) -> list[Step]:
+    def establish(self) -> list[LeafSummand]:
         while True:
             self._declare()
             cases = self._all_cases()
             if cases is None or self._adapt([case for case, _ in cases]):
                 continue
-            steps = [Step(self._over_leaves(case), origin, case.risky) for case, origin in cases]
+            steps = [
+                LeafSummand(self._over_leaves(case), origin, case.risky) for case, origin in cases
+            ]
             if not self.closure.close([step.summand for step in steps]):
                 if self.ranges.claims_hold():
                     return steps
@@ -115,14 +117,14 @@ class Invariant:
             state |= layout.shape.leaves if layout else {parameter: value}
         return state
 
-    def layouts_of(self, index: int) -> dict[Variable, Layout]:
+    def layouts_of(self, index: int) -> dict[Variable, ParameterLayout]:
         """Those that a summand may read or change."""
         used, written = self._used[index], self._summands[index].writes()
         return {p: it for p, it in self.layouts.items() if p in used or it.control in written}
 
-    def _all_cases(self) -> list[tuple[Case, int]] | None:
+    def _all_cases(self) -> list[tuple[SummandCase, int]] | None:
         """None if a summand has too many, in which case some shapes are given up."""
-        found: list[tuple[Case, int]] = []
+        found: list[tuple[SummandCase, int]] = []
         for index, summand in enumerate(self._summands):
             self.ground.effort.spend(10 + len(self._used[index]))
             layouts = self.layouts_of(index)
@@ -133,15 +135,15 @@ class Invariant:
                     lost = summand.writes() & layouts.keys() or layouts.keys()
                     self.layouts = {p: it for p, it in self.layouts.items() if p not in lost}
                     return None
-                found.append((Case(summand), index))
+                found.append((SummandCase(summand), index))
             if len(found) > _MOST_SUMMANDS:
                 raise GaveUpError
         return found
 
-    def _cases(self, index: int, layouts: dict[Variable, Layout]) -> list[Case]:
+    def _cases(self, index: int, layouts: dict[Variable, ParameterLayout]) -> list[SummandCase]:
         summand = self._summands[index]
         if not layouts and not summand.variables:
-            return [Case(summand)]
+            return [SummandCase(summand)]
         leaves = [leaf for layout in layouts.values() for leaf in layout.shape.leaves]
         controls = list(dict.fromkeys(it.control for it in layouts.values() if it.control))
         assumptions = (
@@ -161,8 +163,8 @@ class Invariant:
         return self._split[index][1]
 
     def _starts(
-        self, summand: Summand, layouts: dict[Variable, Layout], controls: list[Variable]
-    ) -> list[tuple[Case, Scope]]:
+        self, summand: Summand, layouts: dict[Variable, ParameterLayout], controls: list[Variable]
+    ) -> list[tuple[SummandCase, Substitution]]:
         """The summand in each control state, which decides whether a parameter has its shape."""
         kept = [*controls, *[p for p, layout in layouts.items() if layout.control]]
         updates = [(p, p) for p in kept if p not in summand.writes()]
@@ -172,13 +174,13 @@ class Invariant:
             self.ground.effort.spend(20)
             assumed: dict[Term, Term] = dict(zip(controls, states, strict=True))
             values = {parameter: layout.value_at(assumed) for parameter, layout in layouts.items()}
-            scope = Scope({**dict(zip(controls, states, strict=True)), **values})
-            starts.append((Case(summand, tuple(assumed.items())), scope))
+            scope = Substitution({**dict(zip(controls, states, strict=True)), **values})
+            starts.append((SummandCase(summand, tuple(assumed.items())), scope))
         if not starts:
             raise TooManyCasesError
         return starts
 
-    def _writes(self, case: Case) -> dict[Variable, Write]:
+    def _writes(self, case: SummandCase) -> dict[Variable, Write]:
         updates = dict(case.summand.updates)
         return {
             p: Write(value, {c: updates[c] for c in self._controls.of(p) if c in updates})
@@ -186,7 +188,7 @@ class Invariant:
             if p in self.layouts
         }
 
-    def _needs(self, case: Case) -> list[Term]:
+    def _needs(self, case: SummandCase) -> list[Term]:
         composite, needs = self.specialiser.residuals.is_composite, []
         for parameter, write in self._writes(case).items():
             layout = self.layouts[parameter]
@@ -197,7 +199,7 @@ class Invariant:
                     needs.append(value)
         return needs
 
-    def _adapt(self, cases: list[Case]) -> bool:
+    def _adapt(self, cases: list[SummandCase]) -> bool:
         """Let each layout see the writes of the cases that can happen; whether one has changed."""
         writes: dict[Variable, list[Write]] = {parameter: [] for parameter in self.layouts}
         for case in cases:
@@ -212,11 +214,11 @@ class Invariant:
             changed |= layout.adapt(writes[parameter], start)
         return changed
 
-    def _condition(self, case: Case) -> Term:
+    def _condition(self, case: SummandCase) -> Term:
         tests = [self.specialiser.residuals.equal(*pair) for pair in case.assumed]
         return conjunction([*tests, case.summand.condition])
 
-    def _over_leaves(self, case: Case) -> Summand:
+    def _over_leaves(self, case: SummandCase) -> Summand:
         summand, assumed, writes = case.summand, dict(case.assumed), self._writes(case)
         condition, updates = self._condition(case), []
         for parameter, value in summand.updates:
@@ -232,7 +234,7 @@ class Invariant:
         return Summand(summand.variables, condition, summand.actions, changes)
 
 
-def _unshadowed(summand: Summand, parameters: tuple[Variable, ...], names: Names) -> Summand:
+def _unshadowed(summand: Summand, parameters: tuple[Variable, ...], names: FreshNames) -> Summand:
     taken = {parameter.name for parameter in parameters} if summand.variables else set()
     fresh = {v: Variable(names.fresh(v.name), v.sort) for v in summand.variables if v.name in taken}
     renamed = summand.map_terms(lambda term: substitute(term, fresh)) if fresh else summand

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from mcrl2_cleave.lps.operators import equality
 from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
-from mcrl2_cleave.unfold.ground import Ground
-from mcrl2_cleave.unfold.shapes import Piece, Shape
+from mcrl2_cleave.unfold.ground import GroundTerms
+from mcrl2_cleave.unfold.shapes import Shape, ShapePart
 
 # A table that gets new points this often is taken to grow without end.
 _MOST_EXTENSIONS = 64
@@ -26,8 +26,8 @@ class Write(NamedTuple):
     targets: Mapping[Variable, Term]
 
 
-class Layout:
-    def __init__(self, ground: Ground, shape: Shape, initial: Term) -> None:
+class ParameterLayout:
+    def __init__(self, ground: GroundTerms, shape: Shape, initial: Term) -> None:
         self.shape = shape
         self.control: Variable | None = None
         self._ground = ground
@@ -49,7 +49,7 @@ class Layout:
             term = self._ground.call("if", term.sort, equality(self.control, state), value, term)
         return term
 
-    def pieces(self, write: Write) -> list[Piece]:
+    def pieces(self, write: Write) -> list[ShapePart]:
         """The changes to the leaves, and the parts that do not fit."""
         if self.control and write.targets[self.control] in self._idle:
             return self.shape.pieces(self.shape.sample)

@@ -15,8 +15,8 @@ from mcrl2_cleave.lps.sorts import BOOL, NAT, NUMERIC, ContainerSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, in_order
 from mcrl2_cleave.unfold.effort import SHORT_ATTEMPT
-from mcrl2_cleave.unfold.ground import Ground, Kind
-from mcrl2_cleave.unfold.tables import Tables
+from mcrl2_cleave.unfold.ground import GroundTerms, SymbolKind
+from mcrl2_cleave.unfold.tables import PointTables
 
 MOST_VALUES = 256
 _MOST_STRUCTURES = 48
@@ -46,14 +46,14 @@ Range = tuple[Value, ...] | Wide
 Scope = dict[Term, Range]
 
 
-class Ranges:
+class ProvenRanges:
     """Ranges start at the initial values and only grow.
 
     What `is_defined` and `always` answer in the meantime is a claim, which `claims_hold` checks
     against the ranges as they end up.
     """
 
-    def __init__(self, ground: Ground, tables: Tables) -> None:
+    def __init__(self, ground: GroundTerms, tables: PointTables) -> None:
         self._ground = ground
         self._tables = tables
         self._ranges: dict[Variable, Range] = {}
@@ -163,8 +163,8 @@ class Ranges:
 
     def _is_total(self, symbol: Symbol) -> bool:
         kind = self._ground.kind(symbol)
-        if kind is not Kind.SELECTOR:
-            return kind is Kind.CONSTRUCTOR
+        if kind is not SymbolKind.SELECTOR:
+            return kind is SymbolKind.CONSTRUCTOR
         (sort,) = self._ground.evaluator.operator(symbol).domain
         alternatives = self._ground.signature.alternatives(sort)
         return any(a.recogniser == symbol.name for a in alternatives) or all(

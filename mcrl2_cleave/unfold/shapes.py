@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcrl2_cleave.lps.names import Names, short_names
+from mcrl2_cleave.lps.names import FreshNames, short_names
 from mcrl2_cleave.lps.sorts import Sort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term, Variable
 from mcrl2_cleave.unfold.ground import is_tabular
@@ -21,7 +21,7 @@ Key = int | Term
 Path = tuple[Key, ...]
 
 
-class Piece(NamedTuple):
+class ShapePart(NamedTuple):
     """A part of a shape, and what a value has in its place."""
 
     path: Path
@@ -48,7 +48,7 @@ class Shape:
     leaves: dict[Variable, Term]
     """With their values in the sample."""
 
-    def __init__(self, residuals: Residuals, names: Names, stem: str, sample: Term) -> None:
+    def __init__(self, residuals: Residuals, names: FreshNames, stem: str, sample: Term) -> None:
         self._residuals = residuals
         self._ground = residuals.ground
         self._tables = residuals.tables
@@ -68,7 +68,7 @@ class Shape:
     def rebuild(self) -> None:
         self.leaves = {}
         self._built: set[Path] = set()
-        self._pieces: dict[Term, list[Piece]] = {}
+        self._pieces: dict[Term, list[ShapePart]] = {}
         self.term = self._build(self.sample, (), self._stem)
         if not self.is_whole:
             self._residuals.leaves.update(self.leaves)
@@ -131,7 +131,7 @@ class Shape:
         fields = enumerate(zip(record.arguments, projections, strict=True))
         return Apply(record.head, tuple([part(i, f, p.name or i + 1) for i, (f, p) in fields]))
 
-    def pieces(self, value: Term) -> list[Piece]:
+    def pieces(self, value: Term) -> list[ShapePart]:
         """Where a value differs from the shape: at leaves, or else it has another shape there.
 
         A table's point that the shape lacks comes with its default image, which is closed.
@@ -140,8 +140,8 @@ class Shape:
             self._pieces[value] = list(self._compare(value))
         return self._pieces[value]
 
-    def _compare(self, value: Term) -> Iterator[Piece]:
-        pending = [Piece((), self.term, value)]
+    def _compare(self, value: Term) -> Iterator[ShapePart]:
+        pending = [ShapePart((), self.term, value)]
         while pending:
             path, shape, part = piece = pending.pop()
             if shape is not part:
@@ -149,7 +149,9 @@ class Shape:
                 if pairs is None:
                     yield piece
                 else:
-                    pending += [Piece((*path, key), *pair) for key, pair in reversed(pairs.items())]
+                    pending += [
+                        ShapePart((*path, key), *pair) for key, pair in reversed(pairs.items())
+                    ]
 
     def _paired(self, shape: Term, value: Term) -> dict[Key, tuple[Term, Term]] | None:
         residuals, tables = self._residuals, self._tables

@@ -17,13 +17,13 @@ from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term
 from mcrl2_cleave.lps.traversal import fold, free_in, order_key, subterms
-from mcrl2_cleave.unfold.ground import Ground, is_tabular
+from mcrl2_cleave.unfold.ground import GroundTerms, is_tabular
 
 UPDATE, STABLE_UPDATE = "@func_update", "@func_update_stable"
 
 
 @final
-class Table(Term):
+class PointTable(Term):
     """The function `base`, but for its `images` at the `points`.
 
     A set is the function that says what is in it, and at its points that is never undefined.
@@ -38,7 +38,7 @@ class Table(Term):
 
     def __new__(
         cls, sort: Sort, base: Term, points: tuple[Term, ...], images: tuple[Term, ...]
-    ) -> Table:
+    ) -> PointTable:
         return cls._intern(sort, base, points, images)
 
     def _fill(self, *fields: Any) -> None:
@@ -50,19 +50,19 @@ class Table(Term):
         return self.images
 
     def with_children(self, children: tuple[Term, ...]) -> Term:
-        return Table(self.sort, self.base, self.points, children)
+        return PointTable(self.sort, self.base, self.points, children)
 
     @property
     def entries(self) -> dict[Term, Term]:
         return dict(zip(self.points, self.images, strict=True))
 
 
-class Tables:
+class PointTables:
     """Reads tables from closed terms, and writes them as plain ones."""
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: GroundTerms) -> None:
         self._ground = ground
-        self._read: dict[Term, Table | None] = {}
+        self._read: dict[Term, PointTable | None] = {}
         self._defaults: dict[tuple[Term, Term], Term] = {}
         self._plain: dict[Term, Term] = {}
         self._keys: dict[Term, tuple[tuple[str, int], ...]] = {}
@@ -89,8 +89,8 @@ class Tables:
     def is_point(self, term: Term) -> bool:
         return self._ground.is_normal(term) and not flags_of(self._ground.value(term))
 
-    def of(self, term: Term) -> Table | None:
-        if isinstance(term, Table):
+    def of(self, term: Term) -> PointTable | None:
+        if isinstance(term, PointTable):
             return term
         if term.free:
             return None
@@ -101,7 +101,7 @@ class Tables:
             self._read[term] = read(term, sort) if readable else None
         return self._read[term]
 
-    def _function(self, term: Term, sort: Sort) -> Table | None:
+    def _function(self, term: Term, sort: Sort) -> PointTable | None:
         updates = []
         while update := operands(term, STABLE_UPDATE):
             term = update[0]
@@ -120,7 +120,7 @@ class Tables:
     def _holds(self, comparison: str, left: Term, right: Term) -> bool:
         return self._ground.apply(self._ground.call(comparison, BOOL, left, right)) is TRUE
 
-    def _set(self, term: Term, sort: Sort) -> Table | None:
+    def _set(self, term: Term, sort: Sort) -> PointTable | None:
         assert isinstance(sort, ContainerSort)
         base: Term = Symbol("@false_", FunctionSort((sort.element,), BOOL))
         if parts := operands(term, "@set"):
@@ -135,10 +135,10 @@ class Tables:
             return None
         return self._sorted(sort, base, {p: negation(self.default(base, p)) for p in points})
 
-    def _sorted(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> Table:
+    def _sorted(self, sort: Sort, base: Term, entries: Mapping[Term, Term]) -> PointTable:
         self._ground.effort.spend(5 + len(entries))
         points = self.in_order(entries)
-        return Table(sort, base, points, tuple([entries[point] for point in points]))
+        return PointTable(sort, base, points, tuple([entries[point] for point in points]))
 
     def in_order(self, points: Iterable[Term]) -> tuple[Term, ...]:
         return tuple(sorted(points, key=self._key))
@@ -165,7 +165,7 @@ class Tables:
         """Whether the base of a set is defined at a point."""
         return self.default(base, point) in (TRUE, FALSE)
 
-    def aligned(self, left: Table, right: Table) -> dict[Term, tuple[Term, Term]]:
+    def aligned(self, left: PointTable, right: PointTable) -> dict[Term, tuple[Term, Term]]:
         """Both images at each point of either table."""
         lefts, rights = left.entries, right.entries
         self._ground.effort.spend(len(lefts) + len(rights))
@@ -207,7 +207,7 @@ class Tables:
         return fold(term, self.rebuilt, shortcut)
 
     def rebuilt(self, term: Term, children: tuple[Term, ...]) -> Term:
-        if isinstance(term, Table):
+        if isinstance(term, PointTable):
             return self.make(term.sort, term.base, dict(zip(term.points, children, strict=True)))
         return term.with_children(children)
 
@@ -217,11 +217,11 @@ class Tables:
 
     def _unfolded(self, term: Term, children: tuple[Term, ...]) -> Term:
         self._ground.effort.spend(3)
-        if isinstance(term, Table):
+        if isinstance(term, PointTable):
             return self._written(term, children)
         return term if children == term.children else term.with_children(children)
 
-    def _written(self, table: Table, images: tuple[Term, ...]) -> Term:
+    def _written(self, table: PointTable, images: tuple[Term, ...]) -> Term:
         call, sort = self._ground.call, table.sort
         self._ground.effort.spend(20 * len(images))
         entries = zip(table.points, images, strict=True)

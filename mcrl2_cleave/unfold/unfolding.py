@@ -26,12 +26,12 @@ def unfold(process: LinearProcess, pulse: Pulse) -> Unfolding | None:
     """
     from mcrl2_cleave.unfold.assembly import assemble
     from mcrl2_cleave.unfold.effort import Effort, GaveUpError
-    from mcrl2_cleave.unfold.invariant import Invariant
+    from mcrl2_cleave.unfold.invariant import ShapeInvariant
 
     if not (candidates := _candidates(process)) or redefined_logic(process.data):
         return None
     try:
-        invariant = Invariant(process, candidates, Effort(pulse))
+        invariant = ShapeInvariant(process, candidates, Effort(pulse))
         return assemble(process, invariant, invariant.establish())
     except (GaveUpError, UnsupportedError, RecursionError):
         return None

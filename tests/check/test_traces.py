@@ -7,7 +7,7 @@ import pytest
 
 from mcrl2_cleave import Cut, Resources, check_process
 from mcrl2_cleave.check.evidence import lifting
-from mcrl2_cleave.check.evidence.replaying import ReplayError, Trace, replay
+from mcrl2_cleave.check.evidence.replay import ReplayError, Trace, replay
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.lps.sorts import NAT

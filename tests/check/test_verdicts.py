@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from mcrl2_cleave import Resources, check_process
-from mcrl2_cleave.check import pbessolve, solving
-from mcrl2_cleave.check.evidence import finding
+from mcrl2_cleave.check import decision, pbessolve
+from mcrl2_cleave.check.evidence import finder
 from mcrl2_cleave.solve import positions
 
 LIGHT = "act on, off; proc P(b: Bool) = b -> off . P(!b) + !b -> on . P(!b); init P(false);"
@@ -57,13 +57,13 @@ def test_each_verdict_says_who_solved_and_who_confirmed(check, engine, solver, c
 
 @pytest.fixture
 def lying_solver(monkeypatch):
-    solve = solving.solve
+    solve = decision.solve
 
     def lying(*arguments):
         solution = solve(*arguments)
         return replace(solution, winner=1 - solution.winner)
 
-    monkeypatch.setattr(solving, "solve", lying)
+    monkeypatch.setattr(decision, "solve", lying)
 
 
 @pytest.mark.usefixtures("lying_solver")
@@ -133,7 +133,7 @@ def test_all_verdicts_come_before_any_evidence_and_outlast_its_failure(check, mo
     def interim(report):
         events.append([verdict.holds for verdict in report.verdicts])
 
-    monkeypatch.setattr(finding, "counterexample_in", exhausting)
+    monkeypatch.setattr(finder, "counterexample_in", exhausting)
     announced = []
     verdicts = check(
         LIGHT, "[on]false", "[true* . off]false", interim=interim, announce=announced.append

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from command_line import BUILTIN, run_process, tool, write
 
-from mcrl2_cleave.check import deciding
+from mcrl2_cleave.check import scheduler
 from mcrl2_cleave.formats.lts import read_lts
 
 # It counts to three, with a hidden step after each tick, and may ring instead of the last.
@@ -126,7 +126,7 @@ def test_the_toolset_may_read_what_we_cannot(cli):
 
 @pytest.mark.toolset
 def test_a_formula_without_end_does_not_hold_up_the_others(cli, monkeypatch):
-    monkeypatch.setattr(deciding, "_SECONDS_AT_FIRST", 1.0)
+    monkeypatch.setattr(scheduler, "_SECONDS_AT_FIRST", 1.0)
     write("a.mcf", "nu X(k: Nat = 0). X(k + 1)")
     write("b.mcf", "val(head([]) == 1)")
     write("c.mcf", "true")

@@ -6,8 +6,8 @@ import click
 import pytest
 from command_line import ABP_SIZE, BUILTIN, write
 
-from mcrl2_cleave.cli.familiar import INSTEAD
-from mcrl2_cleave.cli.group import program
+from mcrl2_cleave.cli.parsing.group import program
+from mcrl2_cleave.cli.parsing.toolset_options import INSTEAD
 
 NESTED = """act open, close;
     proc Nest(depth: Nat) = (depth < 2) -> open . Nest(depth + 1) . close + (depth == 2) -> tau;

@@ -6,7 +6,7 @@ import pytest
 from command_line import BUILTIN, started, write
 
 from mcrl2_cleave import Progress
-from mcrl2_cleave.cli import progress
+from mcrl2_cleave.cli.display import progress
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 

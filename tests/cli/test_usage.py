@@ -5,8 +5,8 @@ import pytest
 from command_line import ABP_SIZE, BUILTIN, files, run_process
 
 from mcrl2_cleave import __version__
-from mcrl2_cleave.cli import values
-from mcrl2_cleave.cli.group import COMMANDS
+from mcrl2_cleave.cli.parsing import values
+from mcrl2_cleave.cli.parsing.group import COMMANDS
 
 
 @pytest.mark.parametrize("command", [(), *zip(COMMANDS)])

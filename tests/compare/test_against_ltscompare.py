@@ -17,7 +17,7 @@ from mcrl2_cleave import Cut, Resources, compare_processes
 from mcrl2_cleave.compare.difference import find_difference
 from mcrl2_cleave.compare.relations import EQUIVALENCE_TABLE, PREORDER_TABLE, relation_of
 from mcrl2_cleave.formats.aut import read_aut
-from mcrl2_cleave.lts.minimise import equivalent, minimise
+from mcrl2_cleave.lts.minimiser.minimise import equivalent, minimise
 from mcrl2_cleave.lts.pulse import no_pulse
 
 pytestmark = pytest.mark.toolset

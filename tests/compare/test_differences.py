@@ -16,7 +16,7 @@ from mcrl2_cleave.compare.spelling import formula_text
 from mcrl2_cleave.compare.union import DisjointUnion
 from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lps.specification import Action, ActionLabel
-from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts

@@ -12,7 +12,7 @@ from models import as_lps
 
 import mcrl2_cleave
 from mcrl2_cleave import Cut, Resources, Size
-from mcrl2_cleave.cli.group import program
+from mcrl2_cleave.cli.parsing.group import program
 
 INTERFACES = [
     json.loads(file.read_text()) for file in sorted(Path(__file__).parent.glob("*/interface.json"))

@@ -19,9 +19,9 @@ from mcrl2_cleave.engines.shards.search import ShardedSearch
 from mcrl2_cleave.engines.shards.worker import ShardWorker
 from mcrl2_cleave.formats.aut import AutWriter
 from mcrl2_cleave.lts import disk
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
-from mcrl2_cleave.lts.minimise import equivalent, minimise
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.minimiser.minimise import equivalent, minimise
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.shards import refinement, shard
 from mcrl2_cleave.lts.space import StateSpace

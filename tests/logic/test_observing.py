@@ -9,7 +9,7 @@ from mcrl2_cleave.formats.text.printer import show_multi_action
 from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.logic.adequacy import adequacy
 from mcrl2_cleave.logic.formula import modalities
-from mcrl2_cleave.logic.hiding import Spectacles, distinctions
+from mcrl2_cleave.logic.hiding import FormulaObserver, distinctions
 from mcrl2_cleave.logic.matching import Matcher
 from mcrl2_cleave.logic.narrowing import narrowed
 from mcrl2_cleave.logic.reading import read_formula
@@ -20,16 +20,16 @@ BODY = f"proc P = sum e: D. (e != d3) -> ({' + '.join(f'{step} . P' for step in 
 PROCESS = read_specification(DECLARATIONS + BODY, "process")
 
 
-def spectacles_of(text, process=PROCESS):
+def observer_of(text, process=PROCESS):
     formula, data, *_ = read_formula(text, "it.mcf", process)
     matcher = Matcher(data)
-    return Spectacles(matcher, distinctions(modalities(narrowed(formula, matcher))), ())
+    return FormulaObserver(matcher, distinctions(modalities(narrowed(formula, matcher))), ())
 
 
 def visible_classes(text, process=PROCESS):
-    spectacles, classes = spectacles_of(text, process), {}
+    observer, classes = observer_of(text, process), {}
     for label in BuiltinEngine().explore(process, Budget(), no_pulse).labels:
-        if image := spectacles.of_label(label):
+        if image := observer.of_label(label):
             classes.setdefault(image, []).append(show_multi_action(label))
     return sorted(" ".join(sorted(members)) for members in classes.values())
 
@@ -60,8 +60,8 @@ def test_only_what_the_formula_tells_from_tau_stays(text, classes):
 
 
 def test_a_summand_is_hidden_if_all_its_values_are():
-    spectacles = spectacles_of("<m(put(d1)) || n(1) || b>true")
-    kept = [spectacles.of_summand(summand.actions) for summand in PROCESS.summands]
+    observer = observer_of("<m(put(d1)) || n(1) || b>true")
+    kept = [observer.of_summand(summand.actions) for summand in PROCESS.summands]
     assert [show_multi_action(actions) for actions in kept if actions] == ["n(1)", "m(put(e))"]
 
 

@@ -8,9 +8,9 @@ from random_systems import MATCHER, MEANING, formula_of, random_space
 
 from mcrl2_cleave.logic.adequacy import adequacy
 from mcrl2_cleave.logic.formula import modalities
-from mcrl2_cleave.logic.hiding import Spectacles, distinctions
+from mcrl2_cleave.logic.hiding import FormulaObserver, distinctions
 from mcrl2_cleave.logic.narrowing import narrowed
-from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.prepare.observer import observed, strong_labels
 
@@ -20,9 +20,9 @@ def reduced(space, formula, matcher, weaken):
     deadlocks = len({source for source, _, _ in space.lts}) < space.lts.states
     needed = weaken(adequacy(formula, matcher, deadlocks=deadlocks))
     strong = [modality.steps for modality in needed.strong]
-    spectacles = Spectacles(matcher, distinctions(modalities(formula)), strong)
-    lts, labels = observed(space, spectacles)
-    numbers = strong_labels(labels, spectacles, needed.equivalence)
+    observer = FormulaObserver(matcher, distinctions(modalities(formula)), strong)
+    lts, labels = observed(space, observer)
+    numbers = strong_labels(labels, observer, needed.equivalence)
     return StateSpace(minimise(lts, needed.equivalence, strong=numbers), labels)
 
 

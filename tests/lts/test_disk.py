@@ -8,9 +8,9 @@ from naive_lts import random_lts
 
 from mcrl2_cleave import LimitError
 from mcrl2_cleave.lts import disk
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
-from mcrl2_cleave.lts.minimise import equivalent, minimise
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.minimiser.minimise import equivalent, minimise
 from mcrl2_cleave.lts.system import Lts
 
 resource = pytest.importorskip("resource")

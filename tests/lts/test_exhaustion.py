@@ -5,8 +5,8 @@ import pytest
 
 SCRIPT = """
 import resource, psutil
-from mcrl2_cleave.lts.minimise import equivalent, minimise
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.minimiser.minimise import equivalent, minimise
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.system import Lts
 
 flags = [Lts(2, [(0, 1, 1), (1, 1, 0)])] * 60, [(c, [(c, 1)]) for c in range(60)]

@@ -5,9 +5,9 @@ import subprocess
 import naive_lts
 import pytest
 
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
-from mcrl2_cleave.lts.minimise import equivalent, minimise
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.minimiser.minimise import equivalent, minimise
 from mcrl2_cleave.lts.system import Lts
 
 every_equivalence = pytest.mark.parametrize("equivalence", EQUIVALENCES)

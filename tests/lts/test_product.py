@@ -6,8 +6,8 @@ import threading
 import naive_lts
 import pytest
 
-from mcrl2_cleave.lts.minimise import equivalent
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.composition.product import Product
+from mcrl2_cleave.lts.minimiser.minimise import equivalent
 from mcrl2_cleave.lts.system import Lts
 
 

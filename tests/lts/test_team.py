@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from mcrl2_cleave.lts.team import run_together
+from mcrl2_cleave.lts.threads.together import run_together
 
 
 def endless(pulse):

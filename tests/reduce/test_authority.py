@@ -110,7 +110,7 @@ def test_an_undefined_condition_deep_down_is_reported_at_once():
 def test_probing_finds_the_steps_of_states_from_all_over(name):
     process = load(EXAMPLES / name)
     exploration = BuiltinEngine().begin(process)
-    exploration.advance(Budget(states=5000), no_pulse, roam=True)
+    exploration.advance(Budget(states=5000), no_pulse, diversify=True)
     spread = spread_of(exploration, 0.5)
     valuations, steps = zip(*spread.states, strict=True)
     tools = ToolsetEngine(find_toolset())

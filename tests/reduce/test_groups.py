@@ -10,8 +10,8 @@ from networks import flat, mesh, plain_run, random_network, ring, settled, star
 
 from mcrl2_cleave import Cut, Size, reduce_process
 from mcrl2_cleave.formats.lps import write_lps
-from mcrl2_cleave.lts.minimise import equivalent
-from mcrl2_cleave.lts.network import TAU, Network
+from mcrl2_cleave.lts.composition.network import TAU, Network
+from mcrl2_cleave.lts.minimiser.minimise import equivalent
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets

@@ -8,7 +8,7 @@ from random_processes import Generator
 from mcrl2_cleave import Resources, split_process
 from mcrl2_cleave.lps.specification import Action
 from mcrl2_cleave.lts.equivalence import EQUIVALENCES
-from mcrl2_cleave.lts.minimise import minimise
+from mcrl2_cleave.lts.minimiser.minimise import minimise
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose import context
 from mcrl2_cleave.reduce.prepare.observer import Hiding, observed

@@ -10,7 +10,7 @@ from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.formats.lps import read_lps, write_lps
 from mcrl2_cleave.formats.text.reader import read_specification
-from mcrl2_cleave.lts.minimise import equivalent
+from mcrl2_cleave.lts.minimiser.minimise import equivalent
 from mcrl2_cleave.lts.pulse import no_pulse
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -5,7 +5,7 @@ from itertools import product
 
 from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.executor import LocalExecutor
-from mcrl2_cleave.lts.network import TAU, Network
+from mcrl2_cleave.lts.composition.network import TAU, Network
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.context import Contexts, QuotientSettings

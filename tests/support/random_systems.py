@@ -9,7 +9,7 @@ from mcrl2_cleave.engines.builtin.engine import BuiltinEngine
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.formats.text.reader import read_specification
 from mcrl2_cleave.logic.formula import modalities
-from mcrl2_cleave.logic.hiding import Spectacles, distinctions
+from mcrl2_cleave.logic.hiding import FormulaObserver, distinctions
 from mcrl2_cleave.logic.matching import Matcher
 from mcrl2_cleave.logic.reading import read_formula
 from mcrl2_cleave.lts.pulse import no_pulse
@@ -29,8 +29,8 @@ def formula_of(text):
 
 def random_space(chance, formula, most_states=7):
     """Half of its steps are tau, and most others are ones that the formula speaks of."""
-    spectacles = Spectacles(MATCHER, distinctions(modalities(formula)), ())
-    telling = [n for n, label in enumerate(LABELS) if spectacles.of_label(label)]
+    observer = FormulaObserver(MATCHER, distinctions(modalities(formula)), ())
+    telling = [n for n, label in enumerate(LABELS) if observer.of_label(label)]
     pool = [*chance.sample(telling, min(3, len(telling))), chance.randrange(len(LABELS))]
     states = chance.randint(2, most_states)
     transitions = [

@@ -9,7 +9,7 @@ from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.terms import Number, Symbol
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.unfold import effort
-from mcrl2_cleave.unfold.folding import Folder
+from mcrl2_cleave.unfold.folding import StateFolder
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 from mcrl2_cleave.unfold.unfolding import may_unfold, unfold
 
@@ -320,7 +320,7 @@ def test_a_state_folds_back_to_a_normal_form():
     unfolding = unfold(original, no_pulse)
     leaf, *_, n = unfolding.process.parameters
     true, false = (Symbol(name, leaf.sort) for name in ("true", "false"))
-    state = Folder(original, unfolding, no_pulse)((true, false, true, Number(2, n.sort)))
+    state = StateFolder(original, unfolding, no_pulse)((true, false, true, Number(2, n.sort)))
     assert list(map(show_term, state)) == ["{0, 2}", "2"]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mcrl2_cleave.check.evidence.cycles import tightened
-from mcrl2_cleave.check.evidence.plays import Path, Play, Plays
+from mcrl2_cleave.check.evidence.plays import Play, Plays, StatePath
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.solve.partial import subspace
 from mcrl2_cleave.solve.positions import Position
@@ -17,7 +17,7 @@ _MOST_STATES_SOLVED_AGAIN = 50_000
 
 
 class Counterexample(NamedTuple):
-    path: Path
+    path: StatePath
     play: Play
     solution: Solution
     """That of the play. Its states may be numbered otherwise than those of the path."""
@@ -46,7 +46,7 @@ def counterexample_in(solution: Solution, pulse: Pulse) -> Counterexample | None
     return _by_strategy(solution, pulse)
 
 
-def along(path: Path, solution: Solution, pulse: Pulse) -> Counterexample | None:
+def along(path: StatePath, solution: Solution, pulse: Pulse) -> Counterexample | None:
     """None unless this path shows the verdict."""
     play = Plays(solution, pulse).along(path)
     return play and Counterexample(path, play, solution)

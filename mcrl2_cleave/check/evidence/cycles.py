@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 
-from mcrl2_cleave.check.evidence.plays import Path, Play, Plays, Step, Turn, shortest_steps
+from mcrl2_cleave.check.evidence.plays import Play, Plays, StatePath, Step, Turn, shortest_steps
 from mcrl2_cleave.solve.solution import Solution
 
 _MOST_VISITS, _MOST_RETURNS_TRIED = 100_000, 40
 
 
-def tightened(path: Path, play: Play, solution: Solution, plays: Plays) -> Path:
+def tightened(path: StatePath, play: Play, solution: Solution, plays: Plays) -> StatePath:
     """The shortest way to the cycle, and then the shortest way back after as few steps as will do.
 
     Each candidate is only a guess, until `plays` finds that it still shows the verdict.
@@ -28,7 +28,7 @@ def tightened(path: Path, play: Play, solution: Solution, plays: Plays) -> Path:
             back.append(ways_back[state])
             state = back[-1][1]
         if state == states[loop] and end + len(back) < len(path.steps):
-            candidates.append(Path((*path.steps[:end], *back), loop))
+            candidates.append(StatePath((*path.steps[:end], *back), loop))
         if len(candidates) > _MOST_RETURNS_TRIED**2:
             break
     candidates = sorted(dict.fromkeys(candidates), key=lambda candidate: len(candidate.steps))
@@ -40,8 +40,8 @@ def tightened(path: Path, play: Play, solution: Solution, plays: Plays) -> Path:
 
 
 def _nearest_entry(
-    path: Path, positions: set[int], solution: Solution, plays: Plays
-) -> Path | None:
+    path: StatePath, positions: set[int], solution: Solution, plays: Plays
+) -> StatePath | None:
     """Where several obligations arise, it is enough for the search that one gets there."""
     loop = path.loop or 0
     on_cycle = {state: index for index, state in enumerate(path.states[loop:-1], loop)}
@@ -61,11 +61,11 @@ def _nearest_entry(
     steps = shortest_steps(solution.root, onward, _MOST_VISITS)
     if steps is None:
         return None
-    entry = on_cycle[Path(steps).states[-1]]
-    return Path((*steps, *path.steps[entry:], *path.steps[loop:entry]), len(steps))
+    entry = on_cycle[StatePath(steps).states[-1]]
+    return StatePath((*steps, *path.steps[entry:], *path.steps[loop:entry]), len(steps))
 
 
-def _ways_back(path: Path, positions: set[int], solution: Solution) -> dict[int, Step]:
+def _ways_back(path: StatePath, positions: set[int], solution: Solution) -> dict[int, Step]:
     """From each state nearby, the first step towards the cycle's start, by the cycle's labels."""
     loop = path.loop or 0
     labels, found = (

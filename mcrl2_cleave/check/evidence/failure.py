@@ -13,7 +13,7 @@ from mcrl2_cleave.lps.operators import FALSE
 from mcrl2_cleave.lps.terms import Term
 from mcrl2_cleave.solve.equations import REFUTER
 from mcrl2_cleave.solve.evaluation import Environment
-from mcrl2_cleave.solve.positions import Alternative, Position, Positions
+from mcrl2_cleave.solve.positions import Option, Position, Positions
 from mcrl2_cleave.solve.solution import Solution
 
 _Visit = tuple[Formula | None, Environment]
@@ -79,12 +79,12 @@ def _visits(play: Play, solution: Solution) -> tuple[list[_Visit], FailureKind]:
             false = (p for p in part.operands if positions.position(p, environment) == position)
             part = next(false, FALSE)
         return [*visits, (part, environment)], "state"
-    if position.formula in obligations(grounding.scopes, REFUTER):
+    if position.formula in obligations(grounding.dependencies, REFUTER):
         return visits, "state"
-    return visits, "state" if position.formula in grounding.scopes.bounded else "impossible"
+    return visits, "state" if position.formula in grounding.dependencies.bounded else "impossible"
 
 
-def _alternative(positions: Positions, position: Position, turn: Turn) -> Alternative:
+def _alternative(positions: Positions, position: Position, turn: Turn) -> Option:
     """The turn may be in terms of positions that were merged; this has the values as chosen."""
     return next(
         alternative

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from mcrl2_cleave.check.evidence.replaying import Trace
+from mcrl2_cleave.check.evidence.replay import Trace
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.files import check_outputs, whole_file
 from mcrl2_cleave.formats.lts import LtsFile, LtsWriter, declared_actions, write_lts

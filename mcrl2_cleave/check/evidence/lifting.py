@@ -13,7 +13,7 @@ from itertools import islice
 from time import monotonic
 
 from mcrl2_cleave.check.evidence.counterexample import Counterexample, counterexample_in
-from mcrl2_cleave.check.evidence.guided import Guide, GuidedSearch
+from mcrl2_cleave.check.evidence.guided_search import Guide, GuidedSearch
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import CleaveError

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+from mcrl2_cleave.logic.dependencies import Dependencies
 from mcrl2_cleave.logic.formula import FixedPoint, Formula, Modality, parts
-from mcrl2_cleave.logic.scopes import Scopes
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.solve.equations import UNKNOWN_POSITION
 from mcrl2_cleave.solve.parity import ParityGame
@@ -29,7 +29,7 @@ _Node = tuple[int, int]
 """A state and a position."""
 
 
-class Path(NamedTuple):
+class StatePath(NamedTuple):
     """From the initial state. With a `loop`, it ends in the state that this step starts from."""
 
     steps: tuple[Step, ...]
@@ -59,15 +59,15 @@ class Play(NamedTuple):
     """The first of the turns that repeat for ever."""
 
 
-def obligations(scopes: Scopes, winner: int) -> set[Formula]:
+def obligations(dependencies: Dependencies, winner: int) -> set[Formula]:
     """The subformulas from which the winner can get to a step of its own that is in no test."""
     found: set[Formula] = set()
-    for part in scopes.order:
+    for part in dependencies.order:
         own_step = isinstance(part, Modality) and part.universal == winner
-        if (own_step and part not in scopes.bounded) or not found.isdisjoint(parts(part)):
+        if (own_step and part not in dependencies.bounded) or not found.isdisjoint(parts(part)):
             found.add(part)
-    for part in reversed(scopes.order):
-        if any(scopes.fixed_points[number] in found for number in scopes.returns[part]):
+    for part in reversed(dependencies.order):
+        if any(dependencies.fixed_points[number] in found for number in dependencies.returns[part]):
             found.add(part)
     return found
 
@@ -101,13 +101,13 @@ class Plays:
     def __init__(self, solution: Solution, pulse: Pulse) -> None:
         self._solution, self._pulse = solution, pulse
         self._positions, self._winner = solution.positions, solution.winner
-        self._obligations = obligations(self._positions.grounding.scopes, self._winner)
+        self._obligations = obligations(self._positions.grounding.dependencies, self._winner)
         self.onward = cache(self._list_onward)
         self._owner_and_priority = cache(self._look_up)
         self.met_several = False
         """Whether some state had to meet several obligations at once."""
 
-    def shortest_path(self) -> Path | None:
+    def shortest_path(self) -> StatePath | None:
         """One that meets a single obligation at a time, and ends where none is left."""
 
         def onward(state: int, position: int) -> list[Turn] | None:
@@ -117,9 +117,9 @@ class Plays:
             )
 
         steps = shortest_steps(self._solution.root, onward, _MOST_VISITS)
-        return None if steps is None else Path(steps)
+        return None if steps is None else StatePath(steps)
 
-    def strategy_path(self) -> Path | None:
+    def strategy_path(self) -> StatePath | None:
         """The oldest obligation chooses each step, by the strategy, and the others go along.
 
         They may not all be met that way, so `along` has the last word.
@@ -132,7 +132,7 @@ class Plays:
             self._pulse(len(steps), 0)
             step = next(filter(None, (self._wanted(state, p, ()) for p in pending)), None)
             if step is None:
-                return Path(tuple(steps))
+                return StatePath(tuple(steps))
             onward: list[tuple[int, bool]] = []
             for position in pending:
                 if (after := self._after(state, position, step, ())) is None:
@@ -143,9 +143,9 @@ class Plays:
             state, pending = step[1], tuple(dict.fromkeys(position for position, _ in onward))
             self.met_several |= len(pending) > 1
             steps.append(step)
-        return Path(tuple(steps), seen[state, pending])
+        return StatePath(tuple(steps), seen[state, pending])
 
-    def along(self, path: Path) -> Play | None:
+    def along(self, path: StatePath) -> Play | None:
         """A play that the winner wins, if it wins all in which it must keep to the path."""
         nodes, states = [(0, self._solution.root)], path.states
         numbers = {nodes[0]: 2}

@@ -5,10 +5,10 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 
-from mcrl2_cleave.check.evidence.finding import EvidenceFinder
+from mcrl2_cleave.check.decision import Decision
+from mcrl2_cleave.check.evidence.finder import EvidenceFinder
 from mcrl2_cleave.check.evidence.lifting import ContradictionError
 from mcrl2_cleave.check.report import Verdict
-from mcrl2_cleave.check.solving import Decision
 from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.reduce.watch import OutOfTimeError, Watch
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcrl2_cleave.check.evidence.counterexample import Counterexample, along, counterexample_in
-from mcrl2_cleave.check.evidence.plays import Path
+from mcrl2_cleave.check.evidence.plays import StatePath
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.solve.partial import subspace
@@ -19,7 +19,7 @@ def shortened(found: Counterexample, exploration: Exploration, pulse: Pulse) -> 
     """Drops each step in turn, with the later ones that need it, if the rest still will do."""
     winner, grounding = found.solution.winner, found.solution.positions.grounding
 
-    def judged(path: Path, lookahead: int) -> Counterexample | None:
+    def judged(path: StatePath, lookahead: int) -> Counterexample | None:
         states = [*path.states, *_beyond(exploration, path.states[-1], lookahead)]
         steps = {state: exploration.successors(state) for state in states}
         space, origins = subspace(steps.get, exploration.labels, states)
@@ -31,7 +31,7 @@ def shortened(found: Counterexample, exploration: Exploration, pulse: Pulse) -> 
         else:
             numbers = {state: number for number, state in enumerate(origins)}
             inner = tuple([(label, numbers[target]) for label, target in path.steps])
-            shorter = along(Path(inner, path.loop), outcome, pulse)
+            shorter = along(StatePath(inner, path.loop), outcome, pulse)
         return shorter and shorter.renumbered(origins)
 
     if len(found.path.steps) > _LONGEST:
@@ -49,7 +49,7 @@ def shortened(found: Counterexample, exploration: Exploration, pulse: Pulse) -> 
     return found
 
 
-def _without(dropped: int, path: Path, exploration: Exploration) -> Path | None:
+def _without(dropped: int, path: StatePath, exploration: Exploration) -> StatePath | None:
     """The later steps are taken where they are still possible. None if a cycle then stays open."""
     states, steps = path.states, list(path.steps[:dropped])
     state, loop = states[dropped], path.loop and min(path.loop, dropped)
@@ -61,7 +61,7 @@ def _without(dropped: int, path: Path, exploration: Exploration) -> Path | None:
             if label == path.steps[index][0] and _changes(exploration, state, target) == effect:
                 steps.append((label, state := target))
                 break
-    shorter = Path(tuple(steps), loop)
+    shorter = StatePath(tuple(steps), loop)
     return (
         shorter if loop is None or (loop < len(steps) and shorter.states[loop] == state) else None
     )

@@ -6,11 +6,20 @@ from itertools import chain
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import FAILED, VIOLATED
-from mcrl2_cleave.cli.options import CUT, ENGINE, LIMITS, LONG_RUNS, REPORT, WHOLE, cut_of, running
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import (
+    CUT,
+    ENGINE,
+    LIMITS,
+    LONG_RUNS,
+    REPORT,
+    WHOLE,
+    cut_of,
+    running,
+)
+from mcrl2_cleave.cli.parsing.values import FILE, FOLDER, names
 from mcrl2_cleave.cli.streams import source_of
-from mcrl2_cleave.cli.values import FILE, FOLDER, names
 
 
 def check(options: Options) -> int:
@@ -21,8 +30,8 @@ def check(options: Options) -> int:
     standard input. Prints a line for each property: its name, and true or false. The exit status
     is 0 if all hold, 4 if one does not, and 1 if one could not be decided.
     """
+    from mcrl2_cleave.cli.display.verdicts import VerdictDisplay, without_routes
     from mcrl2_cleave.cli.reports import Reports
-    from mcrl2_cleave.cli.verdicts import VerdictDisplay, without_routes
     from mcrl2_cleave.jobs.checking import check_process
     from mcrl2_cleave.jobs.property_files import property_files
 

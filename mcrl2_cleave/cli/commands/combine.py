@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
-from mcrl2_cleave.cli.messages import log
-from mcrl2_cleave.cli.options import LIMITS, running
+from mcrl2_cleave.cli.display.messages import log
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import LIMITS, running
+from mcrl2_cleave.cli.parsing.values import FILE
 from mcrl2_cleave.cli.streams import source_of, standard_output
-from mcrl2_cleave.cli.values import FILE
 
 
 def combine(options: Options) -> int:
@@ -18,7 +18,7 @@ def combine(options: Options) -> int:
     - for standard input. The result is not minimised. Without OUTFILE, or with -, it goes to
     standard output: as .lts if both inputs are, and as .aut otherwise.
     """
-    from mcrl2_cleave.cli.stages import size_in_words
+    from mcrl2_cleave.cli.display.stages import size_in_words
     from mcrl2_cleave.jobs.combination import combine_components
 
     left, right, output = options["left"], options["right"], options["outfile"]

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import VIOLATED
-from mcrl2_cleave.cli.familiar import AlgorithmName
-from mcrl2_cleave.cli.options import (
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import (
     ENGINE,
     HIDING,
     LIMITS,
@@ -19,8 +18,9 @@ from mcrl2_cleave.cli.options import (
     hiding_of,
     running,
 )
+from mcrl2_cleave.cli.parsing.toolset_options import AlgorithmName
+from mcrl2_cleave.cli.parsing.values import FILE, FOLDER
 from mcrl2_cleave.cli.streams import print_data, source_of
-from mcrl2_cleave.cli.values import FILE, FOLDER
 from mcrl2_cleave.compare.relations import EQUIVALENCE_TABLE, PREORDER_TABLE
 
 
@@ -31,9 +31,9 @@ def compare(options: Options) -> int:
     standard input. Prints true or false, and explains a difference. The exit status is 0 for true,
     4 for false, and 1 if it could not be decided.
     """
-    from mcrl2_cleave.cli.comparison import show_comparison
+    from mcrl2_cleave.cli.display.comparison import show_comparison
+    from mcrl2_cleave.cli.display.verdicts import without_routes
     from mcrl2_cleave.cli.reports import Reports
-    from mcrl2_cleave.cli.verdicts import without_routes
     from mcrl2_cleave.jobs.comparison import compare_processes
     from mcrl2_cleave.reduce.cut import Cut
 

@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcrl2_cleave.cli.command import Command, Options, option
-from mcrl2_cleave.cli.messages import PROGRAM, printable
-from mcrl2_cleave.cli.options import running
+from mcrl2_cleave.cli.display.messages import PROGRAM, printable
+from mcrl2_cleave.cli.display.table import folded
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import running
 from mcrl2_cleave.cli.streams import print_data
-from mcrl2_cleave.cli.table import folded
 from mcrl2_cleave.errors import ToolError
 from mcrl2_cleave.version import __version__
 
 if TYPE_CHECKING:
-    from mcrl2_cleave.engines.toolset.diagnosis import Check, Diagnosis
+    from mcrl2_cleave.engines.toolset.diagnosis import Diagnosis, FeatureCheck
 
 _MARGIN = 15
 _WITHOUT_TOOLSET = [
@@ -72,7 +72,7 @@ def _findings(found: Diagnosis) -> Iterator[tuple[str, str]]:
     yield "engine", "mcrl2" if found.round_trip.works else "mend mCRL2, or give --engine builtin"
 
 
-def _outcome(check: Check) -> str:
+def _outcome(check: FeatureCheck) -> str:
     return "works" if check.works else "FAILS"
 
 

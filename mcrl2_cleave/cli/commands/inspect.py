@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
-from mcrl2_cleave.cli.messages import printable
-from mcrl2_cleave.cli.options import ENGINE, INFILE, LIMITS, NO_UNFOLD, running
+from mcrl2_cleave.cli.display.messages import printable
+from mcrl2_cleave.cli.display.table import table, width_of
+from mcrl2_cleave.cli.display.wording import counted
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import ENGINE, INFILE, LIMITS, NO_UNFOLD, running
 from mcrl2_cleave.cli.streams import print_data, source_of
-from mcrl2_cleave.cli.table import table, width_of
-from mcrl2_cleave.cli.wording import counted
 
 if TYPE_CHECKING:
     from mcrl2_cleave.jobs.inspection import Inspection

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options
+from mcrl2_cleave.cli.display.table import folded, table
+from mcrl2_cleave.cli.parsing.command import Command, Options
 from mcrl2_cleave.cli.streams import print_data
-from mcrl2_cleave.cli.table import folded, table
 
 if TYPE_CHECKING:
     from mcrl2_cleave.partition.registry import Provided

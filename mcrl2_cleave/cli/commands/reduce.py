@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import status_of
-from mcrl2_cleave.cli.familiar import EquivalenceName
-from mcrl2_cleave.cli.options import (
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import (
     CUT,
     ENGINE,
     HIDING,
@@ -22,8 +21,9 @@ from mcrl2_cleave.cli.options import (
     hiding_of,
     running,
 )
+from mcrl2_cleave.cli.parsing.toolset_options import EquivalenceName
+from mcrl2_cleave.cli.parsing.values import FILE
 from mcrl2_cleave.cli.streams import print_data, source_of, standard_output
-from mcrl2_cleave.cli.values import FILE
 from mcrl2_cleave.engines.toolset.equivalences import FINER
 
 
@@ -34,8 +34,8 @@ def reduce(options: Options) -> int:
     ends in .lts, .aut, .fsm or .dot, or is - for standard output, which gets an .aut if the input
     is one and an .lts otherwise. Without OUTFILE, only the size is printed, unless --out is given.
     """
+    from mcrl2_cleave.cli.display.summary import show_reduction
     from mcrl2_cleave.cli.reports import Reports
-    from mcrl2_cleave.cli.summary import show_reduction
     from mcrl2_cleave.jobs.reduction import reduce_process
 
     cut, source, outfile = cut_of(options), source_of(options["infile"]), options["outfile"]

@@ -6,11 +6,20 @@ from collections.abc import Sequence
 
 import click
 
-from mcrl2_cleave.cli.command import Command, Options, option
 from mcrl2_cleave.cli.failures import status_of
-from mcrl2_cleave.cli.options import CUT, ENGINE, LIMITS, LPSCLEAVE, REPORT, VERIFY, cut_of, running
+from mcrl2_cleave.cli.parsing.command import Command, Options, option
+from mcrl2_cleave.cli.parsing.options import (
+    CUT,
+    ENGINE,
+    LIMITS,
+    LPSCLEAVE,
+    REPORT,
+    VERIFY,
+    cut_of,
+    running,
+)
+from mcrl2_cleave.cli.parsing.values import FILE, FOLDER, duration, natural
 from mcrl2_cleave.cli.streams import source_of
-from mcrl2_cleave.cli.values import FILE, FOLDER, duration, natural
 
 
 def split(options: Options) -> int:
@@ -21,8 +30,8 @@ def split(options: Options) -> int:
     input. With LEFT and RIGHT it writes those, and the composition only if --out-dir is given.
     As in lpscleave, two files alone are LEFT and RIGHT.
     """
+    from mcrl2_cleave.cli.display.summary import show_split
     from mcrl2_cleave.cli.reports import Reports
-    from mcrl2_cleave.cli.summary import show_split
     from mcrl2_cleave.jobs.splitting import split_process
 
     infile, outputs = _operands(options["files"])

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import ceil, log10
 
+from mcrl2_cleave.cli.display.stages import Stage
 from mcrl2_cleave.cli.page.markup import Markup, colour, element, figure
-from mcrl2_cleave.cli.stages import Stage
 
 _ROW = 24
 _TOP = 24

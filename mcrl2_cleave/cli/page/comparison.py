@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mcrl2_cleave.cli.comparison import (
+from mcrl2_cleave.cli.display.comparison import (
     confirmation_in_words,
     method_in_words,
     outcome_in_words,
     route_in_words,
 )
+from mcrl2_cleave.cli.display.stages import size_cells
+from mcrl2_cleave.cli.display.wording import elapsed
 from mcrl2_cleave.cli.page.markup import Markup, colour, element
-from mcrl2_cleave.cli.stages import size_cells
-from mcrl2_cleave.cli.wording import elapsed
 from mcrl2_cleave.compare.report import ComparisonReport, Explanation
 
 _HEADER = ("side", "model", "reduced states", "transitions", "how")

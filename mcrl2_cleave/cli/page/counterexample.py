@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from mcrl2_cleave.check.report import Failure, Verdict
-from mcrl2_cleave.cli.counterexamples import changes, failure_in_words, trace_in_words
+from mcrl2_cleave.cli.display.counterexamples import changes, failure_in_words, trace_in_words
 from mcrl2_cleave.cli.page.markup import Markup, colour, element
 
 _MOST_ROWS = 2_000

@@ -7,14 +7,8 @@ from importlib.resources import files
 from pathlib import Path
 
 from mcrl2_cleave.check.report import CheckReport
-from mcrl2_cleave.cli.messages import PROGRAM
-from mcrl2_cleave.cli.page.chart import size_chart
-from mcrl2_cleave.cli.page.comparison import comparison_parts
-from mcrl2_cleave.cli.page.markup import Markup, colour, element
-from mcrl2_cleave.cli.page.matrix import dependency_matrix
-from mcrl2_cleave.cli.page.tree import composition_tree
-from mcrl2_cleave.cli.page.verdicts import verdict_parts
-from mcrl2_cleave.cli.stages import (
+from mcrl2_cleave.cli.display.messages import PROGRAM
+from mcrl2_cleave.cli.display.stages import (
     component_stages,
     group_stages,
     last_stage,
@@ -22,7 +16,13 @@ from mcrl2_cleave.cli.stages import (
     size_in_words,
     verdict,
 )
-from mcrl2_cleave.cli.wording import counted, elapsed
+from mcrl2_cleave.cli.display.wording import counted, elapsed
+from mcrl2_cleave.cli.page.chart import size_chart
+from mcrl2_cleave.cli.page.comparison import comparison_parts
+from mcrl2_cleave.cli.page.markup import Markup, colour, element
+from mcrl2_cleave.cli.page.matrix import dependency_matrix
+from mcrl2_cleave.cli.page.tree import composition_tree
+from mcrl2_cleave.cli.page.verdicts import verdict_parts
 from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 from mcrl2_cleave.version import __version__

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from html import escape
 
-from mcrl2_cleave.cli.messages import printable
+from mcrl2_cleave.cli.display.messages import printable
 
 _COLOURS = 10
 """As many as page.css defines."""

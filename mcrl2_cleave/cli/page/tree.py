@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from textwrap import wrap
 from typing import NamedTuple
 
+from mcrl2_cleave.cli.display.processes import processes_of
+from mcrl2_cleave.cli.display.wording import counted, listed
 from mcrl2_cleave.cli.page.markup import Markup, colour, element, figure
-from mcrl2_cleave.cli.processes import processes_of
-from mcrl2_cleave.cli.wording import counted, listed
 from mcrl2_cleave.reduce.report import ReductionReport, SplitReport
 
 _ROW = 34
@@ -18,7 +18,7 @@ _LABELLED_STEP = 54
 _CHARACTER = 6
 
 
-class _Node(NamedTuple):
+class _TreeNode(NamedTuple):
     members: frozenset[int]
     name: str
     size: str
@@ -68,7 +68,7 @@ def _labels(first: str, second: str, x: int, anchor: str) -> list[Markup]:
     ]
 
 
-def _below(group: _Node, room: float) -> list[Markup]:
+def _below(group: _TreeNode, room: float) -> list[Markup]:
     """Its processes, in the room up to the next level."""
     lines = wrap(group.processes, int(room - 10) // _CHARACTER, max_lines=3, placeholder=" …")
     return [
@@ -76,9 +76,9 @@ def _below(group: _Node, room: float) -> list[Markup]:
     ]
 
 
-def _nodes(report: ReductionReport | SplitReport) -> list[_Node]:
+def _nodes(report: ReductionReport | SplitReport) -> list[_TreeNode]:
     everything = range(len(report.components))
-    joins: list[_Node] = []
+    joins: list[_TreeNode] = []
     if isinstance(report, SplitReport):
         sizes = [counted(component.summands, "summand") for component in report.components]
         whole = ""
@@ -88,10 +88,12 @@ def _nodes(report: ReductionReport | SplitReport) -> list[_Node]:
         for number, group in enumerate(report.groups, start=1):
             size = counted(group.minimised.states, "state")
             processes = ", ".join(processes_of(group, report))
-            joins.append(_Node(frozenset(group.components), f"group {number}", size, (), processes))
-    nodes = [_Node(frozenset({k}), f"component {k + 1}", sizes[k]) for k in everything]
+            joins.append(
+                _TreeNode(frozenset(group.components), f"group {number}", size, (), processes)
+            )
+    nodes = [_TreeNode(frozenset({k}), f"component {k + 1}", sizes[k]) for k in everything]
     roots = list(everything)
-    for join in [*joins, _Node(frozenset(everything), "composition", whole)]:
+    for join in [*joins, _TreeNode(frozenset(everything), "composition", whole)]:
         children = [root for root in roots if nodes[root].members <= join.members]
         children.sort(key=lambda child: min(nodes[child].members))
         roots = [*(root for root in roots if root not in children), len(nodes)]
@@ -99,7 +101,7 @@ def _nodes(report: ReductionReport | SplitReport) -> list[_Node]:
     return nodes
 
 
-def _leaves(nodes: list[_Node]) -> Iterator[int]:
+def _leaves(nodes: list[_TreeNode]) -> Iterator[int]:
     """The components in an order in which no edges cross."""
     waiting = [len(nodes) - 1]
     while waiting:

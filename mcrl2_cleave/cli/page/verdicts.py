@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mcrl2_cleave.check.report import CheckReport, Verdict
+from mcrl2_cleave.cli.display.stages import size_cells
+from mcrl2_cleave.cli.display.verdicts import ANSWERS, equivalence_in_words, how_it_was_decided
+from mcrl2_cleave.cli.display.wording import elapsed
 from mcrl2_cleave.cli.page.counterexample import counterexample_parts
 from mcrl2_cleave.cli.page.drawing import state_diagram
 from mcrl2_cleave.cli.page.markup import Markup, element
-from mcrl2_cleave.cli.stages import size_cells
-from mcrl2_cleave.cli.verdicts import ANSWERS, equivalence_in_words, how_it_was_decided
-from mcrl2_cleave.cli.wording import elapsed
 
 _HEADER = ("property", "verdict", "states", "transitions", "time", "how")
 

@@ -21,7 +21,7 @@ from mcrl2_cleave.data.library import (
 )
 from mcrl2_cleave.data.library.functions import application
 from mcrl2_cleave.data.library.listed import membership
-from mcrl2_cleave.data.library.site import Factory, Site
+from mcrl2_cleave.data.library.overload import Factory, OverloadContext
 from mcrl2_cleave.data.vocabulary import Code
 from mcrl2_cleave.lps.signature import argument_sorts
 from mcrl2_cleave.lps.sorts import ContainerSort
@@ -53,7 +53,7 @@ def function(evaluator: Interpreter, symbol: Symbol) -> Code | None:
     if evaluator.operator(symbol).rank >= 0:
         return None
     factory = _factory(evaluator, symbol)
-    return factory(Site(evaluator, symbol)) if factory else None
+    return factory(OverloadContext(evaluator, symbol)) if factory else None
 
 
 def knows(evaluator: Interpreter, symbol: Symbol) -> bool:

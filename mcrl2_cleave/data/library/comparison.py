@@ -15,7 +15,7 @@ from mcrl2_cleave.data.library import (
     sets,
     structures,
 )
-from mcrl2_cleave.data.library.site import Factory, Site
+from mcrl2_cleave.data.library.overload import Factory, OverloadContext
 from mcrl2_cleave.data.values import Node, flags_of
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, NUMERIC, ContainerSort, FunctionSort
@@ -30,8 +30,8 @@ _CONTAINERS: dict[str, tuple[Code, Code]] = {
 }
 
 
-def _by_sort(site: Site) -> Code:
-    sort = site.domain[0]
+def _by_sort(overload: OverloadContext) -> Code:
+    sort = overload.domain[0]
     rules: tuple[Code, Code] = structures.equal, structures.less
     if sort is BOOL:
         rules = logic.equal, logic.less
@@ -41,11 +41,13 @@ def _by_sort(site: Site) -> Code:
         rules = _CONTAINERS[sort.kind]
     elif isinstance(sort, FunctionSort):
         rules = functions.equal, structures.less
-    return site.evaluator.memoised(site.name, partial(rules[site.name != "=="], site))
+    return overload.evaluator.memoised(
+        overload.name, partial(rules[overload.name != "=="], overload)
+    )
 
 
-def _equal(site: Site) -> Code:
-    by_rules = _by_sort(site)
+def _equal(overload: OverloadContext) -> Code:
+    by_rules = _by_sort(overload)
 
     def equal(left: Value, right: Value) -> Value:
         if left == right:
@@ -55,18 +57,18 @@ def _equal(site: Site) -> Code:
     return equal
 
 
-def _unequal(site: Site) -> Code:
-    equal = site.standard("==", BOOL, *site.domain)
+def _unequal(overload: OverloadContext) -> Code:
+    equal = overload.standard("==", BOOL, *overload.domain)
 
     def unequal(left: Value, right: Value) -> Value:
         same = equal(left, right)
-        return site.negate(same) if type(same) is Node else not same
+        return overload.negate(same) if type(same) is Node else not same
 
     return unequal
 
 
-def _less(site: Site) -> Code:
-    by_rules, strict = _by_sort(site), site.name == "<"
+def _less(overload: OverloadContext) -> Code:
+    by_rules, strict = _by_sort(overload), overload.name == "<"
     native = operator.lt if strict else operator.le
 
     def less(left: Value, right: Value) -> Value:
@@ -77,8 +79,8 @@ def _less(site: Site) -> Code:
     return less
 
 
-def _greater(site: Site) -> Code:
-    less = site.standard(site.name.replace(">", "<"), BOOL, *site.domain)
+def _greater(overload: OverloadContext) -> Code:
+    less = overload.standard(overload.name.replace(">", "<"), BOOL, *overload.domain)
     return lambda left, right: less(right, left)
 
 

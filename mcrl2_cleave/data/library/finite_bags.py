@@ -10,7 +10,7 @@ from mcrl2_cleave.data.library.finite_sets import (
     pick,
     rest_of,
 )
-from mcrl2_cleave.data.library.site import Chains, Site, bound
+from mcrl2_cleave.data.library.overload import Chains, OverloadContext, bound
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import NAT, POS
@@ -29,7 +29,9 @@ def _prepend(chains: Chains, entries: list[tuple[Value, Value]], rest: Node) -> 
     return rest
 
 
-def _merged(site: Site, pairs: list[tuple[Link, Link]], name: str) -> list[Value] | None:
+def _merged(
+    overload: OverloadContext, pairs: list[tuple[Link, Link]], name: str
+) -> list[Value] | None:
     """Each element with its new count, unless that needs an undefined count."""
     entries = []
     for pair in pairs:
@@ -37,7 +39,7 @@ def _merged(site: Site, pairs: list[tuple[Link, Link]], name: str) -> list[Value
         if left and right and Node in (type(left), type(right)):
             if name != "+":
                 return None
-            count = site.standard("+", POS, POS, POS)(left, right)
+            count = overload.standard("+", POS, POS, POS)(left, right)
         elif left and right:
             count = COUNTS[name](left, right)
         else:
@@ -46,71 +48,75 @@ def _merged(site: Site, pairs: list[tuple[Link, Link]], name: str) -> list[Value
     return entries
 
 
-def _combine(site: Site, left: Node, right: Node) -> Value:
-    chains = site.chains("FBag")
-    pairs, lefts, rights = align(site, chains, left, right)
-    if (entries := _merged(site, pairs, site.name)) is None:
-        return site.unsure(left, right)
-    return _prepend(chains, entries, rest_of(site, chains, lefts, rights))
+def _combine(overload: OverloadContext, left: Node, right: Node) -> Value:
+    chains = overload.chains("FBag")
+    pairs, lefts, rights = align(overload, chains, left, right)
+    if (entries := _merged(overload, pairs, overload.name)) is None:
+        return overload.unsure(left, right)
+    return _prepend(chains, entries, rest_of(overload, chains, lefts, rights))
 
 
-def _insert(site: Site, item: Value, count: Value, rest: Node) -> Value:
-    chains = site.chains("FBag")
+def _insert(overload: OverloadContext, item: Value, count: Value, rest: Node) -> Value:
+    chains = overload.chains("FBag")
     single = chains.cons(item, count, chains.empty)
-    pairs, left, rest = align(site, chains, single, rest)
+    pairs, left, rest = align(overload, chains, single, rest)
     if left is single:
-        rest = single if rest is chains.empty else site.stuck(item, count, rest)
-    return _prepend(chains, _merged(site, pairs, "+") or [], rest)
+        rest = single if rest is chains.empty else overload.stuck(item, count, rest)
+    return _prepend(chains, _merged(overload, pairs, "+") or [], rest)
 
 
-def _insert_some(site: Site, item: Value, count: Value, rest: Node) -> Value:
+def _insert_some(overload: OverloadContext, item: Value, count: Value, rest: Node) -> Value:
     if count == 0:
         return rest
-    insert = site.standard("@fbag_insert", site.result, site.element, POS, site.result)
-    more = insert(item, site.standard("Nat2Pos", POS, NAT)(count), rest)
-    return site.choose(site.compare("==", NAT, count, 0), rest, more)
+    insert = overload.standard(
+        "@fbag_insert", overload.result, overload.element, POS, overload.result
+    )
+    more = insert(item, overload.standard("Nat2Pos", POS, NAT)(count), rest)
+    return overload.choose(overload.compare("==", NAT, count, 0), rest, more)
 
 
-def _count(site: Site, item: Value, bag: Node) -> Value:
-    chains = site.chains("FBag")
+def _count(overload: OverloadContext, item: Value, bag: Node) -> Value:
+    chains = overload.chains("FBag")
     single = chains.cons(item, 1, chains.empty)
-    pairs, left, rest = align(site, chains, single, bag)
+    pairs, left, rest = align(overload, chains, single, bag)
     if left is single:
-        return 0 if rest is chains.empty else site.stuck(item, rest)
+        return 0 if rest is chains.empty else overload.stuck(item, rest)
     count = counts_of(pairs[-1])[1]
-    return count and site.standard("Pos2Nat", NAT, POS)(count)
+    return count and overload.standard("Pos2Nat", NAT, POS)(count)
 
 
-def contains(site: Site, item: Value, bag: Node) -> Value:
+def contains(overload: OverloadContext, item: Value, bag: Node) -> Value:
     """For any kind of bag."""
-    return site.compare("<", NAT, 0, site.standard("count", NAT, *site.domain)(item, bag))
+    return overload.compare(
+        "<", NAT, 0, overload.standard("count", NAT, *overload.domain)(item, bag)
+    )
 
 
-def _size(site: Site, bag: Node) -> Value:
-    chains, total, rest = site.chains("FBag"), 0, bag
-    site.charge(100 * bag.length)
+def _size(overload: OverloadContext, bag: Node) -> Value:
+    chains, total, rest = overload.chains("FBag"), 0, bag
+    overload.charge(100 * bag.length)
     while rest.op is chains.cons and type(rest.args[1]) is not Node:
         total, rest = total + rest.args[1], rest.args[2]
     if rest is chains.empty:
         return total
-    return site.unsure(bag) if bag.op is chains.cons else site.stuck(bag)
+    return overload.unsure(bag) if bag.op is chains.cons else overload.stuck(bag)
 
 
-def less(site: Site, left: Node, right: Node) -> Value:
+def less(overload: OverloadContext, left: Node, right: Node) -> Value:
     if not is_chain(left) or not is_chain(right):
-        return site.stuck(left, right)
+        return overload.stuck(left, right)
     if left.op is not right.op:
         return not left.args
-    chains = site.chains("FBag")
+    chains = overload.chains("FBag")
     (a, p, lefts), (b, q, rights) = left.args, right.args
     before, same = chains.less(a, b), chains.equal(a, b)
     if Node in map(type, (before, same, p, q)):
-        return site.unsure(left, right)
+        return overload.unsure(left, right)
     if before or (same and p > q):
         return False
     if same:
-        return site.compare(site.name if p == q else "<=", chains.sort, lefts, rights)
-    return site.compare("<=", chains.sort, left, rights)
+        return overload.compare(overload.name if p == q else "<=", chains.sort, lefts, rights)
+    return overload.compare("<=", chains.sort, left, rights)
 
 
 OPERATIONS = bound(

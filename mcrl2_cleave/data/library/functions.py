@@ -10,7 +10,7 @@ from functools import partial
 from mcrl2_cleave.data.interpreter import Interpreter
 from mcrl2_cleave.data.library import pointwise
 from mcrl2_cleave.data.library.logic import holds
-from mcrl2_cleave.data.library.site import Factory, Site
+from mcrl2_cleave.data.library.overload import Factory, OverloadContext
 from mcrl2_cleave.data.values import OPEN, Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.operators import equality, operator_of
@@ -28,20 +28,22 @@ def stable_update(sort: FunctionSort) -> Symbol:
 
 def application(evaluator: Interpreter, sort: FunctionSort) -> Code:
     """The code that applies a function of this sort, its first argument, to the others."""
-    site = Site(evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain)))
-    site.stuck = evaluator.equations.application(sort)
-    return evaluator.memoised("a function", partial(_apply, site, sort), 1500)
+    overload = OverloadContext(
+        evaluator, Symbol("@apply", FunctionSort((sort, *sort.domain), sort.codomain))
+    )
+    overload.stuck = evaluator.equations.application(sort)
+    return evaluator.memoised("a function", partial(_apply, overload, sort), 1500)
 
 
-def _apply(site: Site, sort: FunctionSort, function: Node, *args: Value) -> Value:
-    evaluator = site.evaluator
+def _apply(overload: OverloadContext, sort: FunctionSort, function: Node, *args: Value) -> Value:
+    evaluator = overload.evaluator
     while function.op.name == _STABLE:
-        site.charge(300)
+        overload.charge(300)
         inner, point, image = function.args
         if point == args[0]:
             return image
-        if site.compare("==", sort.domain[0], point, args[0]) is not False:
-            return site.stuck(function, *args)
+        if overload.compare("==", sort.domain[0], point, args[0]) is not False:
+            return overload.stuck(function, *args)
         function = inner
     name = function.op.name
     if name == "@lambda":
@@ -49,20 +51,22 @@ def _apply(site: Site, sort: FunctionSort, function: Node, *args: Value) -> Valu
     if not function.args and isinstance(symbol := function.op.spell(()), Symbol):
         return evaluator.function(symbol)(*args)
     if name in pointwise.OPERATORS:
-        return pointwise.combined_at(site, function, *args)
+        return pointwise.combined_at(overload, function, *args)
     if name == _UPDATE:
         inner, point, image = function.args
-        here = site.compare("==", sort.domain[0], point, args[0])
-        return site.choose(here, image, here is not True and evaluator.apply(sort)(inner, *args))
-    return site.stuck(function, *args)
+        here = overload.compare("==", sort.domain[0], point, args[0])
+        return overload.choose(
+            here, image, here is not True and evaluator.apply(sort)(inner, *args)
+        )
+    return overload.stuck(function, *args)
 
 
-def _updater(site: Site) -> Code:
-    evaluator, sort = site.evaluator, site.result
+def _updater(overload: OverloadContext) -> Code:
+    evaluator, sort = overload.evaluator, overload.result
     assert isinstance(sort, FunctionSort)
-    stable, apply = site.standard(_STABLE, sort, *site.domain), evaluator.apply(sort)
-    less = site.standard("<", BOOL, sort.domain[0], sort.domain[0])
-    same = site.standard("==", BOOL, sort.codomain, sort.codomain)
+    stable, apply = overload.standard(_STABLE, sort, *overload.domain), evaluator.apply(sort)
+    less = overload.standard("<", BOOL, sort.domain[0], sort.domain[0])
+    same = overload.standard("==", BOOL, sort.codomain, sort.codomain)
 
     def update(function: Node, point: Value, image: Value) -> Value:
         base = function
@@ -73,9 +77,9 @@ def _updater(site: Site) -> Code:
             elif holds(evaluator, less(last, point)):
                 return stable(remembered(base, point, image), last, last_image)
             elif not holds(evaluator, less(point, last)):
-                return site.stuck(function, point, image)
-        elif function.flags & OPEN or _holds_update(site, function):
-            return site.stuck(function, point, image)
+                return overload.stuck(function, point, image)
+        elif function.flags & OPEN or _holds_update(overload, function):
+            return overload.stuck(function, point, image)
         unchanged = holds(evaluator, same(apply(base, point), image))
         return function if unchanged else stable(function, point, image)
 
@@ -83,32 +87,35 @@ def _updater(site: Site) -> Code:
     return remembered
 
 
-def _holds_update(site: Site, function: Node) -> bool:
+def _holds_update(overload: OverloadContext, function: Node) -> bool:
     if not function.args:
         return False
-    term = site.evaluator.speller.term(function, site.result)
+    term = overload.evaluator.speller.term(function, overload.result)
     return any(
-        operator_of(part) in (_UPDATE, _STABLE) and part.sort is site.result
+        operator_of(part) in (_UPDATE, _STABLE) and part.sort is overload.result
         for part in subterms(term)
     )
 
 
 def for_all(
-    site: Site, points: tuple[Variable, ...], body: Term, operands: tuple[Variable, ...]
+    overload: OverloadContext,
+    points: tuple[Variable, ...],
+    body: Term,
+    operands: tuple[Variable, ...],
 ) -> Code:
     """The code of a universal quantifier, as a function of `operands`."""
-    return site.evaluator.binders.code(Binder("forall", points, body), operands, False)
+    return overload.evaluator.binders.code(Binder("forall", points, body), operands, False)
 
 
-def equal(site: Site, left: Node, right: Node) -> Value:
-    sort = site.domain[0]
+def equal(overload: OverloadContext, left: Node, right: Node) -> Value:
+    sort = overload.domain[0]
     assert isinstance(sort, FunctionSort)
     if not (left.flags | right.flags) & OPEN:
         # A quantifier over an infinite sort need not come across the updated points.
         (f, points), (g, others) = _updated_points(left), _updated_points(right)
-        apply = site.evaluator.apply(sort)
+        apply = overload.evaluator.apply(sort)
         same = [
-            site.compare("==", sort.codomain, apply(left, point), apply(right, point))
+            overload.compare("==", sort.codomain, apply(left, point), apply(right, point))
             for point in (*points, *others)
             if type(point) is not Node or not point.flags
         ]
@@ -117,7 +124,7 @@ def equal(site: Site, left: Node, right: Node) -> Value:
     operands = Variable("f", sort), Variable("g", sort)
     variables = tuple(Variable(f"x{i}", s) for i, s in enumerate(sort.domain))
     images = equality(*[Apply(operand, variables) for operand in operands])
-    return for_all(site, variables, images, operands)(left, right)
+    return for_all(overload, variables, images, operands)(left, right)
 
 
 def _updated_points(function: Node) -> tuple[Node, list[Value]]:

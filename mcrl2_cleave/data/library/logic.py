@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcrl2_cleave.data.interpreter import Interpreter
-from mcrl2_cleave.data.library.site import Site, bound
+from mcrl2_cleave.data.library.overload import OverloadContext, bound
 from mcrl2_cleave.data.values import OPEN, UNSURE, Node
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.lps.sorts import BOOL
@@ -16,50 +16,52 @@ def holds(evaluator: Interpreter, condition: Value) -> bool:
     return condition is True
 
 
-def _not(site: Site, operand: Value) -> Value:
+def _not(overload: OverloadContext, operand: Value) -> Value:
     if type(operand) is not Node:
         return not operand
-    return operand.args[0] if operand.op.name == "!" else site.stuck(operand)
+    return operand.args[0] if operand.op.name == "!" else overload.stuck(operand)
 
 
-def _and(site: Site, left: Value, right: Value) -> Value:
+def _and(overload: OverloadContext, left: Value, right: Value) -> Value:
     if left is True or right is False:
         return right
-    return left if right is True or left is False else site.stuck(left, right)
+    return left if right is True or left is False else overload.stuck(left, right)
 
 
-def _or(site: Site, left: Value, right: Value) -> Value:
+def _or(overload: OverloadContext, left: Value, right: Value) -> Value:
     if left is False or right is True:
         return right
-    return left if right is False or left is True else site.stuck(left, right)
+    return left if right is False or left is True else overload.stuck(left, right)
 
 
-def _implies(site: Site, left: Value, right: Value) -> Value:
+def _implies(overload: OverloadContext, left: Value, right: Value) -> Value:
     if left is True or right is True:
         return right
-    return site.negate(left) if right is False or left is False else site.stuck(left, right)
+    return overload.negate(left) if right is False or left is False else overload.stuck(left, right)
 
 
-def _if(site: Site, condition: Value, then: Value, otherwise: Value) -> Value:
+def _if(overload: OverloadContext, condition: Value, then: Value, otherwise: Value) -> Value:
     if condition is False:
         return otherwise
     return (
-        then if condition is True or then == otherwise else site.stuck(condition, then, otherwise)
+        then
+        if condition is True or then == otherwise
+        else overload.stuck(condition, then, otherwise)
     )
 
 
-def equal(site: Site, left: Value, right: Value) -> Value:
+def equal(overload: OverloadContext, left: Value, right: Value) -> Value:
     if type(left) is Node and type(right) is Node:
-        return site.stuck(left, right)
+        return overload.stuck(left, right)
     known, other = (right, left) if type(left) is Node else (left, right)
-    return other if known else site.negate(other)
+    return other if known else overload.negate(other)
 
 
-def less(site: Site, left: Value, right: Value) -> Value:
+def less(overload: OverloadContext, left: Value, right: Value) -> Value:
     if type(left) is Node and type(right) is Node:
-        return site.stuck(left, right)
-    join = site.both if site.name == "<" else site.either
-    return join(site.negate(left), right)
+        return overload.stuck(left, right)
+    join = overload.both if overload.name == "<" else overload.either
+    return join(overload.negate(left), right)
 
 
 OPERATIONS = bound({"!": _not, "&&": _and, "||": _or, "=>": _implies, "if": _if})

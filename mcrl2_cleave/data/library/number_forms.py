@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcrl2_cleave.data.library.site import Site
+from mcrl2_cleave.data.library.overload import OverloadContext
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.sorts import INT, NAT, POS, Sort
@@ -31,23 +31,27 @@ def signed(number: Value) -> tuple[bool, Value] | None:
     return (False, parts[0]) if (parts := parts_of("@cInt", number)) else None
 
 
-def call(site: Site, name: str, result: Sort, sort: Sort, *args: Value) -> Value:
+def call(overload: OverloadContext, name: str, result: Sort, sort: Sort, *args: Value) -> Value:
     """Apply the overload whose arguments all have one sort."""
-    return site.standard(name, result, *[sort] * len(args))(*args)
+    return overload.standard(name, result, *[sort] * len(args))(*args)
 
 
-def as_nat(site: Site, positive: Value) -> Value:
-    return call(site, "Pos2Nat", NAT, POS, positive)
+def as_nat(overload: OverloadContext, positive: Value) -> Value:
+    return call(overload, "Pos2Nat", NAT, POS, positive)
 
 
-def as_int(site: Site, natural: Value) -> Value:
-    return call(site, "@cInt", INT, NAT, natural)
+def as_int(overload: OverloadContext, natural: Value) -> Value:
+    return call(overload, "@cInt", INT, NAT, natural)
 
 
-def as_negative(site: Site, positive: Value) -> Value:
-    return call(site, "@cNeg", INT, POS, positive)
+def as_negative(overload: OverloadContext, positive: Value) -> Value:
+    return call(overload, "@cNeg", INT, POS, positive)
 
 
-def widened(site: Site, number: Value, sort: Sort) -> Value:
+def widened(overload: OverloadContext, number: Value, sort: Sort) -> Value:
     """A Pos, Nat or Int as an Int."""
-    return number if sort is INT else as_int(site, as_nat(site, number) if sort is POS else number)
+    return (
+        number
+        if sort is INT
+        else as_int(overload, as_nat(overload, number) if sort is POS else number)
+    )

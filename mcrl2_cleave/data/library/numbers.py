@@ -7,7 +7,7 @@ from functools import partial
 from math import ceil, floor, isqrt
 
 from mcrl2_cleave.data.library import open_numbers
-from mcrl2_cleave.data.library.site import Factory, Site
+from mcrl2_cleave.data.library.overload import Factory, OverloadContext
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Code, Value, refusal
 
@@ -88,20 +88,20 @@ def _bits(number: Value) -> int:
     return int(number.numerator.bit_length() + number.denominator.bit_length())
 
 
-def _operation(site: Site) -> Code:
-    arity, name = len(site.domain), site.name
+def _operation(overload: OverloadContext) -> Code:
+    arity, name = len(overload.domain), overload.name
     compute: Code = operator.neg if (name, arity) == ("-", 1) else _DEFINED[name]
-    by_rules = site.evaluator.memoised(name, partial(open_numbers.evaluate, site))
+    by_rules = overload.evaluator.memoised(name, partial(open_numbers.evaluate, overload))
 
     def operate(*args: Value) -> Value:
         if Node in map(type, args):
             return by_rules(*args)
         if name == "exp" and abs(args[0]) not in (0, 1):
-            _afford(site, _bits(args[0]) * abs(args[1]))
+            _afford(overload, _bits(args[0]) * abs(args[1]))
         if (result := compute(*args)) is None:
             return by_rules(*args)
         if type(result) is not int or not -_LARGE < result < _LARGE:
-            _afford(site, _bits(result))
+            _afford(overload, _bits(result))
         return result
 
     def operate_on_two(left: Value, right: Value) -> Value:
@@ -113,11 +113,11 @@ def _operation(site: Site) -> Code:
     return operate_on_two if common else operate
 
 
-def _afford(site: Site, bits: int) -> None:
+def _afford(overload: OverloadContext, bits: int) -> None:
     """Large numbers count as work, so that a budget also bounds the memory that they take."""
-    site.charge(500 + bits + (bits >> 12) ** 2 * 100)
+    overload.charge(500 + bits + (bits >> 12) ** 2 * 100)
     if bits > _MOST_BITS:
-        raise refusal(f"compute a result of {site.name} that has more than {_MOST_BITS} bits")
+        raise refusal(f"compute a result of {overload.name} that has more than {_MOST_BITS} bits")
 
 
 OPERATIONS: dict[str, Factory] = dict.fromkeys(_DEFINED, _operation)

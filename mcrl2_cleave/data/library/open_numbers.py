@@ -17,7 +17,7 @@ from mcrl2_cleave.data.library.number_forms import (
     signed,
     widened,
 )
-from mcrl2_cleave.data.library.site import Site, each
+from mcrl2_cleave.data.library.overload import OverloadContext, each
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, INT, NAT, POS, REAL, Sort
@@ -26,216 +26,230 @@ _SUCCESSOR: dict[Sort, str] = {POS: "@succ_pos", NAT: "@succ_nat"}
 _PREDECESSOR: dict[Sort, str] = {POS: "@pospred", NAT: "@natpred"}
 
 
-def compare(site: Site, left: Value, right: Value) -> Value:
-    sort, name = site.domain[0], site.name
+def compare(overload: OverloadContext, left: Value, right: Value) -> Value:
+    sort, name = overload.domain[0], overload.name
     if sort in _SUCCESSOR:
-        result = (_equal if name == "==" else _less)(site, sort, left, right)
-        return site.stuck(left, right) if result is None else result
+        result = (_equal if name == "==" else _less)(overload, sort, left, right)
+        return overload.stuck(left, right) if result is None else result
     if sort is INT and (x := signed(left)) and (y := signed(right)):
         if x[0] != y[0]:
             return x[0] and name != "=="
         if x[0] and name != "==":
             x, y = y, x
-        return site.compare(name, POS if x[0] else NAT, x[1], y[1])
+        return overload.compare(name, POS if x[0] else NAT, x[1], y[1])
     if sort is REAL and (r := parts_of("@cReal", left)) and (s := parts_of("@cReal", right)):
         pairs = (r[0], s[1]), (s[0], r[1])
-        products = [call(site, "*", INT, INT, n, widened(site, d, POS)) for n, d in pairs]
-        return site.compare(name, INT, *products)
-    return site.stuck(left, right)
+        products = [call(overload, "*", INT, INT, n, widened(overload, d, POS)) for n, d in pairs]
+        return overload.compare(name, INT, *products)
+    return overload.stuck(left, right)
 
 
-def _equal(site: Site, sort: Sort, left: Value, right: Value) -> Value | None:
+def _equal(overload: OverloadContext, sort: Sort, left: Value, right: Value) -> Value | None:
     if before(left) is None and before(right) is None:
         return None
     if (1 if sort is POS else 0) in (left, right):
         return False
     lower = [before(n) if type(n) is Node else n - 1 for n in (left, right)]
-    return None if None in lower else site.compare("==", sort, *lower)
+    return None if None in lower else overload.compare("==", sort, *lower)
 
 
-def _less(site: Site, sort: Sort, left: Value, right: Value) -> Value | None:
+def _less(overload: OverloadContext, sort: Sort, left: Value, right: Value) -> Value | None:
     least, lower_left, lower_right = int(sort is POS), before(left), before(right)
     if lower_left is not None and lower_right is not None:
-        return site.unsure(left, right)  # two rules apply, and their results differ in form
-    if site.name == "<":
+        return overload.unsure(left, right)  # two rules apply, and their results differ in form
+    if overload.name == "<":
         if lower_left is not None:
-            room = site.compare("<", sort, least + 1, right)
-            lower = call(site, _PREDECESSOR[sort], sort, sort, right)
-            return room is not False and site.both(room, site.compare("<", sort, lower_left, lower))
+            room = overload.compare("<", sort, least + 1, right)
+            lower = call(overload, _PREDECESSOR[sort], sort, sort, right)
+            return room is not False and overload.both(
+                room, overload.compare("<", sort, lower_left, lower)
+            )
         if lower_right is not None:
-            return site.compare("<=", sort, left, lower_right)
+            return overload.compare("<=", sort, left, lower_right)
         return False if right == least else None
     if left == least:
         return True
     if lower_left is not None:
-        return site.compare("<", sort, lower_left, right)
+        return overload.compare("<", sort, lower_left, right)
     if lower_right is None:
         return None
-    rest = site.compare("<=", sort, call(site, _PREDECESSOR[sort], sort, sort, left), lower_right)
-    return site.either(call(site, "@equals_one", BOOL, POS, left), rest) if sort is POS else rest
+    rest = overload.compare(
+        "<=", sort, call(overload, _PREDECESSOR[sort], sort, sort, left), lower_right
+    )
+    return (
+        overload.either(call(overload, "@equals_one", BOOL, POS, left), rest)
+        if sort is POS
+        else rest
+    )
 
 
-def _convert(site: Site, number: Value) -> Value | None:
-    source, target = site.domain[0], site.result
+def _convert(overload: OverloadContext, number: Value) -> Value | None:
+    source, target = overload.domain[0], overload.result
     if source is REAL:
         parts = parts_of("@cReal", number)
         if not parts or parts[1] != 1:
-            return site.unsure(number) if parts and type(parts[1]) is Node else None
+            return overload.unsure(number) if parts and type(parts[1]) is Node else None
         return (
-            parts[0] if target is INT else call(site, f"Int2{site.name[5:]}", target, INT, parts[0])
+            parts[0]
+            if target is INT
+            else call(overload, f"Int2{overload.name[5:]}", target, INT, parts[0])
         )
     if target is REAL:
-        return site.standard("@cReal", REAL, INT, POS)(widened(site, number, source), 1)
+        return overload.standard("@cReal", REAL, INT, POS)(widened(overload, number, source), 1)
     if target is INT:
-        return widened(site, number, source)
+        return widened(overload, number, source)
     if source is INT and (parts := parts_of("@cInt", number)):
-        return parts[0] if target is NAT else call(site, "Nat2Pos", POS, NAT, parts[0])
+        return parts[0] if target is NAT else call(overload, "Nat2Pos", POS, NAT, parts[0])
     if source is POS and number.op.name in ("@succ_pos", "succ"):
-        inner = number.args[0] if number.op.name == "succ" else as_nat(site, number.args[0])
-        return call(site, "@succ_nat", NAT, NAT, inner)
+        inner = number.args[0] if number.op.name == "succ" else as_nat(overload, number.args[0])
+        return call(overload, "@succ_nat", NAT, NAT, inner)
     return None
 
 
-def _extreme(site: Site, left: Value, right: Value) -> Value | None:
-    first, second = site.domain
+def _extreme(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    first, second = overload.domain
     if first is second:
-        test = site.compare("<" if first is REAL else "<=", first, left, right)
-        return site.choose(test, *((left, right) if site.name == "min" else (right, left)))
-    if INT not in site.domain:
+        test = overload.compare("<" if first is REAL else "<=", first, left, right)
+        return overload.choose(test, *((left, right) if overload.name == "min" else (right, left)))
+    if INT not in overload.domain:
         positive, natural = (left, right) if first is POS else (right, left)
-        test = site.compare("<=", NAT, natural, as_nat(site, positive))
-        return site.choose(test, positive, call(site, "Nat2Pos", POS, NAT, natural))
+        test = overload.compare("<=", NAT, natural, as_nat(overload, positive))
+        return overload.choose(test, positive, call(overload, "Nat2Pos", POS, NAT, natural))
     if (form := signed(left if first is INT else right)) is None:
         return None
     if form[0]:
         return right if first is INT else left
     operands = (form[1], right) if first is INT else (left, form[1])
-    domain = [NAT if sort is INT else sort for sort in site.domain]
-    return site.standard("max", site.result, *domain)(*operands)
+    domain = [NAT if sort is INT else sort for sort in overload.domain]
+    return overload.standard("max", overload.result, *domain)(*operands)
 
 
-def _add(site: Site, left: Value, right: Value) -> Value | None:
-    if site.name != "+":
-        return site.standard("+", site.result, *site.domain)(left, right)
-    if site.domain == (POS, NAT):
-        return site.standard("+", POS, NAT, POS)(right, left)
-    if site.result is INT:
+def _add(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    if overload.name != "+":
+        return overload.standard("+", overload.result, *overload.domain)(left, right)
+    if overload.domain == (POS, NAT):
+        return overload.standard("+", POS, NAT, POS)(right, left)
+    if overload.result is INT:
         if not (x := signed(left)) or not (y := signed(right)):
             return None
         if x[0] != y[0]:
             natural, positive = (y[1], x[1]) if x[0] else (x[1], y[1])
-            return call(site, "-", INT, NAT, natural, as_nat(site, positive))
+            return call(overload, "-", INT, NAT, natural, as_nat(overload, positive))
         sort, sign = (POS, as_negative) if x[0] else (NAT, as_int)
-        return sign(site, call(site, "+", sort, sort, x[1], y[1]))
+        return sign(overload, call(overload, "+", sort, sort, x[1], y[1]))
     if (lower := before(left)) is not None:
         left = lower
     elif (lower := before(right)) is not None:
         right = lower
     else:
         return None
-    total = site.standard("+", site.result, *site.domain)(left, right)
-    return call(site, _SUCCESSOR[site.result], site.result, site.result, total)
+    total = overload.standard("+", overload.result, *overload.domain)(left, right)
+    return call(overload, _SUCCESSOR[overload.result], overload.result, overload.result, total)
 
 
-def _minus(site: Site, *args: Value) -> Value | None:
-    sort = site.domain[0]
+def _minus(overload: OverloadContext, *args: Value) -> Value | None:
+    sort = overload.domain[0]
     if len(args) == 1:
-        return _negate(site, sort, args[0])
+        return _negate(overload, sort, args[0])
     left, right = args
     if sort is INT:
-        return call(site, "+", INT, INT, left, call(site, "-", INT, INT, right))
-    naturals = [as_nat(site, n) if sort is POS else n for n in args]
-    if site.compare("<=", sort, right, left) is True:
-        return as_int(site, call(site, "@monus", NAT, NAT, *naturals))
-    if site.compare("<", sort, left, right) is True:
-        return call(site, "-", INT, NAT, call(site, "@monus", NAT, NAT, *reversed(naturals)))
+        return call(overload, "+", INT, INT, left, call(overload, "-", INT, INT, right))
+    naturals = [as_nat(overload, n) if sort is POS else n for n in args]
+    if overload.compare("<=", sort, right, left) is True:
+        return as_int(overload, call(overload, "@monus", NAT, NAT, *naturals))
+    if overload.compare("<", sort, left, right) is True:
+        return call(
+            overload, "-", INT, NAT, call(overload, "@monus", NAT, NAT, *reversed(naturals))
+        )
     return None
 
 
-def _negate(site: Site, sort: Sort, number: Value) -> Value | None:
+def _negate(overload: OverloadContext, sort: Sort, number: Value) -> Value | None:
     if sort is POS:
-        return as_negative(site, number)
+        return as_negative(overload, number)
     if sort is NAT:
-        return before(number) and as_negative(site, call(site, "Nat2Pos", POS, NAT, number))
+        return before(number) and as_negative(overload, call(overload, "Nat2Pos", POS, NAT, number))
     if (form := signed(number)) is None:
         return None
-    return widened(site, form[1], POS) if form[0] else call(site, "-", INT, NAT, form[1])
+    return widened(overload, form[1], POS) if form[0] else call(overload, "-", INT, NAT, form[1])
 
 
-def _multiply(site: Site, left: Value, right: Value) -> Value | None:
-    if site.result is not INT or not (x := signed(left)) or not (y := signed(right)):
+def _multiply(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    if overload.result is not INT or not (x := signed(left)) or not (y := signed(right)):
         return None
     if x[0] == y[0]:
         sort = POS if x[0] else NAT
-        return widened(site, call(site, "*", sort, sort, x[1], y[1]), sort)
+        return widened(overload, call(overload, "*", sort, sort, x[1], y[1]), sort)
     positive, natural = (x[1], y[1]) if x[0] else (y[1], x[1])
-    return call(site, "-", INT, NAT, call(site, "*", NAT, NAT, as_nat(site, positive), natural))
+    return call(
+        overload, "-", INT, NAT, call(overload, "*", NAT, NAT, as_nat(overload, positive), natural)
+    )
 
 
-def _divide(site: Site, left: Value, right: Value) -> Value | None:
-    if site.domain[0] is not INT or not (form := signed(left)):
+def _divide(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    if overload.domain[0] is not INT or not (form := signed(left)):
         return None
-    natural = call(site, "pred", NAT, POS, form[1]) if form[0] else form[1]
-    result = site.standard(site.name, NAT, NAT, POS)(natural, right)
+    natural = call(overload, "pred", NAT, POS, form[1]) if form[0] else form[1]
+    result = overload.standard(overload.name, NAT, NAT, POS)(natural, right)
     if not form[0]:
-        return as_int(site, result) if site.name == "div" else result
-    above = call(site, "succ", POS, NAT, result)
-    if site.name == "div":
-        return as_negative(site, above)
-    return call(site, "Int2Nat", NAT, INT, call(site, "-", INT, POS, right, above))
+        return as_int(overload, result) if overload.name == "div" else result
+    above = call(overload, "succ", POS, NAT, result)
+    if overload.name == "div":
+        return as_negative(overload, above)
+    return call(overload, "Int2Nat", NAT, INT, call(overload, "-", INT, POS, right, above))
 
 
-def _step(site: Site, number: Value) -> Value | None:
+def _step(overload: OverloadContext, number: Value) -> Value | None:
     """`succ`, `pred` and `abs`."""
-    name, sort = site.name, site.domain[0]
+    name, sort = overload.name, overload.domain[0]
     if (name, sort) == ("succ", POS):
-        return call(site, "@succ_pos", POS, POS, number)
+        return call(overload, "@succ_pos", POS, POS, number)
     if (name, sort) == ("pred", NAT):
-        lower = as_int(site, call(site, "@natpred", NAT, NAT, number))
-        return site.choose(call(site, "@equals_zero", BOOL, NAT, number), -1, lower)
+        lower = as_int(overload, call(overload, "@natpred", NAT, NAT, number))
+        return overload.choose(call(overload, "@equals_zero", BOOL, NAT, number), -1, lower)
     if sort is not INT or not (form := signed(number)):
         return None
     negative, size = form
     if name == "abs":
-        return as_nat(site, size) if negative else size
+        return as_nat(overload, size) if negative else size
     if name == "pred" and negative:
-        return as_negative(site, call(site, "succ", POS, POS, size))
+        return as_negative(overload, call(overload, "succ", POS, POS, size))
     if name == "pred":
-        return call(site, "pred", INT, NAT, size)
+        return call(overload, "pred", INT, NAT, size)
     if negative:
-        return call(site, "-", INT, NAT, call(site, "pred", NAT, POS, size))
-    return as_int(site, call(site, "@succ_nat", NAT, NAT, size))
+        return call(overload, "-", INT, NAT, call(overload, "pred", NAT, POS, size))
+    return as_int(overload, call(overload, "@succ_nat", NAT, NAT, size))
 
 
-def _is_least(site: Site, number: Value) -> Value | None:
-    if before(number) is None or (site.name, site.domain[0]) == ("@equals_one", NAT):
+def _is_least(overload: OverloadContext, number: Value) -> Value | None:
+    if before(number) is None or (overload.name, overload.domain[0]) == ("@equals_one", NAT):
         return None
-    return site.name == "@not_equals_zero"
+    return overload.name == "@not_equals_zero"
 
 
-def _swap_zero(site: Site, usual: Value, listed: Value) -> Value:
-    result = site.choose(site.compare("==", NAT, listed, usual), 0, listed)
-    result = site.choose(call(site, "@equals_zero", BOOL, NAT, usual), listed, result)
-    return site.choose(call(site, "@equals_zero", BOOL, NAT, listed), usual, result)
+def _swap_zero(overload: OverloadContext, usual: Value, listed: Value) -> Value:
+    result = overload.choose(overload.compare("==", NAT, listed, usual), 0, listed)
+    result = overload.choose(call(overload, "@equals_zero", BOOL, NAT, usual), listed, result)
+    return overload.choose(call(overload, "@equals_zero", BOOL, NAT, listed), usual, result)
 
 
-def _power(site: Site, base: Value, exponent: Value) -> Value | None:
-    sort = site.result
+def _power(overload: OverloadContext, base: Value, exponent: Value) -> Value | None:
+    sort = overload.result
     if sort is INT:
         if (form := signed(base)) is None:
             return None
         if not form[0]:
-            return as_int(site, call(site, "exp", NAT, NAT, form[1], exponent))
-        size = site.standard("exp", POS, POS, NAT)(form[1], exponent)
-        odd = call(site, "@is_odd", BOOL, NAT, exponent)
-        return site.choose(odd, as_negative(site, size), widened(site, size, POS))
+            return as_int(overload, call(overload, "exp", NAT, NAT, form[1], exponent))
+        size = overload.standard("exp", POS, POS, NAT)(form[1], exponent)
+        odd = call(overload, "@is_odd", BOOL, NAT, exponent)
+        return overload.choose(odd, as_negative(overload, size), widened(overload, size, POS))
     if type(exponent) is Node:
         return None
     if exponent <= 1:
         return base if exponent else 1
-    square = call(site, "*", sort, sort, base, base)
-    rest = site.standard("exp", sort, sort, NAT)(square, exponent // 2)
-    return call(site, "*", sort, sort, base, rest) if exponent % 2 else rest
+    square = call(overload, "*", sort, sort, base, base)
+    rest = overload.standard("exp", sort, sort, NAT)(square, exponent // 2)
+    return call(overload, "*", sort, sort, base, rest) if exponent % 2 else rest
 
 
 _CONVERSIONS = [
@@ -261,10 +275,10 @@ _RULES: dict[str, Code] = {
 }
 
 
-def evaluate(site: Site, *args: Value) -> Value:
+def evaluate(overload: OverloadContext, *args: Value) -> Value:
     """An operation that an undefined operand, or its own partiality, leaves without a number."""
-    rule = _RULES.get(site.name)
-    if REAL in (site.result, site.domain[0]) and rule not in (_convert, _extreme):
-        rule = open_reals.RULES.get(site.name)
-    result = site.unsure(*args) if rule is None else rule(site, *args)
-    return site.stuck(*args) if result is None else result
+    rule = _RULES.get(overload.name)
+    if REAL in (overload.result, overload.domain[0]) and rule not in (_convert, _extreme):
+        rule = open_reals.RULES.get(overload.name)
+    result = overload.unsure(*args) if rule is None else rule(overload, *args)
+    return overload.stuck(*args) if result is None else result

@@ -9,112 +9,133 @@ from mcrl2_cleave.data.library.number_forms import (
     signed,
     widened,
 )
-from mcrl2_cleave.data.library.site import Site
+from mcrl2_cleave.data.library.overload import OverloadContext
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Code, Value
 from mcrl2_cleave.lps.sorts import BOOL, INT, NAT, POS, REAL
 
 
-def _fraction(site: Site, numerator: Value, denominator: Value) -> Value:
-    return site.standard("@cReal", REAL, INT, POS)(numerator, denominator)
+def _fraction(overload: OverloadContext, numerator: Value, denominator: Value) -> Value:
+    return overload.standard("@cReal", REAL, INT, POS)(numerator, denominator)
 
 
-def _scaled(site: Site, number: Value, positive: Value) -> Value:
-    return call(site, "*", INT, INT, number, widened(site, positive, POS))
+def _scaled(overload: OverloadContext, number: Value, positive: Value) -> Value:
+    return call(overload, "*", INT, INT, number, widened(overload, positive, POS))
 
 
-def _on_one(site: Site, real: Value) -> Value | None:
-    name = site.name
+def _on_one(overload: OverloadContext, real: Value) -> Value | None:
+    name = overload.name
     if name == "abs":
-        negated = call(site, "-", REAL, REAL, real)
-        return site.choose(site.compare("<", REAL, real, 0), negated, real)
+        negated = call(overload, "-", REAL, REAL, real)
+        return overload.choose(overload.compare("<", REAL, real, 0), negated, real)
     if name == "ceil":
-        below = call(site, "floor", INT, REAL, call(site, "-", REAL, REAL, real))
-        return call(site, "-", INT, INT, below)
+        below = call(overload, "floor", INT, REAL, call(overload, "-", REAL, REAL, real))
+        return call(overload, "-", INT, INT, below)
     if name == "round":
         return call(
-            site, "floor", INT, REAL, call(site, "+", REAL, REAL, real, _fraction(site, 1, 2))
+            overload,
+            "floor",
+            INT,
+            REAL,
+            call(overload, "+", REAL, REAL, real, _fraction(overload, 1, 2)),
         )
     if (parts := parts_of("@cReal", real)) is None:
         return None
     x, p = parts
     if name == "floor":
-        return site.standard("div", INT, INT, POS)(x, p)
+        return overload.standard("div", INT, INT, POS)(x, p)
     if name == "-":
-        return _fraction(site, call(site, "-", INT, INT, x), p)
+        return _fraction(overload, call(overload, "-", INT, INT, x), p)
     step = "+" if name == "succ" else "-"
-    return _fraction(site, call(site, step, INT, INT, x, widened(site, p, POS)), p)
+    return _fraction(overload, call(overload, step, INT, INT, x, widened(overload, p, POS)), p)
 
 
-def _on_two(site: Site, left: Value, right: Value) -> Value | None:
-    name, r, s = site.name, parts_of("@cReal", left), parts_of("@cReal", right)
+def _on_two(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    name, r, s = overload.name, parts_of("@cReal", left), parts_of("@cReal", right)
     if name == "*" and 0 in (left, right):
-        return site.unsure(left, right) if r and s else 0  # with both parts, two rules apply
+        return overload.unsure(left, right) if r and s else 0  # with both parts, two rules apply
     if not r or not s:
         return None
     (x, p), (y, q) = r, s
     if name == "*":
-        above = call(site, "*", INT, INT, x, y)
+        above = call(overload, "*", INT, INT, x, y)
     else:
-        above = call(site, name, INT, INT, _scaled(site, x, q), _scaled(site, y, p))
-    below = widened(site, call(site, "*", POS, POS, p, q), POS)
-    return call(site, "@redfrac", REAL, INT, above, below)
+        above = call(overload, name, INT, INT, _scaled(overload, x, q), _scaled(overload, y, p))
+    below = widened(overload, call(overload, "*", POS, POS, p, q), POS)
+    return call(overload, "@redfrac", REAL, INT, above, below)
 
 
-def _divide(site: Site, left: Value, right: Value) -> Value | None:
-    sort = site.domain[0]
+def _divide(overload: OverloadContext, left: Value, right: Value) -> Value | None:
+    sort = overload.domain[0]
     if sort is not REAL:
-        if sort is not POS and site.compare("!=", sort, right, 0) is not True:
+        if sort is not POS and overload.compare("!=", sort, right, 0) is not True:
             return None
-        return call(site, "@redfrac", REAL, INT, *[widened(site, n, sort) for n in (left, right)])
+        return call(
+            overload, "@redfrac", REAL, INT, *[widened(overload, n, sort) for n in (left, right)]
+        )
     r, s = parts_of("@cReal", left), parts_of("@cReal", right)
-    if not r or not s or site.compare("!=", INT, s[0], 0) is not True:
+    if not r or not s or overload.compare("!=", INT, s[0], 0) is not True:
         return None
-    return call(site, "@redfrac", REAL, INT, _scaled(site, r[0], s[1]), _scaled(site, s[0], r[1]))
+    return call(
+        overload,
+        "@redfrac",
+        REAL,
+        INT,
+        _scaled(overload, r[0], s[1]),
+        _scaled(overload, s[0], r[1]),
+    )
 
 
-def _power(site: Site, base: Value, exponent: Value) -> Value | None:
+def _power(overload: OverloadContext, base: Value, exponent: Value) -> Value | None:
     visible = parts_of("@cReal", base) and signed(exponent)
-    return site.unsure(base, exponent) if visible and Node in (type(base), type(exponent)) else None
+    return (
+        overload.unsure(base, exponent)
+        if visible and Node in (type(base), type(exponent))
+        else None
+    )
 
 
-def _reduce(site: Site, above: Value, below: Value) -> Value | None:
+def _reduce(overload: OverloadContext, above: Value, below: Value) -> Value | None:
     """Euclid's algorithm, which the next two continue."""
     if (form := signed(below)) is None:
         return None
     negative, size = form
     if negative:
-        negated = call(site, "-", INT, INT, above)
-        return call(site, "@redfrac", REAL, INT, negated, widened(site, size, POS))
-    divisor = call(site, "Nat2Pos", POS, NAT, size)
-    whole = site.standard("div", INT, INT, POS)(above, divisor)
-    rest = site.standard("mod", NAT, INT, POS)(above, divisor)
-    return site.standard("@redfracwhr", REAL, NAT, INT, NAT)(size, whole, rest)
+        negated = call(overload, "-", INT, INT, above)
+        return call(overload, "@redfrac", REAL, INT, negated, widened(overload, size, POS))
+    divisor = call(overload, "Nat2Pos", POS, NAT, size)
+    whole = overload.standard("div", INT, INT, POS)(above, divisor)
+    rest = overload.standard("mod", NAT, INT, POS)(above, divisor)
+    return overload.standard("@redfracwhr", REAL, NAT, INT, NAT)(size, whole, rest)
 
 
-def _mixed(site: Site, divisor: Value, whole: Value, rest: Value) -> Value | None:
-    exact = call(site, "@equals_zero", BOOL, NAT, rest)
+def _mixed(overload: OverloadContext, divisor: Value, whole: Value, rest: Value) -> Value | None:
+    exact = call(overload, "@equals_zero", BOOL, NAT, rest)
     if type(exact) is Node:
         return None
     if exact:
-        return _fraction(site, whole, 1)
-    inverse = call(site, "@redfrac", REAL, INT, as_int(site, divisor), as_int(site, rest))
-    return site.standard("@redfrachlp", REAL, REAL, INT)(inverse, whole)
+        return _fraction(overload, whole, 1)
+    inverse = call(
+        overload, "@redfrac", REAL, INT, as_int(overload, divisor), as_int(overload, rest)
+    )
+    return overload.standard("@redfrachlp", REAL, REAL, INT)(inverse, whole)
 
 
-def _add_inverse(site: Site, inverse: Value, whole: Value) -> Value | None:
+def _add_inverse(overload: OverloadContext, inverse: Value, whole: Value) -> Value | None:
     if (parts := parts_of("@cReal", inverse)) is None:
         return None
     x, p = parts
-    above = call(site, "+", INT, INT, widened(site, p, POS), call(site, "*", INT, INT, whole, x))
-    return _fraction(site, above, call(site, "Int2Pos", POS, INT, x))
+    above = call(
+        overload, "+", INT, INT, widened(overload, p, POS), call(overload, "*", INT, INT, whole, x)
+    )
+    return _fraction(overload, above, call(overload, "Int2Pos", POS, INT, x))
 
 
 # Each gives None where no rule applies.
 RULES: dict[str, Code] = {
     **dict.fromkeys(("abs", "ceil", "round", "floor", "succ", "pred"), _on_one),
     **dict.fromkeys(("+", "*"), _on_two),
-    "-": lambda site, *args: (_on_one if len(args) == 1 else _on_two)(site, *args),
+    "-": lambda overload, *args: (_on_one if len(args) == 1 else _on_two)(overload, *args),
     "/": _divide,
     "exp": _power,
     "@cReal": lambda *_: None,

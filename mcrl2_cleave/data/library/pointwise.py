@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcrl2_cleave.data.library.site import Site, bound, each
+from mcrl2_cleave.data.library.overload import OverloadContext, bound, each
 from mcrl2_cleave.data.values import Node
 from mcrl2_cleave.data.vocabulary import Value
 from mcrl2_cleave.lps.sorts import BOOL, NAT, FunctionSort, Sort
@@ -27,55 +27,59 @@ _BINARY = {
 OPERATORS = frozenset({*_IMAGES, *_BINARY})
 
 
-def constant(site: Site, name: str, sort: Sort) -> Node:
-    return site.evaluator.bare(Symbol(name, sort))
+def constant(overload: OverloadContext, name: str, sort: Sort) -> Node:
+    return overload.evaluator.bare(Symbol(name, sort))
 
 
-def at(site: Site, function: Node, result: Sort, point: Value) -> Value:
+def at(overload: OverloadContext, function: Node, result: Sort, point: Value) -> Value:
     """The function of a set or a bag, applied."""
     if function.op.name in CONSTANTS:
         return CONSTANTS[function.op.name]
-    return site.evaluator.apply(FunctionSort((site.element,), result))(function, point)
+    return overload.evaluator.apply(FunctionSort((overload.element,), result))(function, point)
 
 
-def combined_at(site: Site, function: Node, point: Value) -> Value:
+def combined_at(overload: OverloadContext, function: Node, point: Value) -> Value:
     """Apply a function that one of the `OPERATORS` made."""
     name, images = function.op.name, []
     for operand, sort in zip(function.args, function.op.domain, strict=True):
         assert isinstance(sort, FunctionSort)
-        images.append(site.evaluator.apply(sort)(operand, point))
+        images.append(overload.evaluator.apply(sort)(operand, point))
     if name == "@not_":
-        return site.negate(*images)
+        return overload.negate(*images)
     if name == "@Nat2Bool_":
-        return site.compare("<", NAT, 0, *images)
+        return overload.compare("<", NAT, 0, *images)
     if name == "@Bool2Nat_":
-        return site.standard("if", NAT, BOOL, NAT, NAT)(*images, 1, 0)
-    return site.standard(_BINARY[name][0], *[site.result] * 3)(*images)
+        return overload.standard("if", NAT, BOOL, NAT, NAT)(*images, 1, 0)
+    return overload.standard(_BINARY[name][0], *[overload.result] * 3)(*images)
 
 
-def _unary(site: Site, function: Node) -> Value:
-    image = _IMAGES[site.name].get(function.op.name)
-    return constant(site, image, site.result) if image else site.stuck(function)
+def _unary(overload: OverloadContext, function: Node) -> Value:
+    image = _IMAGES[overload.name].get(function.op.name)
+    return constant(overload, image, overload.result) if image else overload.stuck(function)
 
 
-def _binary(site: Site, left: Node, right: Node) -> Value:
-    _, unit, absorbing = _BINARY[site.name]
+def _binary(overload: OverloadContext, left: Node, right: Node) -> Value:
+    _, unit, absorbing = _BINARY[overload.name]
     if left.op.name == absorbing or right.op.name == unit:
         return left
     if right.op.name == absorbing or left.op.name == unit:
         return right
-    return left if left is right and site.name != "@add_" else site.stuck(left, right)
+    return left if left is right and overload.name != "@add_" else overload.stuck(left, right)
 
 
-def _monus(site: Site, left: Node, right: Node) -> Value:
+def _monus(overload: OverloadContext, left: Node, right: Node) -> Value:
     if "@zero_" in (left.op.name, right.op.name):
         return left
-    return constant(site, "@zero_", site.result) if left is right else site.stuck(left, right)
+    return (
+        constant(overload, "@zero_", overload.result)
+        if left is right
+        else overload.stuck(left, right)
+    )
 
 
 OPERATIONS = bound(
     {
-        **each(CONSTANTS, lambda site, _: CONSTANTS[site.name]),
+        **each(CONSTANTS, lambda overload, _: CONSTANTS[overload.name]),
         **each(_IMAGES, _unary),
         **each(_BINARY, _binary),
         "@monus_": _monus,

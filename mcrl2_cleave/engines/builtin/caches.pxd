@@ -3,7 +3,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.atomic cimport atomic, memory_order_acquire, memory_order_release
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.engines.builtin.gate cimport MISSING, Hand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, ThreadState
 
 # An array whose first word says how many entries follow. New words are MISSING.
 ctypedef uint32_t* Shelf
@@ -11,7 +11,7 @@ ctypedef atomic[uint32_t] SharedWord
 ctypedef atomic[Shelf] SharedShelf
 
 
-cdef class Shelves:
+cdef class RetainedArrays:
     cdef vector[Shelf] owned
     cdef vector[Shelf] retired
 
@@ -22,7 +22,7 @@ cdef class Shelves:
 
 
 @cython.final
-cdef class Register(Shelves):
+cdef class Register(RetainedArrays):
     cdef readonly list values
     cdef dict numbers
     cdef uint32_t slot
@@ -31,7 +31,7 @@ cdef class Register(Shelves):
     cpdef uint32_t number(self, value) except? MISSING
 
 
-cdef class Cache(Shelves):
+cdef class Cache(RetainedArrays):
     # With one register, `entries` is indexed by its value. Otherwise it is a hash table whose
     # entries are a number and then its key.
     cdef Shelf entries
@@ -42,8 +42,8 @@ cdef class Cache(Shelves):
     cdef size_t count
 
     cdef int watch(self, tuple registers) except -1
-    cdef tuple arguments(self, const Hand* hand)
-    cdef int store(self, Hand* hand, uint32_t value) except -1
+    cdef tuple arguments(self, const ThreadState* thread)
+    cdef int store(self, ThreadState* thread, uint32_t value) except -1
     cdef bint is_full(self) noexcept
     cdef int forget(self) except -1
     # Only while no thread is reading.

@@ -14,7 +14,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
 from mcrl2_cleave.data.values cimport flags_in
-from mcrl2_cleave.engines.builtin.gate cimport Gate
+from mcrl2_cleave.engines.builtin.python_lock cimport PythonLock
 
 # A cache this large has few hits, so it starts afresh rather than grow with the state space.
 cdef size_t MOST_CACHED = 1 << 18
@@ -26,7 +26,7 @@ cdef Shelf empty_shelf() noexcept:
     return &no_entries
 
 
-cdef class Shelves:
+cdef class RetainedArrays:
     def __dealloc__(self):
         for shelf in self.owned:
             free(shelf)
@@ -57,7 +57,7 @@ cdef class Shelves:
 
 
 @cython.final
-cdef class Register(Shelves):
+cdef class Register(RetainedArrays):
     def __cinit__(self, uint32_t slot=0):
         self.values, self.numbers, self.slot = [], {}, slot
         self.irregular = empty_shelf()
@@ -74,7 +74,7 @@ cdef class Register(Shelves):
         return known
 
 
-cdef class Cache(Shelves):
+cdef class Cache(RetainedArrays):
     """Maps the current values of some registers to a number."""
 
     def __cinit__(self):
@@ -87,23 +87,23 @@ cdef class Cache(Shelves):
             self.slots.push_back(self.slot)
         return 0
 
-    cdef tuple arguments(self, const Hand* hand):
+    cdef tuple arguments(self, const ThreadState* thread):
         cdef size_t i
         cdef tuple values = PyTuple_New(self.width)
         for i in range(self.width):
-            value = (<Register>self.registers[i]).values[hand.current[self.slots[i]]]
+            value = (<Register>self.registers[i]).values[thread.current[self.slots[i]]]
             Py_INCREF(value)
             PyTuple_SET_ITEM(values, i, value)
         return values
 
-    cdef int store(self, Hand* hand, uint32_t value) except -1:
+    cdef int store(self, ThreadState* thread, uint32_t value) except -1:
         if self.width == 1:
-            self.extend(&self.entries, <size_t>hand.current[self.slot] + 1)
-            publish(self.entries + 1 + hand.current[self.slot], value)
+            self.extend(&self.entries, <size_t>thread.current[self.slot] + 1)
+            publish(self.entries + 1 + thread.current[self.slot], value)
         else:
-            store_hashed(self, hand.current, value)
+            store_hashed(self, thread.current, value)
         if self.is_full() or not self.retired.empty():
-            (<Gate>hand.gate).untidy.add(self)
+            (<PythonLock>thread.lock).untidy.add(self)
         return 0
 
     cdef bint is_full(self) noexcept:

@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t, uint32_t
 from libcpp.vector cimport vector
 
 from mcrl2_cleave.engines.builtin.caches cimport Cache, Register, entry_at
-from mcrl2_cleave.engines.builtin.gate cimport MISSING, Hand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, ThreadState
 
 # The value of a condition. Of two conjuncts that are not false, the greater value prevails.
 cdef enum:
@@ -28,14 +28,14 @@ cdef class Cell(Cache):
     cdef object code
     cdef int64_t cost
 
-    cdef uint32_t value(self, Hand* hand) except? MISSING nogil
+    cdef uint32_t value(self, ThreadState* thread) except? MISSING nogil
 
 
 cdef uint32_t truth_of(value) noexcept
 
 
-cdef inline uint32_t read(void* cell, Hand* hand) except? MISSING nogil:
+cdef inline uint32_t read(void* cell, ThreadState* thread) except? MISSING nogil:
     cdef uint32_t found = (<Cell>cell).constant
     if (<Cell>cell).width == 1:
-        found = entry_at(&(<Cell>cell).entries, hand.current[(<Cell>cell).slot])
-    return found if found != MISSING else (<Cell>cell).value(hand)
+        found = entry_at(&(<Cell>cell).entries, thread.current[(<Cell>cell).slot])
+    return found if found != MISSING else (<Cell>cell).value(thread)

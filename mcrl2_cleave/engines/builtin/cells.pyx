@@ -8,7 +8,7 @@ cimport cython
 from mcrl2_cleave.data.meter cimport spend
 from mcrl2_cleave.data.values cimport IS_UNSURE, flags_in
 from mcrl2_cleave.engines.builtin.caches cimport find
-from mcrl2_cleave.engines.builtin.gate cimport Gate, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport PythonLock, run_errand
 
 
 cdef uint32_t truth_of(value) noexcept:
@@ -58,29 +58,29 @@ cdef class Cell(Cache):
     def branch(Cell condition, Cell then, Cell otherwise, Cell whole):
         return new_cell(BRANCH, (otherwise, then, whole, condition))
 
-    cdef uint32_t value(self, Hand* hand) except? MISSING nogil:
+    cdef uint32_t value(self, ThreadState* thread) except? MISSING nogil:
         cdef uint32_t found
         if self.kind == COMPUTED:
-            found = find(self, hand.current)
+            found = find(self, thread.current)
             if found == MISSING:
-                run_errand(hand, compute, <void*>self)
-                return hand.answer
+                run_errand(thread, compute, <void*>self)
+                return thread.answer
             return found
         if self.kind == NOT:
-            found = read(self.parts[0], hand)
+            found = read(self.parts[0], thread)
             return found ^ 1 if found <= TRUE else found
         if self.kind == BRANCH:
-            found = read(self.parts[3], hand)
-            return read(self.parts[min(found, 2)], hand)
-        return junction(self, TRUE if self.kind == ALL else FALSE, hand)
+            found = read(self.parts[3], thread)
+            return read(self.parts[min(found, 2)], thread)
+        return junction(self, TRUE if self.kind == ALL else FALSE, thread)
 
 
-cdef inline uint32_t junction(Cell self, uint32_t unit, Hand* hand) except? MISSING nogil:
+cdef inline uint32_t junction(Cell self, uint32_t unit, ThreadState* thread) except? MISSING nogil:
     cdef uint32_t result = unit, found
     cdef void* part
     for part in self.parts:
-        hand.owed += 6
-        found = read(part, hand)
+        thread.owed += 6
+        found = read(part, thread)
         if found == unit ^ 1:
             return found
         if found > TRUE:
@@ -88,18 +88,18 @@ cdef inline uint32_t junction(Cell self, uint32_t unit, Hand* hand) except? MISS
     return result
 
 
-cdef int compute(void* subject, Hand* hand) except -1:
+cdef int compute(void* subject, ThreadState* thread) except -1:
     cdef Cell cell = <Cell>subject
     # Another thread may have got here first.
-    hand.answer = find(cell, hand.current) if cell.width else cell.constant
-    if hand.answer != MISSING:
+    thread.answer = find(cell, thread.current) if cell.width else cell.constant
+    if thread.answer != MISSING:
         return 0
     if cell.code is None:
         cell.code, cell.cost = cell.recipe()
-    spend((<Gate>hand.gate).meter, 300 + cell.cost)
-    value = cell.code(*cell.arguments(hand))
-    hand.answer = truth_of(value) if cell.target is None else cell.target.number(value)
+    spend((<PythonLock>thread.lock).meter, 300 + cell.cost)
+    value = cell.code(*cell.arguments(thread))
+    thread.answer = truth_of(value) if cell.target is None else cell.target.number(value)
     if cell.width:
-        return cell.store(hand, hand.answer)
-    cell.constant = hand.answer
+        return cell.store(thread, thread.answer)
+    cell.constant = thread.answer
     return 0

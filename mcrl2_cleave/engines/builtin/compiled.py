@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from mcrl2_cleave.data.spelling import quote
 from mcrl2_cleave.data.vocabulary import Value, refusal
 from mcrl2_cleave.engines.builtin.caches import Register
-from mcrl2_cleave.engines.builtin.planner import Planner, bound_in
-from mcrl2_cleave.engines.builtin.summands import Index, Program
+from mcrl2_cleave.engines.builtin.summand_compiler import SummandCompiler, bound_in
+from mcrl2_cleave.engines.builtin.summands import CompiledSummand, SummandIndex
 from mcrl2_cleave.errors import CleaveError, InputError, UndefinedConditionError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term, Variable
@@ -17,25 +17,25 @@ _MOST_VALUES_SHOWN = 12
 
 
 class CompiledProcess:
-    def __init__(self, planner: Planner, process: LinearProcess) -> None:
+    def __init__(self, compiler: SummandCompiler, process: LinearProcess) -> None:
         self.process = process
         self.current = process
         """The process whose summands run now: any with the same states and steps."""
-        self.registers = tuple(map(planner.register, process.parameters))
+        self.registers = tuple(map(compiler.register, process.parameters))
         self.labels: dict[MultiAction, int] = {(): 0}
-        self._planner, self._evaluator = planner, planner.evaluator
+        self._compiler, self._evaluator = compiler, compiler.evaluator
         self._parameters = frozenset(process.parameters)
 
     def initial(self) -> list[tuple[Register, Value]]:
         values = map(self._evaluator.value, self.process.initial)
         return list(zip(self.registers, values, strict=True))
 
-    def index(self, process: LinearProcess) -> Index:
+    def index(self, process: LinearProcess) -> SummandIndex:
         tests: dict[Register, list[tuple[int, int, bool]]] = {r: [] for r in self.registers}
         conditions: dict[Register, list[int]] = {}
         summands = process.summands
         for position, summand in enumerate(summands):
-            outline = self._planner.outline(summand)
+            outline = self._compiler.outline(summand)
             for register in outline.conditions:
                 conditions.setdefault(register, []).append(position)
             for register, number, equal in outline.tests:
@@ -43,7 +43,7 @@ class CompiledProcess:
                     self._require_declared(process, position)
                 tests[register].append((position, number, equal))
         self._evaluator.meter.charge(10_000 + 1500 * len(summands) + 500 * len(tests))
-        return Index(
+        return SummandIndex(
             len(summands),
             {register: rows for register, rows in tests.items() if rows},
             {register: rows for register, rows in conditions.items() if register in tests},
@@ -51,7 +51,7 @@ class CompiledProcess:
 
     def term(self, parameter: Variable, number: int) -> Term:
         sort = self._evaluator.signature.normalise(parameter.sort)
-        return self._evaluator.speller.term(self._planner.register(parameter).values[number], sort)
+        return self._evaluator.speller.term(self._compiler.register(parameter).values[number], sort)
 
     def _require_declared(self, process: LinearProcess, position: int) -> None:
         summand = process.summands[position]
@@ -59,12 +59,12 @@ class CompiledProcess:
             name = min(variable.name for variable in strangers)
             raise InputError(f"summand {position + 1} uses {name}, which is not declared")
 
-    def program(self, position: int, indexed: bool) -> Program:
+    def program(self, position: int, indexed: bool) -> CompiledSummand:
         self._require_declared(self.current, position)
-        return self._planner.program(self.current.summands[position], indexed)
+        return self._compiler.program(self.current.summands[position], indexed)
 
     def label(self, number: int, undefined: bool) -> int:
-        actions, bound = self._planner.labels.spell(number, undefined)
+        actions, bound = self._compiler.labels.spell(number, undefined)
         if bound and (clashes := bound & self._variables()):
             name = min(variable.name for variable in clashes)
             raise refusal(f"tell how mCRL2 renames {name} in a function that an action shows")

@@ -10,7 +10,7 @@ from typing import Any
 from mcrl2_cleave.data.evaluator import Evaluator
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.exploration import Exploration, shallow
-from mcrl2_cleave.engines.builtin.planner import Planner
+from mcrl2_cleave.engines.builtin.summand_compiler import SummandCompiler
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lps.specification import DataSpecification, LinearProcess
@@ -36,7 +36,7 @@ class BuiltinEngine:
         self.tolerant, self.threads = tolerant, threads
         self._meter = Meter()
         self._lock = threading.Lock()
-        self._planners: dict[DataSpecification, Planner] = {}
+        self._planners: dict[DataSpecification, SummandCompiler] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return BuiltinEngine, (self.tolerant, self.threads)
@@ -50,8 +50,8 @@ class BuiltinEngine:
         with self._turn(pulse):
             self._meter.start(budget.work, budget.seconds, pulse)
             process = fix_globals(process) if process.global_variables else process
-            planner = self._planner(process.data)
-            exploration = self._exploration(planner, process, lenient=False)
+            compiler = self._compiler(process.data)
+            exploration = self._exploration(compiler, process, lenient=False)
             with closing(exploration):
                 return exploration.finish(budget.states)
 
@@ -61,24 +61,26 @@ class BuiltinEngine:
         meter.start(None, None, pulse)
         process = fix_globals(process) if process.global_variables else process
         with shallow():
-            planner = Planner(Evaluator(process.data, meter))
-            return self._exploration(planner, process, lenient=True)
+            compiler = SummandCompiler(Evaluator(process.data, meter))
+            return self._exploration(compiler, process, lenient=True)
 
     def minimise(
         self, lts: Lts, equivalence: Equivalence, pulse: Pulse, *, strong: Collection[int] = ()
     ) -> Lts:
-        from mcrl2_cleave.lts.minimise import minimise
+        from mcrl2_cleave.lts.minimiser.minimise import minimise
 
         return minimise(lts, equivalence, pulse, self.threads, strong=strong)
 
     def compare(self, left: Lts, right: Lts, equivalence: Equivalence, pulse: Pulse) -> bool:
-        from mcrl2_cleave.lts.minimise import equivalent
+        from mcrl2_cleave.lts.minimiser.minimise import equivalent
 
         return equivalent(left, right, equivalence, pulse, self.threads)
 
-    def _exploration(self, planner: Planner, process: LinearProcess, lenient: bool) -> Exploration:
+    def _exploration(
+        self, compiler: SummandCompiler, process: LinearProcess, lenient: bool
+    ) -> Exploration:
         return Exploration(
-            planner, process, tolerant=self.tolerant, lenient=lenient, threads=self.threads
+            compiler, process, tolerant=self.tolerant, lenient=lenient, threads=self.threads
         )
 
     @contextmanager
@@ -92,9 +94,9 @@ class BuiltinEngine:
             self._meter.start(None, None, None)
             self._lock.release()
 
-    def _planner(self, data: DataSpecification) -> Planner:
-        planner = self._planners.pop(data, None) or Planner(Evaluator(data, self._meter))
-        self._planners[data] = planner
+    def _compiler(self, data: DataSpecification) -> SummandCompiler:
+        compiler = self._planners.pop(data, None) or SummandCompiler(Evaluator(data, self._meter))
+        self._planners[data] = compiler
         if len(self._planners) > _MOST_SPECIFICATIONS:
             del self._planners[next(iter(self._planners))]
-        return planner
+        return compiler

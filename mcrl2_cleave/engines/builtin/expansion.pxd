@@ -1,11 +1,11 @@
 cimport cython
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from mcrl2_cleave.engines.builtin.gate cimport Gate, Hand
-from mcrl2_cleave.engines.builtin.states cimport Layout
-from mcrl2_cleave.engines.builtin.summands cimport Index
+from mcrl2_cleave.engines.builtin.python_lock cimport PythonLock, ThreadState
+from mcrl2_cleave.engines.builtin.states cimport StateLayout
+from mcrl2_cleave.engines.builtin.summands cimport SummandIndex
 from mcrl2_cleave.lts.arrays cimport Array
-from mcrl2_cleave.lts.frontier cimport Rows
+from mcrl2_cleave.lts.search.frontier cimport Rows
 from mcrl2_cleave.lts.system cimport Lts
 
 cdef enum:
@@ -13,7 +13,7 @@ cdef enum:
     BATCH_STEPS = 1 << 13
 
 # Something about a summand that the commit of this row must see to.
-cdef struct Event:
+cdef struct DeferredEvent:
     size_t row
     size_t summand
     uint32_t truth  # TRUE if it fires, perhaps for the first time
@@ -21,10 +21,10 @@ cdef struct Event:
 
 # What the batches of one search share.
 @cython.final
-cdef class Scene:
-    cdef Gate gate
-    cdef Layout layout
-    cdef Index index
+cdef class SearchContext:
+    cdef PythonLock lock
+    cdef StateLayout layout
+    cdef SummandIndex index
     cdef object client
     cdef bint tolerant
     # The rows of the states that were expanded ahead of the sweep. Like a batch, they have codes
@@ -35,11 +35,11 @@ cdef class Scene:
 
 @cython.final
 cdef class Expansion(Rows):
-    cdef Scene scene
-    cdef Hand hand
+    cdef SearchContext context
+    cdef ThreadState thread
     cdef Array[uint32_t] current
     cdef Array[uint64_t] enabled
-    cdef Array[Event] events
+    cdef Array[DeferredEvent] events
     cdef int64_t cost  # of the rows, without their cache misses
     cdef bint overflow  # the last row does not fit the layout of states
     cdef bint troubled  # some step was left out
@@ -48,5 +48,5 @@ cdef class Expansion(Rows):
     cdef size_t wanted  # the program that an errand is to get
 
 
-cdef inline uint32_t early_row(Scene scene, size_t state) noexcept nogil:
-    return scene.early_rows[state] if state < scene.early_rows.size() else 0
+cdef inline uint32_t early_row(SearchContext context, size_t state) noexcept nogil:
+    return context.early_rows[state] if state < context.early_rows.size() else 0

@@ -10,9 +10,9 @@ from typing import overload
 from mcrl2_cleave.data.meter import ExhaustedError
 from mcrl2_cleave.data.vocabulary import refusal
 from mcrl2_cleave.engines.builtin.compiled import CompiledProcess
-from mcrl2_cleave.engines.builtin.planner import Planner
 from mcrl2_cleave.engines.builtin.search import Search
-from mcrl2_cleave.engines.builtin.summands import Program
+from mcrl2_cleave.engines.builtin.summand_compiler import SummandCompiler
+from mcrl2_cleave.engines.builtin.summands import CompiledSummand
 from mcrl2_cleave.engines.interface import Budget, Column, Sample
 from mcrl2_cleave.errors import CleaveError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
@@ -59,7 +59,7 @@ class Exploration:
 
     def __init__(
         self,
-        planner: Planner,
+        compiler: SummandCompiler,
         process: LinearProcess,
         *,
         tolerant: bool,
@@ -70,8 +70,8 @@ class Exploration:
         self.trouble: CleaveError | None = None
         self.troubled_state: int | None = None
         self._lenient = lenient
-        self._compiled = compiled = CompiledProcess(planner, process)
-        self._meter = planner.evaluator.meter
+        self._compiled = compiled = CompiledProcess(compiler, process)
+        self._meter = compiler.evaluator.meter
         self._patience = 1
         index = compiled.index(process)
         self._indices = [(process, index)]
@@ -113,7 +113,7 @@ class Exploration:
         """For each summand that has fired, a state in which it did."""
         return self._search.witnesses
 
-    def advance(self, budget: Budget, pulse: Pulse, *, roam: bool = False) -> bool:
+    def advance(self, budget: Budget, pulse: Pulse, *, diversify: bool = False) -> bool:
         """Go on until there are more than `budget.states` in all, or this much effort is spent.
 
         Roaming shows more values early, and breadth first is faster. Says whether it is complete.
@@ -127,7 +127,7 @@ class Exploration:
         try:
             with suppress(ExhaustedError), shallow():
                 most = _ALL_STATES if budget.states is None else budget.states
-                (self._search.roam if roam else self._search.sweep)(most)
+                (self._search.diversify if diversify else self._search.sweep)(most)
         finally:
             meter.start(None, None, None)
         # A state that takes more than one budget starts again, so the next must be larger.
@@ -207,7 +207,7 @@ class Exploration:
         number = self._compiled.labels.get(label)
         return None if number is None else self._search.path(number, True)
 
-    def program(self, position: int, indexed: bool) -> Program:
+    def program(self, position: int, indexed: bool) -> CompiledSummand:
         return self._compiled.program(position, indexed)
 
     def label(self, number: int, undefined: bool) -> int:

@@ -16,7 +16,7 @@ _Shape = tuple[tuple[ActionLabel, tuple[Sort, ...]], ...]
 """Each action's label, and the sorts of the arguments that it is given."""
 
 
-class Labels:
+class LabelNumbering:
     """A label's value is the number of its shape, followed by the values of all arguments."""
 
     def __init__(self, evaluator: Evaluator) -> None:

@@ -4,7 +4,7 @@ from libcpp.vector cimport vector
 
 from mcrl2_cleave.engines.builtin.caches cimport Cache, Shelf
 from mcrl2_cleave.engines.builtin.cells cimport Cell
-from mcrl2_cleave.engines.builtin.gate cimport Hand
+from mcrl2_cleave.engines.builtin.python_lock cimport ThreadState
 
 # A list of choices is this header and then `count` times: a row number, a truth that is not
 # false, and a value number for each variable.
@@ -25,10 +25,10 @@ cdef class Level(Cache):
     cdef size_t listed  # words
 
     # The rows that the current state may take, having tried at least the first `rows`.
-    cdef const Choices* choose(self, Hand* hand, uint32_t rows) except NULL nogil
+    cdef const Choices* choose(self, ThreadState* thread, uint32_t rows) except NULL nogil
 
 
-cdef inline void load(Level level, const uint32_t* numbers, Hand* hand) noexcept nogil:
+cdef inline void load(Level level, const uint32_t* numbers, ThreadState* thread) noexcept nogil:
     cdef size_t i
     for i in range(level.variable_slots.size()):
-        hand.current[level.variable_slots[i]] = numbers[i]
+        thread.current[level.variable_slots[i]] = numbers[i]

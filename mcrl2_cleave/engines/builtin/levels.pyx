@@ -11,7 +11,7 @@ from mcrl2_cleave.engines.builtin.caches cimport (
     Register, empty_shelf, find, latest, publish, published
 )
 from mcrl2_cleave.engines.builtin.cells cimport FALSE, UNDEFINED_UNSOLVED, read, truth_of
-from mcrl2_cleave.engines.builtin.gate cimport MISSING, Gate, owe, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock, owe, run_errand
 from mcrl2_cleave.lts.arrays cimport Array
 
 cdef size_t MOST_LISTED = 1 << 24
@@ -42,8 +42,8 @@ cdef class Level(Cache):
             )
         publish(&self.row_count, self.row_count + 1)
 
-    cdef const Choices* choose(self, Hand* hand, uint32_t rows) except NULL nogil:
-        cdef uint32_t place = find(self, hand.current)
+    cdef const Choices* choose(self, ThreadState* thread, uint32_t rows) except NULL nogil:
+        cdef uint32_t place = find(self, thread.current)
         cdef const Choices* known = NULL
         rows = min(rows, published(&self.row_count))
         if place != MISSING:
@@ -51,10 +51,10 @@ cdef class Level(Cache):
             if known.tried >= rows:
                 return known
         if self.guard is None:
-            run_errand(hand, solve, <void*>self)
+            run_errand(thread, solve, <void*>self)
         else:
-            filter_rows(self, hand, known, rows)
-        return <const Choices*>(latest(&self.lists) + 1 + hand.answer)
+            filter_rows(self, thread, known, rows)
+        return <const Choices*>(latest(&self.lists) + 1 + thread.answer)
 
     cdef bint is_full(self) noexcept:
         return Cache.is_full(self) or self.listed >= MOST_LISTED
@@ -72,7 +72,9 @@ cdef int add_numbers(Level self, values, Array[uint32_t]& words) except -1:
     return 0
 
 
-cdef int filter_rows(Level self, Hand* hand, const Choices* known, uint32_t rows) except -1 nogil:
+cdef int filter_rows(
+    Level self, ThreadState* thread, const Choices* known, uint32_t rows
+) except -1 nogil:
     cdef size_t width = self.variable_slots.size()
     cdef const uint32_t* numbers = latest(&self.rows) + 1
     cdef uint32_t row, truth
@@ -81,31 +83,31 @@ cdef int filter_rows(Level self, Hand* hand, const Choices* known, uint32_t rows
     if known:
         words.append(<const uint32_t*>(known + 1), known.count * (2 + width))
     for row in range(known.tried if known else 0, rows):
-        owe(hand, 15)
-        load(self, numbers + row * width, hand)
-        truth = read(<void*>self.guard, hand)
+        owe(thread, 15)
+        load(self, numbers + row * width, thread)
+        truth = read(<void*>self.guard, thread)
         if truth != FALSE:
             words.push_back(row)
             words.push_back(truth)
             words.append(numbers + row * width, width)
     words[1] = rows
     cdef Filtered filtered = Filtered(<void*>self, &words)
-    return run_errand(hand, keep_filtered, &filtered)
+    return run_errand(thread, keep_filtered, &filtered)
 
 
-cdef int keep_filtered(void* subject, Hand* hand) except -1:
-    return keep(<Level>(<Filtered*>subject).level, (<Filtered*>subject).words[0], hand)
+cdef int keep_filtered(void* subject, ThreadState* thread) except -1:
+    return keep(<Level>(<Filtered*>subject).level, (<Filtered*>subject).words[0], thread)
 
 
-cdef int solve(void* subject, Hand* hand) except -1:
+cdef int solve(void* subject, ThreadState* thread) except -1:
     cdef Level self = <Level>subject
     cdef Array[uint32_t] words
     # Another thread may have got here first.
-    hand.answer = find(self, hand.current)
-    if hand.answer != MISSING:
+    thread.answer = find(self, thread.current)
+    if thread.answer != MISSING:
         return 0
     words.resize(2)
-    for values, verdict in self.solve(*self.arguments(hand)):
+    for values, verdict in self.solve(*self.arguments(thread)):
         words.push_back(0)
         if values is None:
             words.push_back(UNDEFINED_UNSOLVED)
@@ -113,15 +115,15 @@ cdef int solve(void* subject, Hand* hand) except -1:
         else:
             words.push_back(truth_of(verdict))
             add_numbers(self, values, words)
-    return keep(self, words, hand)
+    return keep(self, words, thread)
 
 
-cdef int keep(Level self, Array[uint32_t]& words, Hand* hand) except -1:
+cdef int keep(Level self, Array[uint32_t]& words, ThreadState* thread) except -1:
     """Complete the header, and store the list under the current key."""
     words[0] = <uint32_t>((words.size() - 2) // (2 + self.variable_slots.size()))
     self.extend(&self.lists, self.listed + words.size())
     memcpy(self.lists + 1 + self.listed, words.data(), 4 * words.size())
-    hand.answer = <uint32_t>self.listed
+    thread.answer = <uint32_t>self.listed
     self.listed += words.size()
-    self.store(hand, hand.answer)
-    return spend((<Gate>hand.gate).meter, 100)
+    self.store(thread, thread.answer)
+    return spend((<PythonLock>thread.lock).meter, 100)

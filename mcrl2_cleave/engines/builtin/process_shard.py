@@ -10,15 +10,15 @@ from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.caches import Register
 from mcrl2_cleave.engines.builtin.compiled import CompiledProcess
 from mcrl2_cleave.engines.builtin.exploration import shallow
-from mcrl2_cleave.engines.builtin.planner import Planner
 from mcrl2_cleave.engines.builtin.sharding import ProcessSearch
-from mcrl2_cleave.engines.builtin.summands import Program
+from mcrl2_cleave.engines.builtin.summand_compiler import SummandCompiler
+from mcrl2_cleave.engines.builtin.summands import CompiledSummand
 from mcrl2_cleave.engines.pickling import dumps
 from mcrl2_cleave.errors import CleaveError, UnsupportedError
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term
 from mcrl2_cleave.lts.shards.peers import Peers
-from mcrl2_cleave.lts.shards.shard import Post
+from mcrl2_cleave.lts.shards.shard import Messenger
 
 
 class UnshareableError(CleaveError):
@@ -37,16 +37,16 @@ class ProcessShard:
     """Values travel as terms, once each. All shards number them in the order of their arrival."""
 
     def __init__(
-        self, post: Post, peers: Peers, process: LinearProcess, summands: LinearProcess
+        self, messenger: Messenger, peers: Peers, process: LinearProcess, summands: LinearProcess
     ) -> None:
         self.labels: dict[MultiAction, int] = {(): 0}
         """With their agreed numbers."""
-        self._post, self._peers = post, peers
+        self._messenger, self._peers = messenger, peers
         meter = Meter()
         meter.start(None, None, peers.pulse)
         with shallow():
             self._evaluator = Evaluator(process.data, meter)
-            self._compiled = compiled = CompiledProcess(Planner(self._evaluator), process)
+            self._compiled = compiled = CompiledProcess(SummandCompiler(self._evaluator), process)
             compiled.current = summands
             index, initial = compiled.index(summands), compiled.initial()
         self._agreed = tuple(Register(slot) for slot in range(len(initial)))
@@ -54,7 +54,7 @@ class ProcessShard:
         """For each parameter, the own numbers that have an agreed one."""
         self._values_told = [0] * len(initial)
         self._labels_told = 0
-        self.search = ProcessSearch(post, meter, initial, self._agreed, index, self)
+        self.search = ProcessSearch(messenger, meter, initial, self._agreed, index, self)
         for position, (register, value) in enumerate(initial):
             self._adopt(position, self._term(position, register.number(value)))
 
@@ -71,7 +71,7 @@ class ProcessShard:
     def _agree(self) -> None:
         values = self._new_values()
         labels = list(islice(self._compiled.labels, self._labels_told, None))
-        if not self._post.total(len(values) + len(labels)):
+        if not self._messenger.total(len(values) + len(labels)):
             return
         for message in self._peers.exchange([dumps((values, labels))] * self._peers.size):
             their_values, their_labels = pickle.loads(message)
@@ -112,7 +112,7 @@ class ProcessShard:
         except UnsupportedError as error:
             raise UnshareableError(str(error)) from None
 
-    def program(self, position: int, indexed: bool) -> Program:
+    def program(self, position: int, indexed: bool) -> CompiledSummand:
         return self._compiled.program(position, indexed)
 
     def label(self, number: int, undefined: bool) -> int:

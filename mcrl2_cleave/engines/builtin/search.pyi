@@ -3,11 +3,11 @@ from typing import Any, Protocol, final
 
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.caches import Register
-from mcrl2_cleave.engines.builtin.summands import Index, Program
+from mcrl2_cleave.engines.builtin.summands import CompiledSummand, SummandIndex
 from mcrl2_cleave.lts.system import Lts
 
 class _Client(Protocol):
-    def program(self, summand: int, indexed: bool, /) -> Program: ...
+    def program(self, summand: int, indexed: bool, /) -> CompiledSummand: ...
     def label(self, number: int, undefined: bool, /) -> int: ...
     def undefined(self, summand: int, state: int, unsure: bool, /) -> None:
         """A step with an undefined condition is left out. The first of these is always told."""
@@ -20,7 +20,7 @@ class Search:
         self,
         meter: Meter,
         initial: Sequence[tuple[Register, Any]],
-        index: Index,
+        index: SummandIndex,
         client: _Client,
         tolerant: bool,
         threads: int,
@@ -37,11 +37,11 @@ class Search:
     @property
     def witnesses(self) -> list[int]:
         """For each summand that has fired, the first state in which it did."""
-    def switch(self, index: Index) -> None:
+    def switch(self, index: SummandIndex) -> None:
         """From now on, summands are numbered as in this index."""
     def sweep(self, most: int) -> None:
         """Breadth first, which is fastest. It uses the threads unless the meter limits work."""
-    def roam(self, most: int) -> None:
+    def diversify(self, most: int) -> None:
         """In an order that shows many values of each parameter early."""
     def visit(self, state: int) -> None:
         """Expand one state, unless it has been."""

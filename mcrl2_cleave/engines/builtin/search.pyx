@@ -9,14 +9,14 @@ from libc.stdint cimport SIZE_MAX, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from mcrl2_cleave.data.meter cimport Meter
-from mcrl2_cleave.engines.builtin.expansion cimport Scene
-from mcrl2_cleave.engines.builtin.gate cimport MISSING, Gate
-from mcrl2_cleave.engines.builtin.states cimport Field, Layout, number_in, state_at
-from mcrl2_cleave.engines.builtin.summands cimport Index
-from mcrl2_cleave.engines.builtin.sweep cimport Sweep, is_expanded
+from mcrl2_cleave.engines.builtin.expansion cimport SearchContext
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock
+from mcrl2_cleave.engines.builtin.states cimport Field, StateLayout, number_in, state_at
+from mcrl2_cleave.engines.builtin.summands cimport SummandIndex
+from mcrl2_cleave.engines.builtin.breadth_first cimport BreadthFirstSearch, is_expanded
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport mixed
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer, spend
 from mcrl2_cleave.lts.system cimport (
     Lts, Step, append_rows, blank, label_of, sort_distinct, step_of, target_of, tidy
 )
@@ -26,22 +26,22 @@ from array import array
 
 @cython.final
 cdef class Search:
-    cdef Sweep sweeper
-    cdef Layout layout
-    cdef Roamer roamer
+    cdef BreadthFirstSearch sweeper
+    cdef StateLayout layout
+    cdef DiverseOrder diverse_order
     cdef list indices
     cdef bint taken
 
     def __cinit__(
-        self, Meter meter not None, initial, Index index not None, client, tolerant, threads
+        self, Meter meter not None, initial, SummandIndex index not None, client, tolerant, threads
     ):
-        cdef Scene scene = Scene()
+        cdef SearchContext context = SearchContext()
         numbers = [register.number(value) for register, value in initial]
-        self.layout = scene.layout = Layout(tuple([register for register, _ in initial]))
-        scene.gate, scene.index, scene.client = Gate(meter), index, client
-        scene.tolerant, scene.early = tolerant, blank()
-        self.sweeper = Sweep(scene, numbers, threads)
-        self.roamer = Roamer(self.sweeper)
+        self.layout = context.layout = StateLayout(tuple([register for register, _ in initial]))
+        context.lock, context.index, context.client = PythonLock(meter), index, client
+        context.tolerant, context.early = tolerant, blank()
+        self.sweeper = BreadthFirstSearch(context, numbers, threads)
+        self.diverse_order = DiverseOrder(self.sweeper)
         self.indices = [index]
 
     @property
@@ -62,22 +62,22 @@ cdef class Search:
 
     @property
     def witnesses(self):
-        firings = [(<Index>index).firings for index in self.indices]
+        firings = [(<SummandIndex>index).firings for index in self.indices]
         return [state for states in firings for state in states if state != MISSING]
 
-    def switch(self, Index index not None):
+    def switch(self, SummandIndex index not None):
         if index not in self.indices:
             self.indices.append(index)
-        self.sweeper.scene.index = index
+        self.sweeper.context.index = index
 
     def sweep(self, size_t most):
         self.sweeper.run(most)
 
-    def roam(self, size_t most):
+    def diversify(self, size_t most):
         cdef int turn
         while self.sweeper.expanded < self.sweeper.table.count <= most:
             for turn in range(4):
-                self.sweeper.visit(self.roamer.choose(turn))
+                self.sweeper.visit(self.diverse_order.choose(turn))
 
     def visit(self, size_t state):
         self.check(state)
@@ -88,7 +88,7 @@ cdef class Search:
             raise ValueError("the search is not complete")
         if not self.taken:
             self.sweeper.run(SIZE_MAX)
-            self.sweeper.scene.early = blank()
+            self.sweeper.context.early = blank()
             self.sweeper.table.slots.release()
             self.sweeper.equip([])
             tidy(self.sweeper.rows, self.sweeper.threads)
@@ -97,7 +97,7 @@ cdef class Search:
 
     def explored(self, uint32_t unexpanded):
         cdef Lts copy = blank()
-        cdef Heartbeat heart = Heartbeat()
+        cdef PulseTimer timer = PulseTimer()
         cdef Array[Step] row
         cdef size_t state, count
         for state in range(self.sweeper.table.count):
@@ -108,7 +108,7 @@ cdef class Search:
                 row.push_back(step_of(unexpanded, <uint32_t>state))
             count = sort_distinct(row.data(), row.size())
             append_rows(copy, &count, 1, row.data())
-            spend(heart, 4 + count)
+            spend(timer, 4 + count)
         return copy
 
     def steps_of(self, size_t state):
@@ -179,10 +179,10 @@ cdef list backtrack(vector[Step]& arrivals, uint32_t state):
 
 
 @cython.final
-cdef class Roamer:
+cdef class DiverseOrder:
     """Picks states in turn for three reasons: breadth, a value not seen before, and depth."""
 
-    cdef Sweep sweep
+    cdef BreadthFirstSearch sweep
     cdef vector[vector[char]] seen  # for each parameter and value number
     cdef size_t recorded
     cdef size_t oldest
@@ -192,9 +192,9 @@ cdef class Roamer:
     cdef Array[Step] row
     cdef uint64_t draws
 
-    def __cinit__(self, Sweep sweep):
+    def __cinit__(self, BreadthFirstSearch sweep):
         self.sweep = sweep
-        self.seen.resize(sweep.scene.layout.slots.size())
+        self.seen.resize(sweep.context.layout.slots.size())
 
     cdef size_t choose(self, int turn) except? 0:
         self.record()
@@ -211,7 +211,7 @@ cdef class Roamer:
         return self.diver
 
     cdef int record(self) except -1:
-        cdef Layout layout = self.sweep.scene.layout
+        cdef StateLayout layout = self.sweep.context.layout
         cdef const uint64_t* packed
         cdef size_t i, number
         cdef bint novel
@@ -226,7 +226,7 @@ cdef class Roamer:
             if novel:
                 self.novel.push_back(self.recorded)
             self.recorded += 1
-            self.sweep.scene.gate.meter.spent += 20 + 3 * self.seen.size()
+            self.sweep.context.lock.meter.spent += 20 + 3 * self.seen.size()
         return 0
 
     cdef int dive(self) except -1:

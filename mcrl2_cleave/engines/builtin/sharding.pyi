@@ -4,9 +4,9 @@ from typing import Any, final
 from mcrl2_cleave.data.meter import Meter
 from mcrl2_cleave.engines.builtin.caches import Register
 from mcrl2_cleave.engines.builtin.search import _Client
-from mcrl2_cleave.engines.builtin.summands import Index
+from mcrl2_cleave.engines.builtin.summands import SummandIndex
 from mcrl2_cleave.lts.shards.search import ShardSearch
-from mcrl2_cleave.lts.shards.shard import Post
+from mcrl2_cleave.lts.shards.shard import Messenger
 
 @final
 class ProcessSearch(ShardSearch):
@@ -17,11 +17,11 @@ class ProcessSearch(ShardSearch):
 
     def __init__(
         self,
-        post: Post,
+        messenger: Messenger,
         meter: Meter,
         initial: Sequence[tuple[Register, Any]],
         agreed: tuple[Register, ...],
-        index: Index,
+        index: SummandIndex,
         client: _Client,
     ) -> None: ...
     @property

@@ -16,24 +16,24 @@ from libcpp.vector cimport vector
 from mcrl2_cleave.data.meter cimport Meter
 from mcrl2_cleave.engines.builtin.cells cimport TRUE, UNSURE
 from mcrl2_cleave.engines.builtin.expansion cimport (
-    BATCH_COST, BATCH_STEPS, Event, Expansion, Scene
+    BATCH_COST, BATCH_STEPS, DeferredEvent, Expansion, SearchContext
 )
-from mcrl2_cleave.engines.builtin.gate cimport MISSING, Gate
-from mcrl2_cleave.engines.builtin.states cimport Field, Layout, number_in, state_at
-from mcrl2_cleave.engines.builtin.summands cimport Index
-from mcrl2_cleave.engines.builtin.sweep cimport tidy_caches
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock
+from mcrl2_cleave.engines.builtin.states cimport Field, StateLayout, number_in, state_at
+from mcrl2_cleave.engines.builtin.summands cimport SummandIndex
+from mcrl2_cleave.engines.builtin.breadth_first cimport tidy_caches
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport mixed
 from mcrl2_cleave.lts.machine cimport lowest_bit, seconds
 from mcrl2_cleave.lts.shards.search cimport ShardSearch, send_step
-from mcrl2_cleave.lts.shards.shard cimport Post
-from mcrl2_cleave.lts.state_table cimport StateTable
+from mcrl2_cleave.lts.shards.shard cimport Messenger
+from mcrl2_cleave.lts.search.state_table cimport StateTable
 from mcrl2_cleave.lts.system cimport blank, label_of
 
 # A shard expands for at most so long for each step of a batch, since the others wait for it.
 cdef double SECONDS_PER_STEP = 4e-7
 
-cdef struct Move:
+cdef struct FieldMove:
     Field source
     Field target
     const uint32_t* numbers
@@ -45,13 +45,13 @@ cdef class Recoding:
     """From one layout and numbering of the values to another."""
 
     cdef vector[vector[uint32_t]] numbers  # by parameter
-    cdef vector[Move] moves  # by parameter
+    cdef vector[FieldMove] moves  # by parameter
     cdef vector[uint32_t] parameter_at  # by bit of a source state
     cdef size_t width  # of a source state
 
-    cdef int lay_out(self, Layout source, Layout target) except -1:
+    cdef int lay_out(self, StateLayout source, StateLayout target) except -1:
         cdef size_t parameter, bit
-        cdef Move move
+        cdef FieldMove move
         self.width = source.width
         self.moves.clear()
         self.parameter_at.resize(64 * source.width)
@@ -71,7 +71,7 @@ cdef class Recoding:
 
         Returns the change in a weighted sum of its numbers: a hash that no new layout affects.
         """
-        cdef const Move* move
+        cdef const FieldMove* move
         cdef uint64_t differing, before, after, change = 0
         cdef size_t word
         for word in range(self.width):
@@ -88,10 +88,10 @@ cdef class Recoding:
 
 @cython.final
 cdef class ProcessSearch(ShardSearch):
-    cdef Scene scene
+    cdef SearchContext context
     cdef Expansion batch
     cdef size_t stride  # how many states a batch should have
-    cdef Layout agreed
+    cdef StateLayout agreed
     cdef Recoding inward
     cdef Recoding outward
     cdef list initial  # own numbers; the agreed ones are all 0
@@ -103,23 +103,25 @@ cdef class ProcessSearch(ShardSearch):
     cdef Array[uint32_t] labels
 
     def __cinit__(
-        self, Post post not None, Meter meter not None, initial, tuple agreed, Index index not None,
+        self, Messenger messenger not None, Meter meter not None, initial, tuple agreed,
+        SummandIndex index not None,
         client,
     ):
-        cdef Scene scene = Scene()
+        cdef SearchContext context = SearchContext()
         self.initial = [register.number(value) for register, value in initial]
-        scene.layout = Layout(tuple([register for register, _ in initial]))
-        scene.gate, scene.index, scene.client, scene.early = Gate(meter), index, client, blank()
-        self.scene, self.batch, self.stride = scene, Expansion(scene), 1
+        context.layout = StateLayout(tuple([register for register, _ in initial]))
+        context.lock, context.index = PythonLock(meter), index
+        context.client, context.early = client, blank()
+        self.context, self.batch, self.stride = context, Expansion(context), 1
         self.batch.for_shards = True
-        self.agreed, self.inward, self.outward = Layout(agreed), Recoding(), Recoding()
+        self.agreed, self.inward, self.outward = StateLayout(agreed), Recoding(), Recoding()
         self.inward.numbers.resize(len(agreed))
         self.outward.numbers.resize(len(agreed))
-        self.begin(post, self.agreed.width, True)
+        self.begin(messenger, self.agreed.width, True)
 
     @property
     def witnesses(self):
-        return [state for state in self.scene.index.firings if state != MISSING]
+        return [state for state in self.context.index.firings if state != MISSING]
 
     def numbers_of(self, size_t state):
         if state >= self.table.count:
@@ -132,25 +134,25 @@ cdef class ProcessSearch(ShardSearch):
         set_number(self.inward.numbers.at(parameter), agreed, own)
 
     def equate_label(self, uint32_t own, uint32_t agreed):
-        self.post.check_label(agreed)
+        self.messenger.check_label(agreed)
         set_number(self.agreed_labels, own, agreed)
 
     def expand(self):
-        cdef double deadline = seconds() + SECONDS_PER_STEP * self.post.batch
-        cdef size_t rows, waiting = min(self.table.count - self.expanded, self.post.batch // 2)
-        if is_outgrown(self.scene.layout):
-            self.scene.layout = Layout(self.scene.layout.parameters)
-        self.inward.lay_out(self.agreed, self.scene.layout)
-        self.sources = self.scene.layout.new_table(self.initial)
+        cdef double deadline = seconds() + SECONDS_PER_STEP * self.messenger.batch
+        cdef size_t rows, waiting = min(self.table.count - self.expanded, self.messenger.batch // 2)
+        if is_outgrown(self.context.layout):
+            self.context.layout = StateLayout(self.context.layout.parameters)
+        self.inward.lay_out(self.agreed, self.context.layout)
+        self.sources = self.context.layout.new_table(self.initial)
         self.targets.clear()
         self.labels.clear()
-        while self.ends.size() < waiting and self.labels.size() < self.post.batch:
-            tidy_caches(self.scene.gate)
+        while self.ends.size() < waiting and self.labels.size() < self.messenger.batch:
+            tidy_caches(self.context.lock)
             with nogil:
                 self.batch.first = 1 + self.ends.size()
                 self.batch.stop = 1 + min(self.ends.size() + self.stride, waiting)
                 load_sources(self, self.batch.stop)
-                self.batch.expand(self.sources, self.post.heart)
+                self.batch.expand(self.sources, self.messenger.timer)
             # A value that does not fit spoils the last row. The next call has a wider layout.
             rows = self.batch.ends.size() - self.batch.overflow
             heed_events(self, rows)
@@ -161,7 +163,7 @@ cdef class ProcessSearch(ShardSearch):
     def send(self):
         if is_outgrown(self.agreed):
             self.agreed.widen(self.table, 1)
-        self.outward.lay_out(self.scene.layout, self.agreed)
+        self.outward.lay_out(self.context.layout, self.agreed)
         with nogil:
             send_rows(self)
 
@@ -173,7 +175,7 @@ cdef int set_number(vector[uint32_t]& numbers, size_t place, uint32_t number) ex
     return 0
 
 
-cdef bint is_outgrown(Layout layout) except -1:
+cdef bint is_outgrown(StateLayout layout) except -1:
     cdef size_t parameter
     for parameter in range(layout.slots.size()):
         count = len(layout.parameters[parameter].values)
@@ -201,14 +203,14 @@ cdef int load_sources(ProcessSearch self, size_t count) except -1 nogil:
 
 
 cdef int heed_events(ProcessSearch self, size_t rows) except -1:
-    cdef Event event
+    cdef DeferredEvent event
     cdef size_t state
     for event in self.batch.events:
         state = self.expanded + self.ends.size() + event.row
         if event.row < rows and event.truth != TRUE:
-            self.scene.client.undefined(event.summand, state, event.truth == UNSURE)
-        elif event.row < rows and self.scene.index.firings[event.summand] == MISSING:
-            self.scene.index.firings[event.summand] = <uint32_t>state
+            self.context.client.undefined(event.summand, state, event.truth == UNSURE)
+        elif event.row < rows and self.context.index.firings[event.summand] == MISSING:
+            self.context.index.firings[event.summand] = <uint32_t>state
     return 0
 
 
@@ -223,7 +225,7 @@ cdef int keep_rows(ProcessSearch self, size_t rows) except -1:
         if code >= self.own_labels.size():
             self.own_labels.resize(code + 1)
         if self.own_labels[code] == 0:
-            self.own_labels[code] = self.scene.client.label(code >> 1, code & 1 == 1) + 1
+            self.own_labels[code] = self.context.client.label(code >> 1, code & 1 == 1) + 1
         self.labels.push_back(self.own_labels[code] - 1)
     self.targets.append(batch.targets.data(), count * self.sources.index.width)
     self.stride = 1 + min(

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.lts.state_table cimport StateTable
+from mcrl2_cleave.lts.search.state_table cimport StateTable
 
 # A parameter's value number is (packed[word] >> shift) & mask.
 cdef struct Field:
@@ -12,7 +12,7 @@ cdef struct Field:
 
 
 @cython.final
-cdef class Layout:
+cdef class StateLayout:
     cdef tuple parameters
     cdef vector[uint32_t] slots  # by parameter
     cdef vector[Field] fields  # by slot

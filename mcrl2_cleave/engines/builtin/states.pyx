@@ -6,8 +6,8 @@
 cimport cython
 
 from mcrl2_cleave.engines.builtin.caches cimport Register
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat, spend
-from mcrl2_cleave.lts.sharing cimport share
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer, spend
+from mcrl2_cleave.lts.threads.work_queue cimport share
 
 cdef enum:
     CHUNK = 1 << 14  # states that a thread packs at a time
@@ -20,7 +20,7 @@ cdef struct Widening:
 
 
 @cython.final
-cdef class Layout:
+cdef class StateLayout:
     def __cinit__(self, tuple parameters):
         self.parameters = parameters
         for register in parameters:
@@ -40,11 +40,11 @@ cdef class Layout:
         cdef vector[Field] fields
         cdef size_t width = lay_out(self, fields)
         cdef StateTable wider = StateTable(width)
-        cdef Heartbeat heart = Heartbeat()
+        cdef PulseTimer timer = PulseTimer()
         wider.enlarge(table.capacity)
         cdef Widening widening = Widening(<void*>self, <void*>table, <void*>wider, fields.data())
         with nogil:
-            share(widen_chunk, &widening, table.count // CHUNK + 1, threads, heart)
+            share(widen_chunk, &widening, table.count // CHUNK + 1, threads, timer)
         table.words.swap(wider.words)
         table.slots.swap(wider.slots)
         table.index, table.capacity, table.indexed = wider.index, wider.capacity, 0
@@ -53,7 +53,7 @@ cdef class Layout:
         return 0
 
 
-cdef int widen_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) except -1 nogil:
+cdef int widen_chunk(void* work, size_t chunk, size_t thread, PulseTimer timer) except -1 nogil:
     cdef Widening job = (<Widening*>work)[0]
     cdef size_t state, first = chunk * CHUNK, end = min(first + CHUNK, (<StateTable>job.old).count)
     cdef size_t width = (<StateTable>job.wider).index.width
@@ -62,16 +62,16 @@ cdef int widen_chunk(void* work, size_t chunk, size_t thread, Heartbeat heart) e
     cdef uint64_t* packed = (<StateTable>job.wider).index.words
     cdef Field old, wide
     cdef uint32_t slot
-    for slot in (<Layout>job.layout).slots:
-        old, wide = (<Layout>job.layout).fields[slot], job.fields[slot]
+    for slot in (<StateLayout>job.layout).slots:
+        old, wide = (<StateLayout>job.layout).fields[slot], job.fields[slot]
         for state in range(first, end):
             packed[state * width + wide.word] |= (
                 <uint64_t>number_in(source + state * old_width, old) << wide.shift
             )
-    return spend(heart, CHUNK)
+    return spend(timer, CHUNK)
 
 
-cdef size_t lay_out(Layout self, vector[Field]& fields) except 0:
+cdef size_t lay_out(StateLayout self, vector[Field]& fields) except 0:
     """Give each parameter room for its values, and share out the rest. Returns the width."""
     cdef size_t word = 0, shift = 0, bits, i
     needs = [max(1, (len(register.values) - 1).bit_length()) for register in self.parameters]

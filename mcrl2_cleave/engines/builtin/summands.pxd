@@ -11,7 +11,7 @@ cdef struct Update:
 
 
 @cython.final
-cdef class Program:
+cdef class CompiledSummand:
     cdef vector[void*] conjuncts  # cells
     cdef vector[void*] levels
     cdef uint32_t rows
@@ -27,7 +27,7 @@ cdef struct Flip:
     uint64_t bits
 
 # The summands that fail their tests on one parameter, as a bit set for each value.
-cdef struct Tests:
+cdef struct RegisterTests:
     uint32_t slot
     const Shelf* irregular
     size_t first  # the words outside first..first + span are all zero
@@ -37,7 +37,7 @@ cdef struct Tests:
     size_t bounds  # those from flip_bounds[bounds + v] up to the next
 
 # The summands that have been seen to fail for some value of one parameter alone.
-cdef struct Lessons:
+cdef struct KnownFailures:
     uint32_t slot
     uint32_t values  # those from this number on are not remembered
     size_t first
@@ -46,14 +46,14 @@ cdef struct Lessons:
 
 
 @cython.final
-cdef class Index:
+cdef class SummandIndex:
     cdef vector[uint64_t] everything
-    cdef vector[Tests] tests
+    cdef vector[RegisterTests] tests
     cdef vector[uint64_t] masks
     cdef vector[size_t] flip_bounds
     cdef vector[Flip] flips
-    cdef vector[Lessons] lessons
-    cdef vector[uint32_t] lessons_of  # by slot
+    cdef vector[KnownFailures] failures
+    cdef vector[uint32_t] failures_of  # by slot
     cdef Array[uint64_t] failing
     cdef size_t cost
     cdef vector[void*] programs  # two for each summand: with its indexed tests, and without

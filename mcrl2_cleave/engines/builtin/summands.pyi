@@ -6,7 +6,7 @@ from mcrl2_cleave.engines.builtin.cells import Cell
 from mcrl2_cleave.engines.builtin.levels import Level
 
 @final
-class Program:
+class CompiledSummand:
     """A summand as the search runs it: a guard, nested choices, a label and updates.
 
     `rows` says how many rows of the first level count, if that is a table. No register that it
@@ -25,7 +25,7 @@ class Program:
     ) -> None: ...
 
 @final
-class Index:
+class SummandIndex:
     """Each test is (summand, value number, whether the parameter must equal or differ from it).
 
     A parameter's tests come in the order of the summands, at most one for each. `conditions`

@@ -7,7 +7,7 @@ cimport cython
 
 from mcrl2_cleave.engines.builtin.caches cimport Register, entry_at
 from mcrl2_cleave.engines.builtin.cells cimport ALL, Cell
-from mcrl2_cleave.engines.builtin.gate cimport MISSING
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING
 from mcrl2_cleave.engines.builtin.levels cimport Level
 from mcrl2_cleave.lts.machine cimport claim
 
@@ -18,7 +18,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Program:
+cdef class CompiledSummand:
     def __cinit__(
         self, Cell guard not None, levels, rows, Cell label not None, bare_label, updates, slots
     ):
@@ -36,24 +36,24 @@ cdef class Program:
 
 
 @cython.final
-cdef class Index:
+cdef class SummandIndex:
     def __cinit__(self, size_t summands, dict tests, dict conditions):
         self.everything.resize(summands // 64, ~<uint64_t>0)
         self.everything.push_back((<uint64_t>1 << (summands % 64)) - 1)
         self.kept = list(tests)
         for register, listed in tests.items():
             add_tests(self, register, listed)
-        self.lessons.push_back(Lessons(MISSING, 1, 0, self.everything.size(), 0))
+        self.failures.push_back(KnownFailures(MISSING, 1, 0, self.everything.size(), 0))
         self.failing.resize(self.everything.size())
         for register, listed in conditions.items():
-            add_lessons(self, register, listed)
+            add_failures(self, register, listed)
         self.programs.resize(2 * summands, NULL)
         self.firings.resize(summands, MISSING)
 
     cdef bint select(self, const uint32_t* current, uint64_t* enabled) noexcept nogil:
         cdef size_t i, at, words = self.everything.size()
-        cdef const Tests* tests
-        cdef const Lessons* lessons
+        cdef const RegisterTests* tests
+        cdef const KnownFailures* failures
         cdef const uint64_t* failing = self.failing.data()
         cdef bint decided = True
         for i in range(words):
@@ -64,25 +64,25 @@ cdef class Index:
                 apply_tests(self, tests, current[tests.slot], enabled, enabled + words)
             else:
                 decided = False
-        for at in range(1, self.lessons.size()):
-            lessons = &self.lessons[at]
-            if current[lessons.slot] < lessons.values:
+        for at in range(1, self.failures.size()):
+            failures = &self.failures[at]
+            if current[failures.slot] < failures.values:
                 remove(
-                    enabled + lessons.first,
-                    failing + lessons.start + current[lessons.slot] * lessons.span,
-                    lessons.span,
+                    enabled + failures.first,
+                    failing + failures.start + current[failures.slot] * failures.span,
+                    failures.span,
                 )
         return decided
 
     cdef void learn(self, size_t summand, uint32_t slot, uint32_t value) noexcept nogil:
         cdef size_t at = 0, word = summand // 64
         if slot != MISSING:
-            at = self.lessons_of[slot] if slot < self.lessons_of.size() else 0
+            at = self.failures_of[slot] if slot < self.failures_of.size() else 0
             if at == 0:
                 return
-        cdef const Lessons* lessons = &self.lessons[at]
-        if value < lessons.values and word - lessons.first < lessons.span:
-            at = lessons.start + value * lessons.span + word - lessons.first
+        cdef const KnownFailures* failures = &self.failures[at]
+        if value < failures.values and word - failures.first < failures.span:
+            at = failures.start + value * failures.span + word - failures.first
             claim(&self.failing[at], <uint64_t>1 << (summand % 64))
 
 
@@ -93,7 +93,7 @@ cdef inline void remove(uint64_t* enabled, const uint64_t* failing, size_t words
 
 
 cdef inline void apply_tests(
-    Index self, const Tests* tests, size_t value, uint64_t* enabled, uint64_t* saved
+    SummandIndex self, const RegisterTests* tests, size_t value, uint64_t* enabled, uint64_t* saved
 ) noexcept nogil:
     cdef const uint64_t* usual = &self.masks[tests.usual]
     cdef const Flip* flips = self.flips.data()
@@ -110,7 +110,7 @@ cdef inline void apply_tests(
         enabled[flips[i].word] = saved[i - start]
 
 
-cdef int add_tests(Index self, Register register, list listed) except -1:
+cdef int add_tests(SummandIndex self, Register register, list listed) except -1:
     cdef size_t summand, number, first = listed[0][0] // 64
     cdef size_t span = listed[len(listed) - 1][0] // 64 + 1 - first, usual = self.masks.size()
     cdef vector[vector[Flip]] flips
@@ -126,7 +126,7 @@ cdef int add_tests(Index self, Register register, list listed) except -1:
             flips[number].push_back(Flip(summand // 64, 0))
         flips[number][flips[number].size() - 1].bits |= bit
     self.tests.push_back(
-        Tests(
+        RegisterTests(
             register.slot, &register.irregular, first, span, usual, flips.size(),
             self.flip_bounds.size(),
         )
@@ -139,15 +139,15 @@ cdef int add_tests(Index self, Register register, list listed) except -1:
     return 0
 
 
-cdef int add_lessons(Index self, Register register, list summands) except -1:
+cdef int add_failures(SummandIndex self, Register register, list summands) except -1:
     cdef size_t first = summands[0] // 64, span = summands[len(summands) - 1] // 64 + 1 - first
     cdef size_t values = min(<size_t>MOST_LESSON_WORDS // span, 16 * <size_t>len(summands))
     if len(summands) < WORTH_LESSONS + span // 4:
         return 0
-    if register.slot >= self.lessons_of.size():
-        self.lessons_of.resize(register.slot + 1)
-    self.lessons_of[register.slot] = self.lessons.size()
-    self.lessons.push_back(Lessons(register.slot, values, first, span, self.failing.size()))
+    if register.slot >= self.failures_of.size():
+        self.failures_of.resize(register.slot + 1)
+    self.failures_of[register.slot] = self.failures.size()
+    self.failures.push_back(KnownFailures(register.slot, values, first, span, self.failing.size()))
     self.failing.resize(self.failing.size() + values * span)
     self.cost += 4 + span
     return 0

@@ -51,7 +51,7 @@ class DaskPeers:
         disk.set_ceiling("", None)
 
     def exchange(self, messages: Sequence[bytes]) -> list[_Message]:
-        self._loop.call_soon_threadsafe(self._post, messages)
+        self._loop.call_soon_threadsafe(self._messenger, messages)
         return [messages[k] if k == self.rank else self._next_from(k) for k in range(self.size)]
 
     def close(self) -> None:
@@ -68,7 +68,7 @@ class DaskPeers:
 
     # The next four run in the worker's event loop.
 
-    def _post(self, messages: Sequence[bytes]) -> None:
+    def _messenger(self, messages: Sequence[bytes]) -> None:
         for rank, message in enumerate(messages):
             if rank != self.rank:
                 if rank not in self._outgoing:

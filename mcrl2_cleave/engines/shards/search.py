@@ -13,7 +13,7 @@ from mcrl2_cleave.engines.shards.system import ShardedLts
 from mcrl2_cleave.engines.shards.worker import ShardWorker, Stretch
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.pulse import Pulse
 
 T = TypeVar("T")

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from mcrl2_cleave.engines.builtin.process_shard import ProcessShard
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lps.terms import Term
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.lts.shards.peers import Peers
-from mcrl2_cleave.lts.shards.refinement import Refinement
+from mcrl2_cleave.lts.shards.refinement import ShardedRefinement
 from mcrl2_cleave.lts.shards.search import ProductSearch, ShardSearch
-from mcrl2_cleave.lts.shards.shard import Post, Shard
+from mcrl2_cleave.lts.shards.shard import Messenger, Shard
 
 _WORDS_PER_PIECE = 2**19
 
@@ -48,18 +48,18 @@ class ShardWorker:
     _search: ShardSearch
     _expander: ProductSearch | ProcessShard
     _shard: Shard
-    _refinement: Refinement
+    _refinement: ShardedRefinement
 
     def __init__(self, peers: Peers) -> None:
-        self._peers, self._post = peers, Post(peers)
+        self._peers, self._messenger = peers, Messenger(peers)
         self._labels_told = 0
 
     def begin_product(self, network: Network, escapes: Collection[int], keep: bool) -> None:
-        search = ProductSearch(self._post, *network.numbered(), escapes, keep)
+        search = ProductSearch(self._messenger, *network.numbered(), escapes, keep)
         self._search = self._expander = search
 
     def begin_process(self, process: LinearProcess, summands: LinearProcess) -> None:
-        self._expander = ProcessShard(self._post, self._peers, process, summands)
+        self._expander = ProcessShard(self._messenger, self._peers, process, summands)
         self._search = self._expander.search
 
     def explore(self, seconds: float) -> Stretch:
@@ -101,13 +101,13 @@ class ShardWorker:
         return self._counts()
 
     def begin_refining(self, equivalence: Equivalence, strong: Collection[int]) -> None:
-        self._refinement = Refinement(self._shard, equivalence, strong)
+        self._refinement = ShardedRefinement(self._shard, equivalence, strong)
 
     def refine(self, seconds: float) -> tuple[int, bool]:
         """The number of blocks so far, and whether that is final."""
         deadline = monotonic() + seconds
         while self._refinement.run_round():
-            if self._post.total(monotonic() >= deadline):
+            if self._messenger.total(monotonic() >= deadline):
                 return self._refinement.blocks, False
         return self._refinement.blocks, True
 
@@ -131,7 +131,7 @@ class ShardWorker:
         vars(self).pop("_search", None)
 
     def _counts(self) -> ShardCounts:
-        post = self._post
+        messenger = self._messenger
         return ShardCounts(
-            self._shard.states, self._shard.transitions, post.bytes_sent, post.exchanges
+            self._shard.states, self._shard.transitions, messenger.bytes_sent, messenger.exchanges
         )

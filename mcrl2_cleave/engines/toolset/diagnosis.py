@@ -12,7 +12,7 @@ from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.engines.toolset.failures import wrong_release
 from mcrl2_cleave.engines.toolset.linearisation import linearise
 from mcrl2_cleave.engines.toolset.runner import run_tool, scratch_folder
-from mcrl2_cleave.engines.toolset.solving import Problem, ToolsetSolver
+from mcrl2_cleave.engines.toolset.solving import ModelCheckingProblem, ToolsetSolver
 from mcrl2_cleave.errors import CleaveError, ToolError
 from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.specification import DataSpecification
@@ -27,7 +27,7 @@ COMPANIONS = ("lpspp", "txt2lps", "ltsinfo", "tracepp", "lpscleave", "lpscombine
 _PROBE = "act a: Bool; proc P(n: Nat) = a(n mod 2 == 0) . P((n + 1) mod 6); init P(0);"
 
 
-class Check(NamedTuple):
+class FeatureCheck(NamedTuple):
     works: bool
     problem: str = ""
 
@@ -37,11 +37,11 @@ class Diagnosis(NamedTuple):
     version: str | None
     tools: dict[str, bool]
     """Whether each of `TOOLS`, `SOLVERS` and `COMPANIONS` is there."""
-    round_trip: Check
+    round_trip: FeatureCheck
     """Linearising, exploring, minimising and comparing a small model."""
-    formulas: Check | None
+    formulas: FeatureCheck | None
     """Solving a true and a false formula; None if the `SOLVERS` are not there to try."""
-    jittyc: Check | None
+    jittyc: FeatureCheck | None
     """The same with the compiling rewriter; None if it was not tried."""
 
 
@@ -49,7 +49,7 @@ def diagnose(toolset: Toolset, pulse: Pulse = no_pulse, *, jittyc: bool = True) 
     """Trying `jittyc` takes some seconds of compiling; the rest a fraction of one."""
     version = _version(toolset, pulse)
     if version is not None and int(version[:6]) < OLDEST_RELEASE:
-        round_trip = Check(False, str(wrong_release(toolset, 0)))
+        round_trip = FeatureCheck(False, str(wrong_release(toolset, 0)))
     else:
         round_trip = _check(lambda: _round_trip(toolset, None, pulse))
     compiled = None
@@ -72,12 +72,12 @@ def _version(toolset: Toolset, pulse: Pulse) -> str | None:
     return found[1] if found else None
 
 
-def _check(attempt: Callable[[], None]) -> Check:
+def _check(attempt: Callable[[], None]) -> FeatureCheck:
     try:
         attempt()
     except CleaveError as error:
-        return Check(False, str(error))
-    return Check(True)
+        return FeatureCheck(False, str(error))
+    return FeatureCheck(True)
 
 
 def _round_trip(toolset: Toolset, rewriter: str | None, pulse: Pulse) -> None:
@@ -94,6 +94,6 @@ def _round_trip(toolset: Toolset, rewriter: str | None, pulse: Pulse) -> None:
 def _solve(toolset: Toolset, pulse: Pulse) -> None:
     one_step = StateSpace(Lts(2, [(0, 0, 1)]), ((),))
     for formula, expected in (("<true>true", True), ("[true*]<true>true", False)):
-        problem = Problem(one_step, DataSpecification(), (), formula)
+        problem = ModelCheckingProblem(one_step, DataSpecification(), (), formula)
         if ToolsetSolver(toolset).holds(problem, pulse) != expected:
             raise ToolError("the tools give a wrong verdict on a formula; install mCRL2 again")

@@ -28,7 +28,7 @@ Whatever reduces modulo that one thus keeps the other, which need not be a congr
 """
 
 
-class Modulo(NamedTuple):
+class TargetEquivalence(NamedTuple):
     """An equivalence, with what it takes to get there from the finer one of ours."""
 
     name: str
@@ -45,7 +45,7 @@ class Modulo(NamedTuple):
         return lts if self.tools is None else self.tools.minimise(lts, self.name, pulse)
 
 
-def modulo_of(name: str, toolset: Toolset | None) -> Modulo:
+def modulo_of(name: str, toolset: Toolset | None) -> TargetEquivalence:
     """Fails at once if the equivalence needs a toolset that is not there."""
     from mcrl2_cleave.engines.toolset.conversion import required
     from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
@@ -54,6 +54,6 @@ def modulo_of(name: str, toolset: Toolset | None) -> Modulo:
         raise unknown("equivalence", name, FINER)
     own = FINER[name]
     if name == own:
-        return Modulo(name, own, None)
+        return TargetEquivalence(name, own, None)
     found = required(toolset, f"reducing modulo {name}", f"use -e {own}, which implies it")
-    return Modulo(name, own, ToolsetEngine(found))
+    return TargetEquivalence(name, own, ToolsetEngine(found))

@@ -20,7 +20,7 @@ _SYSTEM, _FORMULA, _EQUATIONS, _EVIDENCE = "system.lts", "formula.mcf", "it.pbes
 _PROCESS = "process.lps"
 
 
-class Problem(NamedTuple):
+class ModelCheckingProblem(NamedTuple):
     space: StateSpace
     data: DataSpecification
     action_labels: Sequence[ActionLabel]
@@ -46,12 +46,12 @@ class ToolsetSolver(NamedTuple):
                 "lacks; install all of mCRL2, or name its folder with --mcrl2-path"
             )
 
-    def vet(self, problem: Problem, pulse: Pulse) -> None:
+    def vet(self, problem: ModelCheckingProblem, pulse: Pulse) -> None:
         """Raises `ToolError` if the toolset rejects the formula."""
         with scratch_folder() as folder:
             self._translate(problem, [], folder, pulse)
 
-    def holds(self, problem: Problem, pulse: Pulse) -> bool:
+    def holds(self, problem: ModelCheckingProblem, pulse: Pulse) -> bool:
         with scratch_folder() as folder:
             self._translate(problem, [], folder, pulse)
             return self._solve([], folder, pulse)
@@ -63,7 +63,7 @@ class ToolsetSolver(NamedTuple):
             self._run("lps2pbes", [_written(formula, folder), _PROCESS, _EQUATIONS], folder, pulse)
             return self._solve([], folder, pulse)
 
-    def evidence(self, problem: Problem, pulse: Pulse) -> StateSpace:
+    def evidence(self, problem: ModelCheckingProblem, pulse: Pulse) -> StateSpace:
         """The part of the state space that proves the verdict."""
         with scratch_folder() as folder:
             self._translate(problem, ["--counter-example"], folder, pulse)
@@ -74,7 +74,9 @@ class ToolsetSolver(NamedTuple):
             except (InputError, FileNotFoundError) as error:
                 raise unreadable_output("pbessolve", error) from error
 
-    def _translate(self, problem: Problem, options: list[str], folder: Path, pulse: Pulse) -> None:
+    def _translate(
+        self, problem: ModelCheckingProblem, options: list[str], folder: Path, pulse: Pulse
+    ) -> None:
         with (folder / _SYSTEM).open("wb") as stream:
             write_lts(stream, problem.space, problem.data, problem.action_labels, pulse)
         options = [*options, _written(problem.formula, folder)]

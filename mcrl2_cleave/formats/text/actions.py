@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.text.declarations import Declarations, reporting, sections_of
 from mcrl2_cleave.formats.text.parser import parse
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary
 from mcrl2_cleave.lps.specification import Action, LinearProcess
 
@@ -16,13 +16,13 @@ def read_actions(
     texts: Iterable[str], source: str, process: LinearProcess, declarer: str
 ) -> list[Action]:
     """Their arguments are not evaluated. `source` and `declarer` name the two files in errors."""
-    nowhere = Source(source, "")
-    no_sections = sections_of(Node("specification", "", 0))
+    nowhere = SourceText(source, "")
+    no_sections = sections_of(SyntaxNode("specification", "", 0))
     declared = Declarations(Vocabulary(nowhere, process.data), no_sections, process.action_labels)
     actions = []
     for text in texts:
         try:
-            node = parse(Source(source, text), "invariant").parts[0]
+            node = parse(SourceText(source, text), "invariant").parts[0]
             name, *arguments = node.parts if node.kind == "call" else [node]
             if name.kind != "name":
                 raise nowhere.error(0, "it is not an action")

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from mcrl2_cleave.formats.text.checker import Checker, MismatchError
 from mcrl2_cleave.formats.text.overloading import UNKNOWN, is_known
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
+from mcrl2_cleave.formats.text.type_checker import MismatchError, TypeChecker
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.sorts import BOOL, Sort
@@ -16,9 +16,9 @@ from mcrl2_cleave.lps.specification import Action, ActionLabel, Equation
 from mcrl2_cleave.lps.terms import Term
 
 
-def sections_of(tree: Node) -> dict[str, list[Node]]:
+def sections_of(tree: SyntaxNode) -> dict[str, list[SyntaxNode]]:
     """The declarations of each kind, whichever sections they are spread over."""
-    sections: dict[str, list[Node]] = defaultdict(list)
+    sections: dict[str, list[SyntaxNode]] = defaultdict(list)
     for section in tree.parts:
         whole = section.kind in ("equations", "init", "form")
         sections[section.kind] += (section,) if whole else section.parts
@@ -26,14 +26,16 @@ def sections_of(tree: Node) -> dict[str, list[Node]]:
 
 
 @contextmanager
-def reporting(source: Source) -> Iterator[None]:
+def reporting(source: SourceText) -> Iterator[None]:
     try:
         yield
     except MismatchError as mismatch:
         raise source.error(mismatch.at, str(mismatch)) from None
 
 
-def action_declarations(nodes: Sequence[Node]) -> Iterator[tuple[Node, Sequence[Node]]]:
+def action_declarations(
+    nodes: Sequence[SyntaxNode],
+) -> Iterator[tuple[SyntaxNode, Sequence[SyntaxNode]]]:
     """The name of each action, and the sorts of its arguments."""
     for node in nodes:
         names, *sorts = node.parts if node.kind == "typed" else (node,)
@@ -47,12 +49,12 @@ class Declarations:
     def __init__(
         self,
         vocabulary: Vocabulary,
-        sections: dict[str, list[Node]],
+        sections: dict[str, list[SyntaxNode]],
         inherited: Sequence[ActionLabel] = (),
     ) -> None:
         self._vocabulary = vocabulary
         self._error = vocabulary.source.error
-        self.check = Checker(vocabulary).check
+        self.check = TypeChecker(vocabulary).check
         equations = [e for section in sections["equations"] for e in self._section(section)]
         self.data = vocabulary.data._replace(equations=(*vocabulary.data.equations, *equations))
         labels = [ActionLabel(n, tuple(map(vocabulary.normalise, sorts))) for n, sorts in inherited]
@@ -63,7 +65,7 @@ class Declarations:
         for label in self.action_labels:
             self._overloads[label.name].append(label)
 
-    def _section(self, section: Node) -> Iterator[Equation]:
+    def _section(self, section: SyntaxNode) -> Iterator[Equation]:
         variables = self._vocabulary.variables(section.parts[:1])
         scope, declared = Scope(variables), tuple(variables.values())
         for node in section.parts[1:]:
@@ -74,14 +76,16 @@ class Declarations:
                 raise self._error(node.at, f"{name} must also occur on the equation's left side")
             yield Equation(declared, condition, left, right)
 
-    def _sides(self, left_node: Node, right_node: Node, scope: Scope) -> tuple[Term, Term]:
+    def _sides(
+        self, left_node: SyntaxNode, right_node: SyntaxNode, scope: Scope
+    ) -> tuple[Term, Term]:
         left = self.check(left_node, UNKNOWN, scope)
         right = self.check(right_node, left.sort, scope)
         if not is_known(right.sort):
             raise self._error(left_node.at, "the sort of this equation is unclear")
         return left if is_known(left.sort) else self.check(left_node, right.sort, scope), right
 
-    def action(self, name: Node, arguments: Sequence[Node], scope: Scope) -> Action:
+    def action(self, name: SyntaxNode, arguments: Sequence[SyntaxNode], scope: Scope) -> Action:
         if name.text not in self._overloads:
             from difflib import get_close_matches
 
@@ -102,6 +106,6 @@ class Declarations:
         return fitting[0]
 
     def arguments(
-        self, nodes: Sequence[Node], sorts: Sequence[Sort], scope: Scope
+        self, nodes: Sequence[SyntaxNode], sorts: Sequence[Sort], scope: Scope
     ) -> tuple[Term, ...]:
         return tuple(self.check(n, sort, scope) for n, sort in zip(nodes, sorts, strict=True))

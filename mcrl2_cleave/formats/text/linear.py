@@ -5,34 +5,36 @@ from __future__ import annotations
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
 
 MAX_GUARDS = 500_000
 """The sums and conditions of all summands together, after they are distributed over `+`."""
 
 
-class Guard(NamedTuple):
+class SummandPrefix(NamedTuple):
     """A sum or condition around a summand, with those that are around it in turn."""
 
-    node: Node
+    node: SyntaxNode
     negated: bool
-    outer: Guard | None
+    outer: SummandPrefix | None
     depth: int
 
 
-class Branch(NamedTuple):
+class SummandSyntax(NamedTuple):
     """A summand in syntax: `delta` if it has no target."""
 
-    guard: Guard | None
-    actions: tuple[Node, ...]
-    target: Node | None
+    guard: SummandPrefix | None
+    actions: tuple[SyntaxNode, ...]
+    target: SyntaxNode | None
 
 
-def branches(definition: Node, actions: Container[str], source: Source) -> list[Branch]:
+def branches(
+    definition: SyntaxNode, actions: Container[str], source: SourceText
+) -> list[SummandSyntax]:
     """The summands of a process equation, from left to right."""
     found = []
     guards = 0
-    stack: list[tuple[Node, Guard | None]] = [(definition.parts[-1], None)]
+    stack: list[tuple[SyntaxNode, SummandPrefix | None]] = [(definition.parts[-1], None)]
     while stack:
         node, guard = stack.pop()
         depth = guard.depth if guard else 0
@@ -40,7 +42,7 @@ def branches(definition: Node, actions: Container[str], source: Source) -> list[
             stack += ((part, guard) for part in reversed(node.parts))
         elif node.kind in ("sum", "condition"):
             for index, part in reversed(list(enumerate(node.parts[1:]))):
-                stack.append((part, Guard(node, index == 1, guard, depth + 1)))
+                stack.append((part, SummandPrefix(node, index == 1, guard, depth + 1)))
         else:
             found.append(_branch(node, guard, definition.text, actions, source))
             if (guards := guards + depth) > MAX_GUARDS:
@@ -48,15 +50,19 @@ def branches(definition: Node, actions: Container[str], source: Source) -> list[
     return found
 
 
-def is_instance(node: Node, name: str) -> bool:
+def is_instance(node: SyntaxNode, name: str) -> bool:
     return node.kind in ("instance", "assigning") and node.text == name
 
 
 def _branch(
-    node: Node, guard: Guard | None, name: str, actions: Container[str], source: Source
-) -> Branch:
+    node: SyntaxNode,
+    guard: SummandPrefix | None,
+    name: str,
+    actions: Container[str],
+    source: SourceText,
+) -> SummandSyntax:
     if node.kind == "idle" and node.text == "delta":
-        return Branch(guard, (), None)
+        return SummandSyntax(guard, (), None)
     if node.kind == "||":
         raise source.not_linear(node.at, "it uses `||`")
     if node.kind != ".":
@@ -66,10 +72,10 @@ def _branch(
         if target.kind in ("instance", "assigning") and target.text not in actions:
             raise source.error(target.at, f"{quoted(target.text)} is not declared")
         raise source.not_linear(target.at, f"an action must be followed by {quoted(name)} at once")
-    return Branch(guard, tuple(_actions(step, name, source)), target)
+    return SummandSyntax(guard, tuple(_actions(step, name, source)), target)
 
 
-def _actions(step: Node, name: str, source: Source) -> Iterator[Node]:
+def _actions(step: SyntaxNode, name: str, source: SourceText) -> Iterator[SyntaxNode]:
     stack = [step]
     while stack:
         node = stack.pop()

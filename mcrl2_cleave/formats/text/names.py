@@ -51,14 +51,14 @@ def fresh_name(wish: str, *taken: Container[str]) -> str:
     )
 
 
-class Names:
+class PrintableNames:
     """A scope of variables. In text a name hides all that equal it, whatever their sorts.
 
     The names of bound variables show in labels such as `a(lambda x: D. 0)`, so where two names
     clash it is the parameter, sum variable or equation variable that gives way.
     """
 
-    def __init__(self, functions: Container[str], outer: Names | None = None) -> None:
+    def __init__(self, functions: Container[str], outer: PrintableNames | None = None) -> None:
         self._functions = functions
         self._outer = outer
         self._names: dict[Variable, str] = {}
@@ -74,18 +74,18 @@ class Names:
 
     def declaring(
         self, variables: Iterable[Variable], bound: Mapping[str, set[Sort]] | None = None
-    ) -> Names:
+    ) -> PrintableNames:
         """An inner scope whose variables hide nothing, and clash with none that is `bound`."""
-        scope, bound = Names(self._functions, self), bound or {}
+        scope, bound = PrintableNames(self._functions, self), bound or {}
         for variable in dict.fromkeys(variables):
             rival = not bound.get(variable.name, set()) <= {variable.sort}
             avoided = bound if rival or variable.name in scope else ()
             scope._add(variable, fresh_name(variable.name, self._functions, scope, avoided))
         return scope
 
-    def binding(self, variables: Iterable[Variable]) -> Names:
+    def binding(self, variables: Iterable[Variable]) -> PrintableNames:
         """An inner scope in which a variable may hide itself, as it does in the term."""
-        scope = Names(self._functions, self)
+        scope = PrintableNames(self._functions, self)
         for v in variables:
             scope._add(v, self._find(v) or fresh_name(v.name, self._functions, scope))
         return scope
@@ -100,8 +100,8 @@ class Names:
     def _find(self, variable: Variable) -> str | None:
         return next((s._names[variable] for s in self._scopes() if variable in s._names), None)
 
-    def _scopes(self) -> Iterator[Names]:
-        scope: Names | None = self
+    def _scopes(self) -> Iterator[PrintableNames]:
+        scope: PrintableNames | None = self
         while scope is not None:
             yield scope
             scope = scope._outer

@@ -18,7 +18,7 @@ from lark.exceptions import UnexpectedToken
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.text.notation import INFIX, KEYWORDS
 from mcrl2_cleave.formats.text.ranking import rank_expression, rank_formula, rank_process
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
 from mcrl2_cleave.formats.text.tokens import Tokens, is_name, is_number
 
 _CLASSES = {
@@ -39,25 +39,25 @@ _OPEN = {"binder", "where", "sum", "condition"}
 _OPEN |= {"negation", "quantifier", "fixed_point", "modality", "repetition"}
 _VERBATIM = ("form", "quantifier", "fixed_point", "modality", "test", "occurrence")
 
-_source: ContextVar[Source] = ContextVar("source")
+_source: ContextVar[SourceText] = ContextVar("source")
 
 
-def _builder(kind: str) -> Callable[[list[Any]], Node]:
-    def build(children: list[Any]) -> Node:
-        parts = tuple([child for child in children if type(child) is Node])
+def _builder(kind: str) -> Callable[[list[Any]], SyntaxNode]:
+    def build(children: list[Any]) -> SyntaxNode:
+        parts = tuple([child for child in children if type(child) is SyntaxNode])
         for child in children:
             if type(child) is Token:
-                return Node(kind, child.value, child.start_pos or 0, parts)
-        return Node(kind, "", parts[0].at if parts else 0, parts)
+                return SyntaxNode(kind, child.value, child.start_pos or 0, parts)
+        return SyntaxNode(kind, "", parts[0].at if parts else 0, parts)
 
     return build
 
 
-def _leaf(kind: str, token: Token) -> Node:
-    return Node(kind, token.value, token.start_pos or 0)
+def _leaf(kind: str, token: Token) -> SyntaxNode:
+    return SyntaxNode(kind, token.value, token.start_pos or 0)
 
 
-def _verbatim(kind: str, children: list[Any]) -> Node:
+def _verbatim(kind: str, children: list[Any]) -> SyntaxNode:
     """A part of a formula that starts and ends with a token, with all that it spans as its text.
 
     Its first part is the name in it, if it has one.
@@ -65,45 +65,47 @@ def _verbatim(kind: str, children: list[Any]) -> Node:
     first, last = children[0], children[-1]
     text = _source.get().text[first.start_pos : last.start_pos + len(last)]
     names = [_leaf("name", c) for c in children if type(c) is Token and c.type == "NAME"]
-    return Node(kind, text, first.start_pos, (*names, *(c for c in children if type(c) is Node)))
+    return SyntaxNode(
+        kind, text, first.start_pos, (*names, *(c for c in children if type(c) is SyntaxNode))
+    )
 
 
 class _Builders:
     """Lark looks up each rule here by its name."""
 
-    def __getattr__(self, rule: str) -> Callable[[list[Any]], Node]:
+    def __getattr__(self, rule: str) -> Callable[[list[Any]], SyntaxNode]:
         if rule.startswith("_") or rule.isupper():
             raise AttributeError(rule)
         kind = f"open {rule}" if rule in _OPEN else rule
         return partial(_verbatim, kind) if rule in _VERBATIM else _builder(kind)
 
-    def name(self, children: list[Token]) -> Node:
+    def name(self, children: list[Token]) -> SyntaxNode:
         return _leaf("name", children[0])
 
-    def number(self, children: list[Token]) -> Node:
+    def number(self, children: list[Token]) -> SyntaxNode:
         return _leaf("number", children[0])
 
-    def names(self, children: list[Token]) -> Node:
+    def names(self, children: list[Token]) -> SyntaxNode:
         parts = tuple(_leaf("name", token) for token in children)
-        return Node("names", "", parts[0].at, parts)
+        return SyntaxNode("names", "", parts[0].at, parts)
 
-    def alternative(self, children: list[Any]) -> Node:
+    def alternative(self, children: list[Any]) -> SyntaxNode:
         name, fields, recogniser = children
         parts = (fields, _leaf("name", recogniser)) if recogniser else (fields,)
-        return Node("alternative", name.value, name.start_pos, parts)
+        return SyntaxNode("alternative", name.value, name.start_pos, parts)
 
-    def arrows(self, children: list[Node]) -> Node:
+    def arrows(self, children: list[SyntaxNode]) -> SyntaxNode:
         return children[0] if len(children) == 1 else _builder("arrows")(children)
 
-    def expression(self, children: list[Node]) -> Node:
+    def expression(self, children: list[SyntaxNode]) -> SyntaxNode:
         return rank_expression(children, _source.get())
 
     guard = expression
 
-    def process(self, children: list[Node]) -> Node:
+    def process(self, children: list[SyntaxNode]) -> SyntaxNode:
         return rank_process(children, _source.get())
 
-    def formula(self, children: list[Node]) -> Node:
+    def formula(self, children: list[SyntaxNode]) -> SyntaxNode:
         return rank_formula(children)
 
     regular = formula
@@ -128,7 +130,7 @@ def _load(modal: bool) -> tuple[Lark, dict[str, str]]:
     return lark, terminals
 
 
-def parse(source: Source, start: str) -> Node:
+def parse(source: SourceText, start: str) -> SyntaxNode:
     """The tree of a "specification", an "invariant" or a "property"."""
     tokens = Tokens(source, modal=start == "property")
     reset = _source.set(source)
@@ -138,7 +140,7 @@ def parse(source: Source, start: str) -> Node:
         _source.reset(reset)
 
 
-def _feed(tokens: Tokens, source: Source, start: str) -> Node:
+def _feed(tokens: Tokens, source: SourceText, start: str) -> SyntaxNode:
     lark, terminals = _load(start == "property")
     parser: Any = lark.parse_interactive(start=start)  # Lark leaves its methods untyped
     feed, choices = parser.feed_token, parser.choices
@@ -150,7 +152,7 @@ def _feed(tokens: Tokens, source: Source, start: str) -> Node:
         elif "_CONDITION" in choices() and tokens.starts_condition(index):
             feed(Token("_CONDITION", ""))
         try:
-            tree: Node = feed(Token(terminals.get(word) or _terminal(word), word, at))
+            tree: SyntaxNode = feed(Token(terminals.get(word) or _terminal(word), word, at))
         except UnexpectedToken:
             raise _unexpected(source, word, at, parser.accepts(), terminals) from None
         previous = word
@@ -164,7 +166,7 @@ def _terminal(word: str) -> str:
 
 
 def _unexpected(
-    source: Source, word: str, at: int, accepted: set[str], terminals: dict[str, str]
+    source: SourceText, word: str, at: int, accepted: set[str], terminals: dict[str, str]
 ) -> InputError:
     message = f"unexpected {quoted(word if word.isprintable() else ascii(word)[1:-1])}"
     if not word:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mcrl2_cleave.formats.text.notation import INFIX, RIGHT_ASSOCIATIVE
-from mcrl2_cleave.formats.text.syntax import Node, Source
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode
 
 _PREFIX = max(INFIX.values()) + 1
 _PROCESS = {"+": 1, "sum": 2, "||": 3, "condition": 5, ".": 7, "|": 9}
@@ -19,10 +19,10 @@ class _Ranker:
     """Operators wait on a stack, each with the least level that its right operand may have."""
 
     def __init__(self) -> None:
-        self.operands: list[Node] = []
-        self.waiting: list[tuple[Node, int, int]] = []
+        self.operands: list[SyntaxNode] = []
+        self.waiting: list[tuple[SyntaxNode, int, int]] = []
 
-    def wait(self, operator: Node, least: int, arity: int) -> None:
+    def wait(self, operator: SyntaxNode, least: int, arity: int) -> None:
         self.waiting.append((operator, least, arity))
 
     def close(self, level: int) -> None:
@@ -36,7 +36,7 @@ class _Ranker:
         return self.waiting[-1][1] if self.waiting else 0
 
 
-def rank_expression(items: Sequence[Node], source: Source) -> Node:
+def rank_expression(items: Sequence[SyntaxNode], source: SourceText) -> SyntaxNode:
     ranker = _Ranker()
     wide_where = False
     for item in items:
@@ -69,7 +69,7 @@ def rank_expression(items: Sequence[Node], source: Source) -> Node:
     return ranker.operands[0]
 
 
-def rank_process(items: Sequence[Node], source: Source) -> Node:
+def rank_process(items: Sequence[SyntaxNode], source: SourceText) -> SyntaxNode:
     """Conditions get the parts (condition, then) or (condition, then, else)."""
     with_else = _conditions_with_else(items, source)
     ranker = _Ranker()
@@ -93,7 +93,7 @@ def rank_process(items: Sequence[Node], source: Source) -> Node:
     return ranker.operands[0]
 
 
-def rank_formula(items: Sequence[Node]) -> Node:
+def rank_formula(items: Sequence[SyntaxNode]) -> SyntaxNode:
     """Each operator gets its operands as its last parts, and an infix one its sign as its kind."""
     ranker = _Ranker()
     for item in items:
@@ -118,7 +118,7 @@ def rank_formula(items: Sequence[Node]) -> Node:
     return ranker.operands[0]
 
 
-def _conditions_with_else(items: Sequence[Node], source: Source) -> set[Node]:
+def _conditions_with_else(items: Sequence[SyntaxNode], source: SourceText) -> set[SyntaxNode]:
     """Each `<>` belongs to the nearest `->` that has none yet, even across a `+`."""
     unmatched, matched = [], set()
     for item in items:

@@ -8,18 +8,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from mcrl2_cleave.formats.text.checker import Checker
 from mcrl2_cleave.formats.text.declarations import (
     Declarations,
     action_declarations,
     reporting,
     sections_of,
 )
-from mcrl2_cleave.formats.text.linear import Branch, Guard, branches, is_instance
+from mcrl2_cleave.formats.text.linear import SummandPrefix, SummandSyntax, branches, is_instance
 from mcrl2_cleave.formats.text.names import fresh_name
 from mcrl2_cleave.formats.text.parser import parse
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
 from mcrl2_cleave.formats.text.tokens import Tokens
+from mcrl2_cleave.formats.text.type_checker import TypeChecker
 from mcrl2_cleave.formats.text.vocabulary import Scope, Vocabulary, read_vocabulary
 from mcrl2_cleave.lps.operators import TRUE, call, conjunction
 from mcrl2_cleave.lps.sorts import BOOL
@@ -33,7 +33,7 @@ from mcrl2_cleave.lps.terms import Term, Variable
 
 def read_specification(text: str, source: str) -> LinearProcess:
     """Raises `NotLinearError` if it needs `mcrl22lps`, and `InputError` for any other fault."""
-    origin = Source(source, text)
+    origin = SourceText(source, text)
     sections = sections_of(parse(origin, "specification"))
     definition, start = _the_process(origin, sections)
     action_names = {name.text for name, _ in action_declarations(sections["actions"])}
@@ -48,7 +48,7 @@ def read_specification(text: str, source: str) -> LinearProcess:
 
 def read_parallel(text: str, source: str) -> list[LinearProcess]:
     """The linear processes of a specification whose `init` only puts them in parallel."""
-    origin = Source(source, text)
+    origin = SourceText(source, text)
     sections = sections_of(parse(origin, "specification"))
     definitions = {definition.text: definition for definition in sections["processes"]}
     action_names = {name.text for name, _ in action_declarations(sections["actions"])}
@@ -71,14 +71,16 @@ def read_parallel(text: str, source: str) -> list[LinearProcess]:
 
 def read_invariant(text: str, source: str, process: LinearProcess) -> Term:
     """A Boolean expression over the parameters and global variables of a process."""
-    origin = Source(source, text)
+    origin = SourceText(source, text)
     tree = parse(origin, "invariant")
     scope = Scope({v.name: v for v in (*process.global_variables, *process.parameters)})
     with reporting(origin):
-        return Checker(Vocabulary(origin, process.data)).check(tree.parts[0], BOOL, scope)
+        return TypeChecker(Vocabulary(origin, process.data)).check(tree.parts[0], BOOL, scope)
 
 
-def _the_process(source: Source, sections: dict[str, list[Node]]) -> tuple[Node, Node]:
+def _the_process(
+    source: SourceText, sections: dict[str, list[SyntaxNode]]
+) -> tuple[SyntaxNode, SyntaxNode]:
     """The one process equation, and its instance in `init`."""
     definitions, inits = sections["processes"], sections["init"]
     if not inits:
@@ -101,8 +103,8 @@ class _ProcessReader:
         self,
         vocabulary: Vocabulary,
         declared: Declarations,
-        sections: dict[str, list[Node]],
-        definition: Node,
+        sections: dict[str, list[SyntaxNode]],
+        definition: SyntaxNode,
     ) -> None:
         self._vocabulary = vocabulary
         self._error = vocabulary.source.error
@@ -111,9 +113,9 @@ class _ProcessReader:
         self._globals = vocabulary.variables(sections["globals"])
         self._parameters = vocabulary.variables(definition.parts[:-1])
         self._scope = Scope(self._parameters, Scope(self._globals))
-        self._guards: dict[Node, tuple[Scope, dict[str, Variable], Term]] = {}
+        self._guards: dict[SyntaxNode, tuple[Scope, dict[str, Variable], Term]] = {}
 
-    def read(self, summands: Sequence[Branch], start: Node) -> LinearProcess:
+    def read(self, summands: Sequence[SummandSyntax], start: SyntaxNode) -> LinearProcess:
         read = [self._summand(branch) for branch in summands]
         initial = self._values(start, Scope(self._globals))
         if missing := [p.name for p in self._parameters.values() if p not in initial]:
@@ -128,8 +130,8 @@ class _ProcessReader:
             tuple(summand for summand in read if isinstance(summand, DeadlockSummand)),
         )
 
-    def _summand(self, branch: Branch) -> Summand | DeadlockSummand:
-        guards: list[Guard] = []
+    def _summand(self, branch: SummandSyntax) -> Summand | DeadlockSummand:
+        guards: list[SummandPrefix] = []
         guard = branch.guard
         while guard is not None:
             guards.append(guard)
@@ -151,7 +153,11 @@ class _ProcessReader:
         return Summand(variables, conjunction(conditions), actions, updates)
 
     def _guard(
-        self, node: Node, scope: Scope, outer: list[tuple[str, Variable]], conditions: list[Term]
+        self,
+        node: SyntaxNode,
+        scope: Scope,
+        outer: list[tuple[str, Variable]],
+        conditions: list[Term],
     ) -> tuple[Scope, dict[str, Variable], Term]:
         if node.kind == "condition":
             return scope, {}, self._check(node.parts[0], BOOL, scope)
@@ -167,7 +173,7 @@ class _ProcessReader:
     def _words(self) -> set[str]:
         return set(Tokens(self._vocabulary.source).words)
 
-    def _values(self, node: Node, scope: Scope) -> dict[Variable, Term]:
+    def _values(self, node: SyntaxNode, scope: Scope) -> dict[Variable, Term]:
         """What an instance of the process gives to parameters, in the parameters' order."""
         parameters = self._parameters
         if node.kind == "instance":
@@ -186,7 +192,7 @@ class _ProcessReader:
         return {p: given[name] for name, p in parameters.items() if name in given}
 
     def _updates(
-        self, node: Node, scope: Scope, summed: set[str]
+        self, node: SyntaxNode, scope: Scope, summed: set[str]
     ) -> tuple[tuple[Variable, Term], ...]:
         values = self._values(node, scope)
         for name in sorted(summed):

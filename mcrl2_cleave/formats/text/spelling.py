@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from mcrl2_cleave.formats.text.internals import converted, helper, meaning
-from mcrl2_cleave.formats.text.names import Names, identifier, unspellable, write_sort
+from mcrl2_cleave.formats.text.names import PrintableNames, identifier, unspellable, write_sort
 from mcrl2_cleave.formats.text.notation import (
     BAG_LINKS,
     COMPARISONS,
@@ -33,7 +33,7 @@ MAX_PIECES = 50_000_000
 _OPERAND = 1
 _IMPOSED = 2
 # A scope among the pieces holds for the terms after it.
-_Pieces = list[str | tuple[Term, int] | Names]
+_Pieces = list[str | tuple[Term, int] | PrintableNames]
 
 _EMPTY = frozenset({"[]", "{}", "{:}"})
 _ALIKE = COMPARISONS | {"-", "*", "/", "min"}
@@ -66,11 +66,11 @@ def _separated(items: Iterable[tuple[Term, int]], separator: str = ", ") -> _Pie
     return pieces[:-1]
 
 
-class Speller:
+class TermSpeller:
     """Spells the terms of one scope. A pattern, an equation's left side, must keep its shape."""
 
     def __init__(
-        self, overloads: Mapping[str, Sequence[Sort]], names: Names, pattern: bool = False
+        self, overloads: Mapping[str, Sequence[Sort]], names: PrintableNames, pattern: bool = False
     ) -> None:
         self._overloads = overloads
         self._names = names
@@ -83,7 +83,7 @@ class Speller:
             piece = stack.pop()
             if isinstance(piece, str):
                 output.append(piece)
-            elif isinstance(piece, Names):
+            elif isinstance(piece, PrintableNames):
                 self._names = piece
             elif len(output) > MAX_PIECES:
                 raise unspellable(operator_of(term) or "a term", "its text would be too long")

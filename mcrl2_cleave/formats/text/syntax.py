@@ -13,19 +13,19 @@ class NotLinearError(InputError):
     """A specification may well be valid mCRL2, but has to be linearised first."""
 
 
-class Node:
+class SyntaxNode:
     """A piece of syntax: its kind, the name or operator in it, and its offset in the text."""
 
     __slots__ = ("at", "kind", "parts", "text")
 
-    def __init__(self, kind: str, text: str, at: int, parts: tuple[Node, ...] = ()) -> None:
+    def __init__(self, kind: str, text: str, at: int, parts: tuple[SyntaxNode, ...] = ()) -> None:
         self.kind = kind
         self.text = text
         self.at = at
         self.parts = parts
 
 
-class Source(NamedTuple):
+class SourceText(NamedTuple):
     """A text and the name of its file."""
 
     name: str

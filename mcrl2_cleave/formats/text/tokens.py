@@ -6,7 +6,7 @@ import re
 from array import array
 
 from mcrl2_cleave.formats.text.notation import KEYWORDS, PREFIX
-from mcrl2_cleave.formats.text.syntax import Source
+from mcrl2_cleave.formats.text.syntax import SourceText
 
 MAX_CHARACTERS = 100_000_000
 MAX_TOKENS = 2_000_000
@@ -41,7 +41,7 @@ def is_number(word: str) -> bool:
 class Tokens:
     """The words of a text, the last of which is empty, and their offsets."""
 
-    def __init__(self, source: Source, *, modal: bool = False) -> None:
+    def __init__(self, source: SourceText, *, modal: bool = False) -> None:
         if len(source.text) > MAX_CHARACTERS:
             raise source.beyond(0, MAX_CHARACTERS, "characters")
         self._source = source

@@ -7,7 +7,7 @@ from typing import cast
 
 from mcrl2_cleave.formats.limits import MAX_BINDER_DEPTH, MAX_SORT_DEPTH, MAX_SORT_SIZE
 from mcrl2_cleave.formats.text.standard import STANDARD_NAMES, overloads_by_name
-from mcrl2_cleave.formats.text.syntax import Node, Source, quoted
+from mcrl2_cleave.formats.text.syntax import SourceText, SyntaxNode, quoted
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.sorts import (
     BOOL,
@@ -48,13 +48,13 @@ class Scope:
 class SortReader:
     """Sort expressions as they are written, within the limits on their size."""
 
-    def __init__(self, source: Source, names: Iterable[BasicSort]) -> None:
+    def __init__(self, source: SourceText, names: Iterable[BasicSort]) -> None:
         self._source = source
         self._declared = {sort.name: sort for sort in (*_STANDARD_SORTS, *names)}
         self._measures: dict[Sort, tuple[int, int] | None] = {}
         self.expansions: dict[Sort, Sort] = {}
 
-    def read(self, node: Node, depth: int = 0) -> Sort:
+    def read(self, node: SyntaxNode, depth: int = 0) -> Sort:
         if depth > MAX_SORT_DEPTH:
             raise self._source.beyond(node.at, MAX_SORT_DEPTH, "nested sorts")
         if node.kind == "name":
@@ -74,11 +74,11 @@ class SortReader:
             sort = FunctionSort(self.read_product(part, depth + 1), sort)
         return sort
 
-    def read_product(self, node: Node, depth: int = 0) -> tuple[Sort, ...]:
+    def read_product(self, node: SyntaxNode, depth: int = 0) -> tuple[Sort, ...]:
         factors = node.parts if node.kind == "product" else (node,)
         return tuple([self.read(factor, depth) for factor in factors])
 
-    def _alternative(self, node: Node, depth: int) -> Alternative:
+    def _alternative(self, node: SyntaxNode, depth: int) -> Alternative:
         fields = [Projection(f.text, self.read(f.parts[0], depth)) for f in node.parts[0].parts]
         return Alternative(node.text, tuple(fields), node.parts[-1].text)
 
@@ -108,7 +108,7 @@ class SortReader:
         return (self.expansions[sort],) if sort in self.expansions else ()
 
 
-def typed_names(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
+def typed_names(nodes: Iterable[SyntaxNode]) -> Iterator[tuple[SyntaxNode, SyntaxNode]]:
     """The name and the sort of each declaration in `x, y: S` lists, or in lists of those."""
     for node in nodes:
         if node.kind == "typed":
@@ -120,7 +120,7 @@ def typed_names(nodes: Iterable[Node]) -> Iterator[tuple[Node, Node]]:
 class Vocabulary:
     """What the terms of a text can refer to."""
 
-    def __init__(self, source: Source, data: DataSpecification) -> None:
+    def __init__(self, source: SourceText, data: DataSpecification) -> None:
         self.source = source
         self.data = data
         self.sorts = SortReader(source, [*data.sorts, *(name for name, _ in data.aliases)])
@@ -130,15 +130,15 @@ class Vocabulary:
         self.hints: dict[str, str] = {}
         """What to add to the error if one of these names is used where it is not declared."""
 
-    def normal_sort(self, node: Node) -> Sort:
+    def normal_sort(self, node: SyntaxNode) -> Sort:
         sort = self.sorts.read(node)
         self.sorts.measure(sort, node.at)
         return self.normalise(sort)
 
-    def variables(self, nodes: Iterable[Node]) -> dict[str, Variable]:
+    def variables(self, nodes: Iterable[SyntaxNode]) -> dict[str, Variable]:
         return self.bind((name, self.normal_sort(sort)) for name, sort in typed_names(nodes))
 
-    def bind(self, declarations: Iterable[tuple[Node, Sort]]) -> dict[str, Variable]:
+    def bind(self, declarations: Iterable[tuple[SyntaxNode, Sort]]) -> dict[str, Variable]:
         variables: dict[str, Variable] = {}
         for name, sort in declarations:
             if name.text in variables:
@@ -160,7 +160,7 @@ def _expansions(aliases: Iterable[tuple[BasicSort, Sort]]) -> dict[Sort, Sort]:
 
 
 def read_vocabulary(
-    source: Source, sections: dict[str, list[Node]], base: DataSpecification = _NOTHING
+    source: SourceText, sections: dict[str, list[SyntaxNode]], base: DataSpecification = _NOTHING
 ) -> Vocabulary:
     """From the `sort`, `cons` and `map` sections, which add to `base`."""
     reader, sorts, aliases = _read_sorts(source, sections["sorts"], base)
@@ -179,7 +179,7 @@ def read_vocabulary(
 
 
 def _read_sorts(
-    source: Source, nodes: list[Node], base: DataSpecification
+    source: SourceText, nodes: list[SyntaxNode], base: DataSpecification
 ) -> tuple[SortReader, tuple[BasicSort, ...], tuple[tuple[BasicSort, Sort], ...]]:
     """A declaration may be repeated, as long as it stays the same."""
     names = [name for node in nodes for name in (node.parts if node.kind == "names" else (node,))]
@@ -196,7 +196,7 @@ def _read_sorts(
     return reader, tuple(name for name, sort in definitions.items() if sort is None), aliases
 
 
-def _check_functions(vocabulary: Vocabulary, sections: dict[str, list[Node]]) -> None:
+def _check_functions(vocabulary: Vocabulary, sections: dict[str, list[SyntaxNode]]) -> None:
     error = vocabulary.source.error
     places = dict(_structure_names(sections["sorts"]))
     for section in ("constructors", "mappings"):
@@ -217,7 +217,7 @@ def _check_functions(vocabulary: Vocabulary, sections: dict[str, list[Node]]) ->
             raise error(places[text], f"the constant {quoted(text)} is declared with two sorts")
 
 
-def _structure_names(nodes: Iterable[Node]) -> Iterator[tuple[str, int]]:
+def _structure_names(nodes: Iterable[SyntaxNode]) -> Iterator[tuple[str, int]]:
     stack = list(nodes)[::-1]
     while stack:
         node = stack.pop()

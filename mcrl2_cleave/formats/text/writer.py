@@ -12,7 +12,7 @@ from itertools import groupby
 
 from mcrl2_cleave.errors import UnsupportedError
 from mcrl2_cleave.formats.text.names import (
-    Names,
+    PrintableNames,
     bound_names,
     fresh_name,
     identifier,
@@ -20,7 +20,7 @@ from mcrl2_cleave.formats.text.names import (
     write_product,
     write_sort,
 )
-from mcrl2_cleave.formats.text.spelling import Speller
+from mcrl2_cleave.formats.text.spelling import TermSpeller
 from mcrl2_cleave.formats.text.standard import overloads_by_name, widens_to
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.signature import signature_of
@@ -101,7 +101,7 @@ def write_equation(process: LinearProcess, name: str) -> str:
 def write_instance(process: LinearProcess, name: str) -> str:
     """The process applied to its initial values."""
     names = _global_names(process.data, process.global_variables)
-    speller = Speller(_overloads(process.data), names)
+    speller = TermSpeller(_overloads(process.data), names)
     values = ", ".join(speller.spell(value, imposed=True) for value in process.initial)
     return identifier(name) + (f"({values})" if values else "")
 
@@ -114,8 +114,8 @@ def _choice(summands: list[str]) -> str:
     return plus.join(summands) or "delta"
 
 
-def _global_names(data: DataSpecification, variables: Iterable[Variable]) -> Names:
-    return Names(_overloads(data)).declaring(variables)
+def _global_names(data: DataSpecification, variables: Iterable[Variable]) -> PrintableNames:
+    return PrintableNames(_overloads(data)).declaring(variables)
 
 
 def _section(keyword: str, declarations: Sequence[str]) -> str:
@@ -144,8 +144,8 @@ def _equations(
     variables = normal(variables)
     equations = [Equation(variables, *(fold(t, rebind) for t in e[1:])) for e in equations]
     terms = (term for e in equations for term in (e.condition, e.left, e.right))
-    names = Names(overloads).declaring(variables, bound_names(terms))
-    speller, patterns = Speller(overloads, names), Speller(overloads, names, pattern=True)
+    names = PrintableNames(overloads).declaring(variables, bound_names(terms))
+    speller, patterns = TermSpeller(overloads, names), TermSpeller(overloads, names, pattern=True)
     lines = []
     for equation in equations:
         condition = (
@@ -158,7 +158,7 @@ def _equations(
 
 class _SummandWriter:
     def __init__(
-        self, process: LinearProcess, name: str, names: Names, bound: dict[str, set[Sort]]
+        self, process: LinearProcess, name: str, names: PrintableNames, bound: dict[str, set[Sort]]
     ) -> None:
         self._overloads = _overloads(process.data)
         self._name = name
@@ -171,7 +171,7 @@ class _SummandWriter:
 
     def write(self, summand: Summand | DeadlockSummand) -> str:
         names = self._names.declaring(summand.variables, self._bound)
-        speller = Speller(self._overloads, names)
+        speller = TermSpeller(self._overloads, names)
         text = self._step(summand, speller) if isinstance(summand, Summand) else "delta"
         if summand.condition is not TRUE:
             text = f"({speller.spell(summand.condition)}) -> {text}"
@@ -179,7 +179,7 @@ class _SummandWriter:
             text = f"sum {names.declarations(summand.variables)}. {text}"
         return f"({text})"
 
-    def _step(self, summand: Summand, speller: Speller) -> str:
+    def _step(self, summand: Summand, speller: TermSpeller) -> str:
         if summand.table is not None:
             raise UnsupportedError("a sum over listed values must be expanded before it is written")
         actions = "|".join(self._action(action, speller) for action in summand.actions)
@@ -191,7 +191,7 @@ class _SummandWriter:
             f"({updates})" if self._has_parameters else ""
         )
 
-    def _action(self, action: Action, speller: Speller) -> str:
+    def _action(self, action: Action, speller: TermSpeller) -> str:
         label = action.label
         rivals = self._labels.get((label.name, len(label.sorts)), set()) - {label}
         if any(all(map(widens_to, label.sorts, rival.sorts)) for rival in rivals):

@@ -3,13 +3,13 @@ from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.arrays cimport Array
-from mcrl2_cleave.lts.shards.shard cimport TARGET_BITS, Post, Shard
+from mcrl2_cleave.lts.shards.shard cimport TARGET_BITS, Messenger, Shard
 from mcrl2_cleave.lts.shards.signing cimport SignatureTable
 
 
 @cython.final
 cdef class BlockKeeper:
-    cdef Post post
+    cdef Messenger messenger
     cdef uint64_t blocks  # over all shards, numbered without gaps
     # By block that is kept here.
     cdef Array[uint64_t] sizes

@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport UINT32_MAX
 
 from mcrl2_cleave.lts.hashing cimport hash_words
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.shards.shard cimport Inbox, Outbox, tagged
 from mcrl2_cleave.lts.shards.signing cimport BLOCK_BYTES, STAGED, put_signature
 from mcrl2_cleave.lts.system cimport Step, append_rows, sort_distinct, state_count, step_of
@@ -24,11 +24,11 @@ cdef uint64_t ALONE = 1ULL << TARGET_BITS
 
 @cython.final
 cdef class BlockKeeper:
-    def __cinit__(self, Post post not None, uint64_t states):
+    def __cinit__(self, Messenger messenger not None, uint64_t states):
         """All states start in block 0."""
-        self.post, self.blocks = post, 1
+        self.messenger, self.blocks = messenger, 1
         self.sizes.push_back(states)
-        self.asked.resize(post.size)
+        self.asked.resize(messenger.size)
 
     cdef int group(self, SignatureTable* table) except -1 nogil:
         """Each goes to the keeper of its block once, with the number of states that have it."""
@@ -37,20 +37,20 @@ cdef class BlockKeeper:
         cdef Outbox* outbox
         cdef bint more = True
         self.groups.clear()
-        for shard in range(self.post.size):
+        for shard in range(self.messenger.size):
             self.asked[shard].clear()
         while more:
             sent = 0
-            while entry < table.end() and sent < 2 * self.post.batch:
+            while entry < table.end() and sent < 2 * self.messenger.batch:
                 if table.value(entry)[0]:
-                    outbox = &self.post.outboxes[table.at(entry)[0] % self.post.size]
+                    outbox = &self.messenger.outboxes[table.at(entry)[0] % self.messenger.size]
                     outbox.put(table.value(entry)[0], 4)
                     put_signature(outbox, table.at(entry), table.length(entry))
                     sent += 1 + table.length(entry)
                 entry = table.after(entry)
-            more = self.post.exchange(entry < table.end()) > 0
-            for shard in range(self.post.size):
-                while self.post.inboxes[shard].left():
+            more = self.messenger.exchange(entry < table.end()) > 0
+            for shard in range(self.messenger.size):
+                while self.messenger.inboxes[shard].left():
                     group_signatures(self, shard)
         return 0
 
@@ -61,9 +61,9 @@ cdef class BlockKeeper:
         cdef uint32_t group = self.groups.first()
         cdef size_t shard
         cdef Array[uint64_t] born  # the sizes of the new blocks, from `fresh` on
-        self.blocks += self.post.exchange(choose_staying_groups(self))
-        for shard in range(self.post.rank):
-            fresh += self.post.notes[shard]
+        self.blocks += self.messenger.exchange(choose_staying_groups(self))
+        for shard in range(self.messenger.rank):
+            fresh += self.messenger.notes[shard]
         while group < self.groups.end():
             value = self.groups.value(group)
             size = number_in(value[0])
@@ -74,14 +74,14 @@ cdef class BlockKeeper:
                 born.push_back(size)
             value[0] |= ALONE * (size == 1)
             group = self.groups.after(group)
-        for shard in range(self.post.size):
+        for shard in range(self.messenger.size):
             for group in self.asked[shard]:
-                self.post.outboxes[shard].put(self.groups.value(group)[0], BLOCK_BYTES + 1)
+                self.messenger.outboxes[shard].put(self.groups.value(group)[0], BLOCK_BYTES + 1)
         for size in born:
-            self.post.outboxes[fresh % self.post.size].put(fresh, BLOCK_BYTES)
-            self.post.outboxes[fresh % self.post.size].put(size, BLOCK_BYTES)
+            self.messenger.outboxes[fresh % self.messenger.size].put(fresh, BLOCK_BYTES)
+            self.messenger.outboxes[fresh % self.messenger.size].put(size, BLOCK_BYTES)
             fresh += 1
-        self.post.exchange(0)
+        self.messenger.exchange(0)
         take_answers(self, table)
         return note_new_blocks(self)
 
@@ -90,9 +90,9 @@ cdef class BlockKeeper:
         cdef Array[uint32_t] group_of  # from the first block in the range that is kept here
         cdef Array[Step] row
         cdef uint32_t group = self.groups.first()
-        cdef size_t at, count, size = self.post.size, before = state_count(quotient.rows)
+        cdef size_t at, count, size = self.messenger.size, before = state_count(quotient.rows)
         cdef uint64_t label, block
-        group_of.resize((end + size - 1 - self.post.rank) // size - before)
+        group_of.resize((end + size - 1 - self.messenger.rank) // size - before)
         while group < self.groups.end():
             if group_of[kept_place(self, group) - before]:
                 raise RuntimeError("the shards have left states together that are not equivalent")
@@ -103,15 +103,15 @@ cdef class BlockKeeper:
             for at in range(1, self.groups.length(group)):
                 label = self.groups.at(group)[at] >> TARGET_BITS
                 block = number_in(self.groups.at(group)[at])
-                row.push_back(step_of(tagged(self.post, label, block % size), block // size))
+                row.push_back(step_of(tagged(self.messenger, label, block % size), block // size))
             count = sort_distinct(row.data(), row.size())
             append_rows(quotient.rows, &count, 1, row.data())
-            spend(self.post.heart, 4 + count)
+            spend(self.messenger.timer, 4 + count)
         return 0
 
 
 cdef int group_signatures(BlockKeeper self, size_t sender) except -1 nogil:
-    cdef Inbox* inbox = &self.post.inboxes[sender]
+    cdef Inbox* inbox = &self.messenger.inboxes[sender]
     cdef uint64_t[STAGED] sizes
     cdef uint64_t* signature
     cdef size_t at, length, count = 0
@@ -127,11 +127,11 @@ cdef int group_signatures(BlockKeeper self, size_t sender) except -1 nogil:
     for at in range(count):
         self.groups.value(<uint32_t>entries[at])[0] += sizes[at]
         self.asked[sender].push_back(<uint32_t>entries[at])
-    return spend(self.post.heart, 8 * count)
+    return spend(self.messenger.timer, 8 * count)
 
 
 cdef inline size_t kept_place(BlockKeeper self, uint32_t group) noexcept nogil:
-    return self.groups.at(group)[0] // self.post.size
+    return self.groups.at(group)[0] // self.messenger.size
 
 
 cdef Py_ssize_t choose_staying_groups(BlockKeeper self) except -1 nogil:
@@ -165,20 +165,20 @@ cdef int take_answers(BlockKeeper self, SignatureTable* table) except -1 nogil:
     cdef size_t keeper
     while entry < table.end():
         if table.value(entry)[0]:
-            keeper = table.at(entry)[0] % self.post.size
-            table.value(entry)[0] = self.post.inboxes[keeper].take(BLOCK_BYTES + 1)
+            keeper = table.at(entry)[0] % self.messenger.size
+            table.value(entry)[0] = self.messenger.inboxes[keeper].take(BLOCK_BYTES + 1)
         entry = table.after(entry)
     return 0
 
 
 cdef int note_new_blocks(BlockKeeper self) except -1 nogil:
     cdef size_t shard, place
-    if self.blocks // self.post.size >= UINT32_MAX:
+    if self.blocks // self.messenger.size >= UINT32_MAX:
         with gil:
             raise LimitError(f"a shard can have at most {UINT32_MAX:,} states")
-    self.sizes.resize(self.blocks // self.post.size + 1)
-    for shard in range(self.post.size):
-        while self.post.inboxes[shard].left():
-            place = self.post.inboxes[shard].take(BLOCK_BYTES) // self.post.size
-            self.sizes[place] = self.post.inboxes[shard].take(BLOCK_BYTES)
+    self.sizes.resize(self.blocks // self.messenger.size + 1)
+    for shard in range(self.messenger.size):
+        while self.messenger.inboxes[shard].left():
+            place = self.messenger.inboxes[shard].take(BLOCK_BYTES) // self.messenger.size
+            self.sizes[place] = self.messenger.inboxes[shard].take(BLOCK_BYTES)
     return 0

@@ -7,7 +7,7 @@ from mcrl2_cleave.lts.shards.shard import Shard
 TABLE_BYTES: int
 
 @final
-class Refinement:
+class ShardedRefinement:
     """One shard's part in minimising a system whose states are all reachable.
 
     The equivalence and the strong labels are as for `minimise`.

@@ -13,12 +13,12 @@ from libc.string cimport memset
 
 from mcrl2_cleave.lts.arrays cimport Array, View
 from mcrl2_cleave.lts.bitset cimport clear_bit, has_bit, set_bit
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.machine cimport lowest_bit, prefetch
-from mcrl2_cleave.lts.rules cimport Rules
+from mcrl2_cleave.lts.minimiser.rules cimport MatchingRules
 from mcrl2_cleave.lts.shards.keeping cimport BlockKeeper, is_alone, number_in
 from mcrl2_cleave.lts.shards.shard cimport (
-    TARGET_BITS, Inbox, Outbox, Post, Shard, label_in, shard_in
+    TARGET_BITS, Inbox, Outbox, Messenger, Shard, label_in, shard_in
 )
 from mcrl2_cleave.lts.shards.signing cimport AHEAD, BLOCK_BYTES, Signer
 from mcrl2_cleave.lts.system cimport state_count, target_of
@@ -30,13 +30,13 @@ TABLE_BYTES = 1 << 25
 
 
 @cython.final
-cdef class Refinement:
-    cdef Post post
+cdef class ShardedRefinement:
+    cdef Messenger messenger
     cdef Shard shard
     cdef Shard predecessors  # None until they are needed
     cdef Signer signer
     cdef BlockKeeper keeper
-    cdef Rules rules
+    cdef MatchingRules rules
     cdef Array[uint64_t] strong
     cdef double table_bytes
     cdef double signature_bytes  # on average
@@ -55,24 +55,27 @@ cdef class Refinement:
 
     def __cinit__(self, Shard shard not None, equivalence, strong):
         cdef size_t states = state_count(shard.rows)
-        self.shard, self.post = shard, shard.post
-        self.rules = Rules(False, equivalence == "dpbranching-bisim", NULL, 0)
-        self.rules.branching = equivalence != "bisim" and self.post.exchange(has_tau(shard)) > 0
+        self.shard, self.messenger = shard, shard.messenger
+        self.rules = MatchingRules(False, equivalence == "dpbranching-bisim", NULL, 0)
+        self.rules.branching = (
+            equivalence != "bisim" and self.messenger.exchange(has_tau(shard)) > 0
+        )
         if strong:
             self.strong.resize(max(strong) // 64 + 1)
             for label in strong:
                 set_bit(self.strong.data(), label)
             self.rules.strong, self.rules.strong_end = self.strong.data(), max(strong) + 1
-        self.states = self.post.exchange(states)
+        self.states = self.messenger.exchange(states)
         if self.states >> TARGET_BITS:
             raise LimitError(f"a state space in shards must have under 2^{TARGET_BITS} states")
-        self.table_bytes = TABLE_BYTES and max(TABLE_BYTES, 8 * self.states // self.post.size)
-        self.signature_bytes = 48 + 8.0 * self.post.exchange(shard.rows.steps.size()) / self.states
+        self.table_bytes = TABLE_BYTES and max(TABLE_BYTES, 8 * self.states // self.messenger.size)
+        transitions = self.messenger.exchange(shard.rows.steps.size())
+        self.signature_bytes = 48 + 8.0 * transitions / self.states
         self.block_of.resize(states)
         self.dirty.resize(states // 64 + 1)
         self.moved.resize(states // 64 + 1)
         self.alone.resize(states // 64 + 1)
-        self.keeper, self.blocks_before = BlockKeeper(self.post, self.states), 1
+        self.keeper, self.blocks_before = BlockKeeper(self.messenger, self.states), 1
         self.signer = Signer(shard)
         self.signer.rules, self.signer.block_of = self.rules, self.block_of.data()
         if self.rules.branching:
@@ -93,11 +96,11 @@ cdef class Refinement:
                 self.keeper.split(&self.signer.signatures)
                 move_states(self)
                 first += span
-            moves = self.post.exchange(self.moves)
+            moves = self.messenger.exchange(self.moves)
         if moves == 0:
             return False
         # Marking too much is harmless if it is all, and spares the predecessors.
-        if 3 * moves > self.states - self.post.exchange(self.lonely):
+        if 3 * moves > self.states - self.messenger.exchange(self.lonely):
             mark_all(self)
             return True
         if self.predecessors is None:
@@ -107,12 +110,12 @@ cdef class Refinement:
         return True
 
     def quotient(self):
-        cdef Shard quotient = Shard(self.post)
+        cdef Shard quotient = Shard(self.messenger)
         cdef uint64_t span, initial, first = 0
         cdef size_t state
         if not self.rules.branching:
             self.predecessors = None
-        initial = self.post.exchange(self.block_of[0] if self.post.rank == 0 else 0)
+        initial = self.messenger.exchange(self.block_of[0] if self.messenger.rank == 0 else 0)
         for state in range(self.block_of.size()):
             if self.block_of[state] == 0 or self.block_of[state] == initial:
                 self.block_of[state] ^= initial
@@ -131,20 +134,20 @@ cdef class Refinement:
 cdef bint has_tau(Shard shard) noexcept nogil:
     cdef size_t at
     for at in range(shard.rows.steps.size()):
-        if label_in(shard.post, shard.rows.steps[at]) == 0:
+        if label_in(shard.messenger, shard.rows.steps[at]) == 0:
             return True
     return False
 
 
-cdef uint64_t blocks_at_once(Refinement self) noexcept:
+cdef uint64_t blocks_at_once(ShardedRefinement self) noexcept:
     """Blocks are independent, so a round takes them in ranges whose signatures fit the table."""
     cdef double blocks = self.keeper.blocks, groups = blocks * blocks / self.blocks_before
-    cdef double dirty = <double>self.dirty_count / self.post.size
+    cdef double dirty = <double>self.dirty_count / self.messenger.size
     cdef double needed = self.signature_bytes * min(groups, dirty)
     return <uint64_t>(blocks * min(1.0, self.table_bytes / (needed + 1))) + 1
 
 
-cdef int examine(Refinement self, uint64_t first, uint64_t end) except -1 nogil:
+cdef int examine(ShardedRefinement self, uint64_t first, uint64_t end) except -1 nogil:
     """Have the keepers group the dirty states of a range of blocks."""
     cdef size_t word, place
     cdef uint32_t state
@@ -158,7 +161,7 @@ cdef int examine(Refinement self, uint64_t first, uint64_t end) except -1 nogil:
             if first <= self.block_of[state] < end:
                 self.signer.examined.push_back(state)
                 clear_bit(self.dirty.data(), state)
-        spend(self.post.heart, 16)
+        spend(self.messenger.timer, 16)
     self.signer.sign()
     for place in range(self.signer.examined.size()):
         self.signer.signatures.value(signature_at(self.signer, place))[0] += 1
@@ -172,7 +175,7 @@ cdef inline uint32_t signature_at(Signer signer, size_t place) noexcept nogil:
     return signer.signature_of[signer.examined[place]]
 
 
-cdef int move_states(Refinement self) except -1 nogil:
+cdef int move_states(ShardedRefinement self) except -1 nogil:
     cdef uint32_t state, entry
     cdef uint64_t answer
     cdef size_t place
@@ -186,19 +189,19 @@ cdef int move_states(Refinement self) except -1 nogil:
             self.block_of[state] = number_in(answer)
             set_bit(self.moved.data(), state)
             self.moves += 1
-    return spend(self.post.heart, self.signer.examined.size())
+    return spend(self.messenger.timer, self.signer.examined.size())
 
 
-cdef int mark_all(Refinement self) except -1 nogil:
+cdef int mark_all(ShardedRefinement self) except -1 nogil:
     cdef size_t word, states = self.block_of.size()
     for word in range(self.dirty.size()):
         self.dirty[word] = ~self.alone[word]
     self.dirty[states // 64] &= (1ULL << (states % 64)) - 1
-    self.dirty_count = self.post.exchange(states - self.lonely)
+    self.dirty_count = self.messenger.exchange(states - self.lonely)
     return 0
 
 
-cdef int mark_predecessors(Refinement self) except -1 nogil:
+cdef int mark_predecessors(ShardedRefinement self) except -1 nogil:
     cdef Array[uint32_t] wave
     cdef size_t word, count = 0
     cdef uint64_t bits
@@ -210,15 +213,17 @@ cdef int mark_predecessors(Refinement self) except -1 nogil:
             wave.push_back(<uint32_t>(64 * word + lowest_bit(bits)))
             bits &= bits - 1
     count = mark_back(self, wave, False) + self.rules.branching * wave.size()
-    while self.rules.branching and self.post.exchange(self.queue.size()):
+    while self.rules.branching and self.messenger.exchange(self.queue.size()):
         wave.swap(self.queue)
         self.queue.clear()
         count += mark_back(self, wave, True)
-    self.dirty_count = self.post.exchange(count)
+    self.dirty_count = self.messenger.exchange(count)
     return 0
 
 
-cdef Py_ssize_t mark_back(Refinement self, Array[uint32_t]& states, bint inert) except -1 nogil:
+cdef Py_ssize_t mark_back(
+    ShardedRefinement self, Array[uint32_t]& states, bint inert
+) except -1 nogil:
     """Mark the sources of the steps, or inert steps, into these states; count the new ones."""
     cdef View offsets = self.predecessors.rows.offsets.view()
     cdef View steps = self.predecessors.rows.steps.view()
@@ -227,27 +232,27 @@ cdef Py_ssize_t mark_back(Refinement self, Array[uint32_t]& states, bint inert) 
     cdef bint more = True
     while more:
         sent = 0
-        while place < states.size() and sent < 4 * self.post.batch:
+        while place < states.size() and sent < 4 * self.messenger.batch:
             if place + 2 * AHEAD < states.size():
                 prefetch(offsets.address(states[place + 2 * AHEAD]))
                 prefetch(steps.address(offsets[states[place + AHEAD]]))
             start, end = offsets[states[place]], offsets[<size_t>states[place] + 1]
             for at in range(start, end):
-                outbox = &self.post.outboxes[shard_in(self.post, steps[at])]
+                outbox = &self.messenger.outboxes[shard_in(self.messenger, steps[at])]
                 if not inert:
                     outbox.put(target_of(steps[at]), 4)
-                elif label_in(self.post, steps[at]) == 0:
+                elif label_in(self.messenger, steps[at]) == 0:
                     outbox.put(target_of(steps[at]), 4)
                     outbox.put(self.block_of[states[place]], BLOCK_BYTES)
             sent, place = sent + 1 + end - start, place + 1
-        more = self.post.exchange(place < states.size()) > 0
-        for shard in range(self.post.size):
-            count += mark_arrivals(self, &self.post.inboxes[shard], inert)
-        spend(self.post.heart, sent)
+        more = self.messenger.exchange(place < states.size()) > 0
+        for shard in range(self.messenger.size):
+            count += mark_arrivals(self, &self.messenger.inboxes[shard], inert)
+        spend(self.messenger.timer, sent)
     return count
 
 
-cdef Py_ssize_t mark_arrivals(Refinement self, Inbox* inbox, bint inert) except -1 nogil:
+cdef Py_ssize_t mark_arrivals(ShardedRefinement self, Inbox* inbox, bint inert) except -1 nogil:
     cdef size_t count = 0
     cdef uint32_t state
     while inbox.left():

@@ -1,7 +1,7 @@
 from collections.abc import Collection, Sequence
 from typing import final
 
-from mcrl2_cleave.lts.shards.shard import Post, Shard
+from mcrl2_cleave.lts.shards.shard import Messenger, Shard
 from mcrl2_cleave.lts.system import Lts
 
 class ShardSearch:
@@ -31,7 +31,7 @@ class ProductSearch(ShardSearch):
 
     def __init__(
         self,
-        post: Post,
+        messenger: Messenger,
         components: Sequence[Lts],
         vectors: Sequence[tuple[int, Sequence[tuple[int, int]]]],
         escapes: Collection[int],

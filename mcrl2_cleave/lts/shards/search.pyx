@@ -8,13 +8,13 @@ answer with their numbers.
 
 cimport cython
 
-from mcrl2_cleave.lts.batch cimport BATCH_TRANSITIONS, Batch, Escape
-from mcrl2_cleave.lts.frontier cimport Rows
+from mcrl2_cleave.lts.composition.batch cimport BATCH_TRANSITIONS, Batch, EscapeStep
+from mcrl2_cleave.lts.search.frontier cimport Rows
 from mcrl2_cleave.lts.hashing cimport hash_words
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.shards.shard cimport Inbox, shard_in
 from mcrl2_cleave.lts.system cimport append_rows, label_of, sort_distinct
-from mcrl2_cleave.lts.vector_trie cimport VectorTrie
+from mcrl2_cleave.lts.composition.vector_trie cimport VectorTrie
 
 cdef enum:
     STATES_AT_ONCE = 1 << 12  # that are looked up together
@@ -24,11 +24,11 @@ cdef uint64_t STOP = 1ULL << 32
 
 
 cdef class ShardSearch:
-    cdef int begin(self, Post post, size_t width, bint keep) except -1:
+    cdef int begin(self, Messenger messenger, size_t width, bint keep) except -1:
         """The initial state is the one whose words are all zero."""
-        self.post, self.table = post, StateTable(width)
-        self.table.count = post.rank == 0
-        self.shard = Shard(post) if keep else None
+        self.messenger, self.table = messenger, StateTable(width)
+        self.table.count = messenger.rank == 0
+        self.shard = Shard(messenger) if keep else None
         return 0
 
     @property
@@ -40,13 +40,13 @@ cdef class ShardSearch:
         cdef uint64_t notes
         cdef size_t shard
         with nogil:
-            self.post.exchange(0)
-            self.table.make_room(0, 1, self.post.heart)
-            for shard in range(self.post.size):
-                while self.post.inboxes[shard].left():
+            self.messenger.exchange(0)
+            self.table.make_room(0, 1, self.messenger.timer)
+            for shard in range(self.messenger.size):
+                while self.messenger.inboxes[shard].left():
                     number_arrivals(self, shard, arrivals)
             self.expanded += self.ends.size()
-            notes = self.post.exchange(STOP * stop + (self.expanded < self.table.count))
+            notes = self.messenger.exchange(STOP * stop + (self.expanded < self.table.count))
             if self.shard is None:
                 self.transitions += self.steps.size()
             else:
@@ -58,7 +58,7 @@ cdef class ShardSearch:
 
 
 cdef int number_arrivals(ShardSearch self, size_t sender, Rows arrivals) except -1 nogil:
-    cdef Inbox* inbox = &self.post.inboxes[sender]
+    cdef Inbox* inbox = &self.messenger.inboxes[sender]
     cdef size_t at, width = self.table.index.width
     cdef size_t count = min(inbox.left() // (8 * width), <size_t>STATES_AT_ONCE)
     while arrivals.steps.size() < count:
@@ -69,12 +69,12 @@ cdef int number_arrivals(ShardSearch self, size_t sender, Rows arrivals) except 
         arrivals.steps[at] = 0
         arrivals.codes[at] = hash_words(0, arrivals.targets.data() + at * width, width)
     arrivals.count = count
-    self.table.make_room(count, 1, self.post.heart)
+    self.table.make_room(count, 1, self.messenger.timer)
     arrivals.look_up(self.table)
     arrivals.number_targets(self.table, count)
     for at in range(count if self.shard is not None else 0):
-        self.post.outboxes[sender].put(arrivals.steps[at], 4)
-    return spend(self.post.heart, 4 * count)
+        self.messenger.outboxes[sender].put(arrivals.steps[at], 4)
+    return spend(self.messenger.timer, 4 * count)
 
 
 cdef int keep_rows(ShardSearch self) except -1 nogil:
@@ -84,7 +84,9 @@ cdef int keep_rows(ShardSearch self) except -1 nogil:
     for row in range(self.ends.size()):
         first = kept
         for at in range(start, self.ends[row]):
-            steps[kept] = steps[at] + self.post.inboxes[shard_in(self.post, steps[at])].take(4)
+            steps[kept] = (
+                steps[at] + self.messenger.inboxes[shard_in(self.messenger, steps[at])].take(4)
+            )
             kept += 1
         start = self.ends[row]
         self.ends[row] = kept = first + sort_distinct(steps + first, kept - first)
@@ -98,23 +100,23 @@ cdef class ProductSearch(ShardSearch):
     cdef size_t stride  # how many states a batch should have
     cdef readonly set escaped
 
-    def __cinit__(self, Post post not None, components, vectors, escapes, bint keep):
+    def __cinit__(self, Messenger messenger not None, components, vectors, escapes, bint keep):
         cdef VectorTrie trie = VectorTrie(tuple(components), vectors, escapes)
-        post.check_label(max([result for result, _ in vectors], default=0))
-        self.begin(post, trie.width, keep)
+        messenger.check_label(max([result for result, _ in vectors], default=0))
+        self.begin(messenger, trie.width, keep)
         self.batch, self.stride, self.escaped = Batch(trie), 1, set()
         self.batch.for_shards = True
 
     def expand(self):
         cdef Batch batch = self.batch
-        cdef Escape escape
+        cdef EscapeStep escape
         while self.expanded + self.ends.size() < self.table.count and (
-            self.steps.size() + self.ends.size() < self.post.batch
+            self.steps.size() + self.ends.size() < self.messenger.batch
         ):
             with nogil:
                 batch.first = self.expanded + self.ends.size()
                 batch.stop = min(batch.first + self.stride, self.table.count)
-                batch.expand(self.table, self.post.heart)
+                batch.expand(self.table, self.messenger.timer)
                 send_batch(self, batch)
                 self.stride = BATCH_TRANSITIONS // (batch.count // batch.ends.size() + 1) + 1
             for escape in batch.escapes:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.lts.heartbeat cimport Heartbeat
+from mcrl2_cleave.lts.pulse_timer cimport PulseTimer
 from mcrl2_cleave.lts.system cimport Lts, Step, label_of
 
 
@@ -27,9 +27,9 @@ cdef enum:
 
 # The messages of one shard, an outbox and an inbox for each of the shards.
 @cython.final
-cdef class Post:
+cdef class Messenger:
     cdef object peers
-    cdef Heartbeat heart
+    cdef PulseTimer timer
     cdef readonly size_t rank
     cdef readonly size_t size
     cdef size_t shard_bits
@@ -50,20 +50,20 @@ cdef class Post:
 # target is a number within its shard, and that shard stands in the low bits of the label.
 @cython.final
 cdef class Shard:
-    cdef Post post
+    cdef Messenger messenger
     cdef Lts rows
 
     # The row of a state lists the sources of the steps into it. Labels other than tau become 1.
     cdef Shard reversed(self)
 
 
-cdef inline uint32_t tagged(Post post, uint64_t label, size_t shard) noexcept nogil:
-    return <uint32_t>(label << post.shard_bits | shard)
+cdef inline uint32_t tagged(Messenger messenger, uint64_t label, size_t shard) noexcept nogil:
+    return <uint32_t>(label << messenger.shard_bits | shard)
 
 
-cdef inline size_t shard_in(Post post, Step step) noexcept nogil:
-    return label_of(step) & ((1 << post.shard_bits) - 1)
+cdef inline size_t shard_in(Messenger messenger, Step step) noexcept nogil:
+    return label_of(step) & ((1 << messenger.shard_bits) - 1)
 
 
-cdef inline uint64_t label_in(Post post, Step step) noexcept nogil:
-    return label_of(step) >> post.shard_bits
+cdef inline uint64_t label_in(Messenger messenger, Step step) noexcept nogil:
+    return label_of(step) >> messenger.shard_bits

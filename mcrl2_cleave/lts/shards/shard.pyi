@@ -7,7 +7,7 @@ from mcrl2_cleave.lts.system import Lts
 MESSAGE_STEPS: int
 
 @final
-class Post:
+class Messenger:
     """The messages of one shard to and from the others."""
 
     def __init__(self, peers: Peers) -> None: ...

@@ -8,7 +8,7 @@ from libc.stdint cimport UINT32_MAX, UINT64_MAX
 from libc.string cimport memcpy
 
 from mcrl2_cleave.lts.arrays cimport Array, View
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.system cimport (
     Transition, append_rows, blank, sort_distinct, state_count, step_of, target_of
 )
@@ -23,9 +23,9 @@ cdef size_t LEAST_BATCHES_PER_PASS = 16
 
 
 @cython.final
-cdef class Post:
+cdef class Messenger:
     def __cinit__(self, peers):
-        self.peers, self.heart = peers, Heartbeat(peers.pulse)
+        self.peers, self.timer = peers, PulseTimer(peers.pulse)
         self.rank, self.size = peers.rank, peers.size
         self.shard_bits = (peers.size - 1).bit_length()
         self.batch = MESSAGE_STEPS * max(self.size, LEAST_MESSAGES_PER_BATCH)
@@ -58,7 +58,7 @@ cdef class Post:
         return 0
 
 
-cdef int deliver(Post self) except -1:
+cdef int deliver(Messenger self) except -1:
     cdef const unsigned char[::1] message
     cdef size_t shard
     self.received, messages = None, []
@@ -75,8 +75,8 @@ cdef int deliver(Post self) except -1:
 
 @cython.final
 cdef class Shard:
-    def __cinit__(self, Post post not None):
-        self.post, self.rows = post, blank()
+    def __cinit__(self, Messenger messenger not None):
+        self.messenger, self.rows = messenger, blank()
 
     @property
     def states(self):
@@ -93,12 +93,14 @@ cdef class Shard:
         steps = []
         for at in range(self.rows.offsets[state], self.rows.offsets[state + 1]):
             step = self.rows.steps[at]
-            steps.append((label_in(self.post, step), shard_in(self.post, step), target_of(step)))
+            steps.append(
+                (label_in(self.messenger, step), shard_in(self.messenger, step), target_of(step))
+            )
         return steps
 
     def relabelled(self, vector[uint32_t] images):
-        cdef Shard result = Shard(self.post)
-        cdef Post post = self.post
+        cdef Shard result = Shard(self.messenger)
+        cdef Messenger messenger = self.messenger
         cdef Array[Step] row
         cdef size_t state, at, count
         cdef uint32_t label
@@ -108,15 +110,17 @@ cdef class Shard:
                 row.clear()
                 for at in range(self.rows.offsets[state], self.rows.offsets[state + 1]):
                     step = self.rows.steps[at]
-                    label = tagged(post, images.at(label_in(post, step)), shard_in(post, step))
+                    label = tagged(
+                        messenger, images.at(label_in(messenger, step)), shard_in(messenger, step)
+                    )
                     row.push_back(step_of(label, target_of(step)))
                 count = sort_distinct(row.data(), row.size())
                 append_rows(result.rows, &count, 1, row.data())
-                spend(post.heart, 4 + count)
+                spend(messenger.timer, 4 + count)
         return result
 
     def export(self, size_t first, size_t words, vector[uint64_t] starts):
-        cdef Post post = self.post
+        cdef Messenger messenger = self.messenger
         cdef Array[uint64_t] out
         cdef size_t at, state = first
         cdef uint64_t target
@@ -125,29 +129,30 @@ cdef class Shard:
             while state < state_count(self.rows) and out.size() < words:
                 for at in range(self.rows.offsets[state], self.rows.offsets[state + 1]):
                     step = self.rows.steps[at]
-                    target = starts.at(shard_in(post, step)) + target_of(step)
-                    out.push_back(label_in(post, step) << TARGET_BITS | target)
+                    target = starts.at(shard_in(messenger, step)) + target_of(step)
+                    out.push_back(label_in(messenger, step) << TARGET_BITS | target)
                 out.push_back(UINT64_MAX)
                 state += 1
         return state, PyBytes_FromStringAndSize(<char*>out.data(), 8 * out.size())
 
     cdef Shard reversed(self):
         """Each pass sorts the steps into a range of the states, so that memory follows those."""
-        cdef Shard result = Shard(self.post)
-        cdef Post post = self.post
+        cdef Shard result = Shard(self.messenger)
+        cdef Messenger messenger = self.messenger
         cdef Array[Transition] arrivals
-        cdef size_t first = 0, span, most = 0, states = state_count(self.rows), steps
+        cdef size_t first = 0, span, per_pass, most = 0, states = state_count(self.rows), steps
         with nogil:
-            steps = post.exchange(self.rows.steps.size()) // post.size
-            post.exchange(states)
-            for span in post.notes:
+            steps = messenger.exchange(self.rows.steps.size()) // messenger.size
+            messenger.exchange(states)
+            for span in messenger.notes:
                 most = max(most, span)
-            span = most // (steps // max(most // 2, LEAST_BATCHES_PER_PASS * post.batch) + 1) + 1
+            per_pass = max(most // 2, LEAST_BATCHES_PER_PASS * messenger.batch)
+            span = most // (steps // per_pass + 1) + 1
             while first < most:
                 arrivals.clear()
                 send_steps_into(self, first, span, arrivals)
                 if first < states:
-                    append_sorted(result.rows, min(span, states - first), arrivals, post.heart)
+                    append_sorted(result.rows, min(span, states - first), arrivals, messenger.timer)
                 first += span
         return result
 
@@ -164,29 +169,31 @@ cdef int send_steps_into(
     cdef bint more = True
     while more:
         sent = 0
-        while at < end and sent < self.post.batch:
+        while at < end and sent < self.messenger.batch:
             if <size_t>target_of(steps[at]) - first < span:
                 while offsets[state + 1] <= at:
                     state += 1
-                outbox = &self.post.outboxes[shard_in(self.post, steps[at])]
+                outbox = &self.messenger.outboxes[shard_in(self.messenger, steps[at])]
                 outbox.put(<uint64_t>state << 32 | (target_of(steps[at]) - first), 8)
-                outbox.put(label_in(self.post, steps[at]) != 0, 1)
+                outbox.put(label_in(self.messenger, steps[at]) != 0, 1)
                 sent += 1
             at += 1
-            spend(self.post.heart, 1)
-        more = self.post.exchange(at < end) > 0
-        for shard in range(self.post.size):
-            inbox = &self.post.inboxes[shard]
+            spend(self.messenger.timer, 1)
+        more = self.messenger.exchange(at < end) > 0
+        for shard in range(self.messenger.size):
+            inbox = &self.messenger.inboxes[shard]
             while inbox.left():
                 ends = inbox.take(8)
                 arrivals.push_back(
-                    Transition(<uint32_t>ends, tagged(self.post, inbox.take(1), shard), ends >> 32)
+                    Transition(
+                        <uint32_t>ends, tagged(self.messenger, inbox.take(1), shard), ends >> 32
+                    )
                 )
     return 0
 
 
 cdef int append_sorted(
-    Lts rows, size_t count, Array[Transition]& transitions, Heartbeat heart
+    Lts rows, size_t count, Array[Transition]& transitions, PulseTimer timer
 ) except -1 nogil:
     """Append so many rows. The steps within a row stay in any order."""
     cdef Array[size_t] ends
@@ -202,7 +209,7 @@ cdef int append_sorted(
     for transition in transitions:
         steps[ends[transition.source]] = step_of(transition.label, transition.target)
         ends[transition.source] += 1
-        spend(heart, 2)
+        spend(timer, 2)
     return append_rows(rows, ends.data(), count, steps.data())
 
 

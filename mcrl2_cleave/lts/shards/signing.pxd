@@ -3,8 +3,8 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from mcrl2_cleave.lts.arrays cimport Array
 from mcrl2_cleave.lts.hashing cimport hash_words
-from mcrl2_cleave.lts.rules cimport Rules
-from mcrl2_cleave.lts.shards.shard cimport Outbox, Post, Shard
+from mcrl2_cleave.lts.minimiser.rules cimport MatchingRules
+from mcrl2_cleave.lts.shards.shard cimport Outbox, Messenger, Shard
 
 
 cdef extern from "shards/signature_table.h" nogil:
@@ -30,10 +30,10 @@ cdef enum:
 
 @cython.final
 cdef class Signer:
-    cdef Post post
+    cdef Messenger messenger
     cdef Shard shard
     cdef Shard predecessors  # needed for a branching equivalence only
-    cdef Rules rules
+    cdef MatchingRules rules
     cdef const uint64_t* block_of
     cdef Array[uint32_t] examined  # ascending; with each state, all that reach it by inert steps
     cdef SignatureTable signatures

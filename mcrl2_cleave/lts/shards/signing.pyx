@@ -12,9 +12,9 @@ the own block.
 cimport cython
 
 from mcrl2_cleave.lts.arrays cimport View
-from mcrl2_cleave.lts.heartbeat cimport spend
+from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.machine cimport prefetch
-from mcrl2_cleave.lts.rules cimport is_strong
+from mcrl2_cleave.lts.minimiser.rules cimport is_strong
 from mcrl2_cleave.lts.shards.shard cimport TARGET_BITS, Inbox, label_in, shard_in
 from mcrl2_cleave.lts.system cimport Step, sort_distinct, state_count, target_of
 
@@ -22,7 +22,7 @@ from mcrl2_cleave.lts.system cimport Step, sort_distinct, state_count, target_of
 @cython.final
 cdef class Signer:
     def __cinit__(self, Shard shard not None):
-        self.shard, self.post = shard, shard.post
+        self.shard, self.messenger = shard, shard.messenger
         self.signature_of.resize(state_count(shard.rows))
 
     cdef int sign(self) except -1 nogil:
@@ -40,10 +40,12 @@ cdef int sign_directly(Signer self) except -1 nogil:
     cdef bint more = True
     while more:
         stop = ask_for_blocks(self, place)
-        more = self.post.exchange(stop < self.examined.size()) > 0
-        for shard in range(self.post.size):
-            answer_with_blocks(self, &self.post.inboxes[shard], &self.post.outboxes[shard])
-        self.post.exchange(0)
+        more = self.messenger.exchange(stop < self.examined.size()) > 0
+        for shard in range(self.messenger.size):
+            answer_with_blocks(
+                self, &self.messenger.inboxes[shard], &self.messenger.outboxes[shard]
+            )
+        self.messenger.exchange(0)
         while place < stop:
             sign_states(self, place, min(place + STAGED, stop))
             place = min(place + STAGED, stop)
@@ -55,17 +57,17 @@ cdef Py_ssize_t ask_for_blocks(Signer self, size_t place) except -1 nogil:
     cdef const uint32_t* states = self.examined.data()
     cdef size_t at, start, end, work = 0
     cdef Step step
-    while place < self.examined.size() and work < 4 * self.post.batch:
+    while place < self.examined.size() and work < 4 * self.messenger.batch:
         if place + 2 * AHEAD < self.examined.size():
             prefetch(offsets.address(states[place + 2 * AHEAD]))
             prefetch(steps.address(offsets[states[place + AHEAD]]))
         start, end = offsets[states[place]], offsets[<size_t>states[place] + 1]
         for at in range(start, end):
             step = steps[at]
-            self.post.outboxes[shard_in(self.post, step)].put(target_of(step), 4)
+            self.messenger.outboxes[shard_in(self.messenger, step)].put(target_of(step), 4)
         work += 1 + end - start
         place += 1
-    spend(self.post.heart, work)
+    spend(self.messenger.timer, work)
     return place
 
 
@@ -93,8 +95,8 @@ cdef int sign_states(Signer self, size_t first, size_t stop) except -1 nogil:
         signature[0] = self.block_of[states[place]]
         for at in range(start, end):
             step = steps[at]
-            signature[length] = label_in(self.post, step) << TARGET_BITS | (
-                self.post.inboxes[shard_in(self.post, step)].take(BLOCK_BYTES)
+            signature[length] = label_in(self.messenger, step) << TARGET_BITS | (
+                self.messenger.inboxes[shard_in(self.messenger, step)].take(BLOCK_BYTES)
             )
             length += signature[length] != signature[0] or not self.rules.branching
         if self.rules.branching:
@@ -104,7 +106,7 @@ cdef int sign_states(Signer self, size_t first, size_t stop) except -1 nogil:
     cdef const uint64_t* entries = self.signatures.intern_staged()
     for place in range(first, stop):
         self.signature_of[states[place]] = <uint32_t>entries[place - first]
-    return spend(self.post.heart, 8 * (stop - first))
+    return spend(self.messenger.timer, 8 * (stop - first))
 
 
 cdef int close_signatures(Signer self) except -1 nogil:
@@ -137,14 +139,14 @@ cdef int pass_back(Signer self, bint counting) except -1 nogil:
             self.queue.clear()
             place = 0
         sent = 0
-        while place < wave.size() and sent < self.post.batch:
+        while place < wave.size() and sent < self.messenger.batch:
             self.waiting[wave[place]] = 0
             sent += 1 + send_to_tau_predecessors(self, wave[place])
             place += 1
-        more = self.post.exchange(sent + self.queue.size()) > 0
-        for shard in range(self.post.size):
-            receive_from_successors(self, &self.post.inboxes[shard], counting)
-        spend(self.post.heart, sent)
+        more = self.messenger.exchange(sent + self.queue.size()) > 0
+        for shard in range(self.messenger.size):
+            receive_from_successors(self, &self.messenger.inboxes[shard], counting)
+        spend(self.messenger.timer, sent)
     return 0
 
 
@@ -156,8 +158,8 @@ cdef Py_ssize_t send_to_tau_predecessors(Signer self, size_t state) except -1 no
     cdef Step step
     for at in range(offsets[state], offsets[state + 1]):
         step = self.predecessors.rows.steps[at]
-        if label_in(self.post, step) == 0:
-            outbox = &self.post.outboxes[shard_in(self.post, step)]
+        if label_in(self.messenger, step) == 0:
+            outbox = &self.messenger.outboxes[shard_in(self.messenger, step)]
             outbox.put(target_of(step), 4)
             put_signature(outbox, signature, length)
             sent += length

@@ -237,7 +237,7 @@ def _spot_check(
     joint = side_by_side(list(processes.values())) if others else process
     exploration = BuiltinEngine(tolerant=True).begin(joint, pulse)
     effort = seconds * min(len(processes), _MOST_SPREADS)
-    exploration.advance(Budget(work=round(budgets.COMPONENT_WORK * effort)), pulse, roam=True)
+    exploration.advance(Budget(work=round(budgets.COMPONENT_WORK * effort)), pulse, diversify=True)
     spread = spread_of(exploration, effort)
     try:
         confirmed = spread.states[: spread.check(tools, seconds, pulse)]

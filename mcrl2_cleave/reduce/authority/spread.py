@@ -119,11 +119,11 @@ def as_written(spread: Spread, form: Form, knowledge: Knowledge) -> Spread:
     original = knowledge.folded.process
     if form.unfolding is None:
         return spread
-    from mcrl2_cleave.unfold.folding import Folder
+    from mcrl2_cleave.unfold.folding import StateFolder
 
     states: list[tuple[Valuation, set[Step]]] = []
     with suppress(UnsupportedError):
-        folded = Folder(original, form.unfolding, knowledge.run.watch.steady_pulse)
+        folded = StateFolder(original, form.unfolding, knowledge.run.watch.steady_pulse)
         for state, steps in spread.states:
             states.append((folded(state), {(label, folded(target)) for label, target in steps}))
     return Spread(original, states)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from typing import Literal, NamedTuple, cast
 
-from mcrl2_cleave.cleave.component import Component, Row, Signal, numbered
+from mcrl2_cleave.cleave.component import Component, ComponentAction, Row, numbered
 from mcrl2_cleave.cleave.invariant import Invariant
 from mcrl2_cleave.cleave.ranges import Ranges
-from mcrl2_cleave.cleave.separation import Cleave, Part
+from mcrl2_cleave.cleave.separation import Cleave, PlacedPiece
 from mcrl2_cleave.engines.interface import UNDEFINED
 from mcrl2_cleave.errors import BudgetExceededError
 from mcrl2_cleave.lps.signature import signature_of
 from mcrl2_cleave.lps.specification import Action, LinearProcess, MultiAction, ordered
 from mcrl2_cleave.lps.terms import Number, Term, Variable
-from mcrl2_cleave.lts.network import Network, Parts, Vector
+from mcrl2_cleave.lts.composition.network import Network, Parts, Vector
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce.close.join import JoinEntry, JoinRelation, Values, join, paced
@@ -212,7 +212,7 @@ class Interfaces:
         is_value = signature_of(self.cleave.process.data).is_value if separation.compared else bool
         return join(relations, separation.compared, is_value, most, self._pulse)
 
-    def _relation(self, part: Part, piece: int, stepping: bool) -> JoinRelation:
+    def _relation(self, part: PlacedPiece, piece: int, stepping: bool) -> JoinRelation:
         labels = self._labels[part.component]
         if stepping or not part.received:
             return JoinRelation(
@@ -241,7 +241,9 @@ class Interfaces:
                 target.setdefault(signal.number, []).append(entry)
         return labels
 
-    def _values(self, component: int, signal: Signal, arguments: tuple[Term, ...]) -> Values:
+    def _values(
+        self, component: int, signal: ComponentAction, arguments: tuple[Term, ...]
+    ) -> Values:
         if signal.kind == "offer":
             width = self.components[component].offer_widths[signal.number]
             return arguments or (None,) * width

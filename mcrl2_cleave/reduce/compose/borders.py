@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import islice
 
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.pulse import Pulse
 
 # The exposure of a large component is estimated from the states that it reaches first.

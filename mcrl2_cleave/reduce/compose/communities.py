@@ -12,7 +12,7 @@ from collections.abc import Collection
 from itertools import permutations
 from math import log1p
 
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce.compose.borders import Borders
 

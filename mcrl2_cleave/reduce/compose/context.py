@@ -9,8 +9,8 @@ from itertools import count
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.interface import Engine
+from mcrl2_cleave.lts.composition.network import TAU, GroupView, Network, Vector, view_of
 from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import TAU, Network, Vector, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.memo import Memo, MinimisedPart
@@ -49,7 +49,7 @@ class QuotientSettings(NamedTuple):
         return known.quotient
 
 
-def results_in(view: View) -> Iterator[tuple[int, int]]:
+def results_in(view: GroupView) -> Iterator[tuple[int, int]]:
     return ((result, label) for (result, _), label in view.contexts.items())
 
 
@@ -102,7 +102,7 @@ class Contexts:
             if not self._vectors_of[component]:
                 del self.components[component], self._vectors_of[component]
 
-    def replace(self, group: Collection[int], view: View, lts: Lts) -> int:
+    def replace(self, group: Collection[int], view: GroupView, lts: Lts) -> int:
         """Put a group's minimised product, labelled by its view, in the place of the group."""
         neighbours, component = self.neighbours(group), min(group)
         self._remove(self.vectors_of(group))
@@ -160,7 +160,7 @@ class Contexts:
             )
             self._minimal.add(component)
 
-    def _install(self, component: int, view: View, lts: Lts) -> None:
+    def _install(self, component: int, view: GroupView, lts: Lts) -> None:
         """Drop vectors that cannot fire and parts that constrain nothing; unite equal labels."""
         classes, idle = lts.label_classes(), lts.idle_labels()
         possible = {context: label for context, label in view.contexts.items() if label in classes}

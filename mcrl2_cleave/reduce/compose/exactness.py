@@ -11,8 +11,8 @@ from mcrl2_cleave.engines.interface import is_defined
 from mcrl2_cleave.errors import NoCutError
 from mcrl2_cleave.lps.operators import TRUE
 from mcrl2_cleave.lps.specification import MultiAction
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import Network
 from mcrl2_cleave.reduce.bound.invariants import BrokenInvariantError
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.close.interfaces import Escape, Outcome

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcrl2_cleave.engines.interface import Engine
+from mcrl2_cleave.lts.composition.network import GroupView, Network, view_of
 from mcrl2_cleave.lts.equivalence import Equivalence
-from mcrl2_cleave.lts.network import Network, View, view_of
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.context import Contexts, results_in
@@ -27,7 +27,7 @@ class GroupAttempt(NamedTuple):
     """What came of trying a group."""
 
     members: Members
-    view: View
+    view: GroupView
     product: Size
     quotient: Lts | None
     """None if the product outgrew its budget."""
@@ -79,7 +79,7 @@ def _sparing(watch: Watch) -> Pulse:
     return pulse
 
 
-def _labelled(group: Network, view: View) -> Network:
+def _labelled(group: Network, view: GroupView) -> Network:
     """The members are numbered afresh, since a merge elsewhere changes their numbers."""
     place = {component: i for i, component in enumerate(group.components)}
     vectors = [

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 from math import log
 from typing import NamedTuple
 
-from mcrl2_cleave.lts.network import TAU, Network, Vector
+from mcrl2_cleave.lts.composition.network import TAU, Network, Vector
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.communities import Communities, Community, partners_in
 from mcrl2_cleave.reduce.compose.context import Contexts

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import exp, log
 
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.compose.context import Contexts, QuotientSettings

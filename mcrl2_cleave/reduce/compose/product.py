@@ -7,8 +7,8 @@ from contextlib import closing
 from math import inf
 from typing import TYPE_CHECKING, Protocol
 
-from mcrl2_cleave.lts.network import Network
-from mcrl2_cleave.lts.product import Product
+from mcrl2_cleave.lts.composition.network import Network
+from mcrl2_cleave.lts.composition.product import Product
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.pace import Pace

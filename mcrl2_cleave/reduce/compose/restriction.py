@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from mcrl2_cleave.lts.network import TAU, Network, Parts
+from mcrl2_cleave.lts.composition.network import TAU, Network, Parts
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce import budgets

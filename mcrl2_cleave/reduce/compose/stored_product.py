@@ -9,7 +9,7 @@ from dataclasses import astuple
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from mcrl2_cleave.engines.store import RESULTS_REVISION, Store, key_of
-from mcrl2_cleave.lts.network import Network
+from mcrl2_cleave.lts.composition.network import Network
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.report import GroupReport, Size
 

@@ -81,16 +81,18 @@ class Sampler:
         """Enough to tell whether lps2lts is worth starting while the sample is taken."""
         if self.is_builtin and not self._taken:
             with self._run.watch.interlude("sampling"):
-                self.advance(Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), roam=True)
+                self.advance(
+                    Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), diversify=True
+                )
 
     def covers_at_once(self) -> bool:
         """Whether the built-in engine finds all that there is within the first sample."""
         if not self._taken:
             with self._run.watch.interlude("sampling"):
-                self._roam(1)
+                self._diversify(1)
         return self.is_builtin and self.exhausted
 
-    def advance(self, budget: Budget, *, roam: bool = False) -> None:
+    def advance(self, budget: Budget, *, diversify: bool = False) -> None:
         """On the built-in engine. It never gives way to another route, which might sample too."""
         assert self._run.builtin is not None
         pulse = self._run.watch.steady_pulse
@@ -100,7 +102,7 @@ class Sampler:
             exploration = self.exploration
             with self.pace.measuring(lambda: exploration.transitions):
                 exploration.switch(self.summands)
-                exploration.advance(budget, pulse, roam=roam)
+                exploration.advance(budget, pulse, diversify=diversify)
             self._estimate_backlog(exploration)
         except UnsupportedError as error:
             _log.debug("%s", error)
@@ -135,13 +137,15 @@ class Sampler:
         _log.debug("sampled %d states%s", sample.states, ", all" if sample.whole else "")
         self._taken.append(Census(self.process.parameters, sample))
 
-    def _roam(self, scale: int) -> None:
+    def _diversify(self, scale: int) -> None:
         states = budgets.SAMPLE_STATES * scale
         # Breadth first, the whole may have come far without showing many values.
         ahead = self.exploration.states if self.exploration and self._taken else 0
         states = max(states, ahead + states // 2)
         for stretch in range(scale if self.is_builtin else 0):
-            self.advance(Budget(states, budgets.SAMPLE_WORK, budgets.SAMPLE_SECONDS), roam=True)
+            self.advance(
+                Budget(states, budgets.SAMPLE_WORK, budgets.SAMPLE_SECONDS), diversify=True
+            )
             if self.refusal or (exploration := self.exploration) is None:
                 return
             if exploration.complete or exploration.states > states or stretch == scale - 1:
@@ -149,7 +153,7 @@ class Sampler:
             self._run.watch.pulse(exploration.states, exploration.transitions)
 
     def _take(self, scale: int) -> None:
-        self._roam(scale)
+        self._diversify(scale)
         if self.refusal is not None and self._run.tools is None:
             raise self.refusal
         if not self.is_builtin and (tools := self._run.tools) is not None:

@@ -11,18 +11,18 @@ from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable
 from mcrl2_cleave.lps.traversal import fold, free_in
 from mcrl2_cleave.unfold.effort import LONG_ATTEMPT, TooHardError
 from mcrl2_cleave.unfold.partial.residuals import Residuals
-from mcrl2_cleave.unfold.partial.rules import Rules, UndecidedError
+from mcrl2_cleave.unfold.partial.rules import UndecidedError, UserRules
 from mcrl2_cleave.unfold.partial.steps import Steps
 
 # Files, and mCRL2's rewriter, see a term as a tree, however much of it is shared.
 _LARGEST_BODY = 20_000
 
 
-class Calls:
+class CallInliner:
     def __init__(
         self,
         residuals: Residuals,
-        rules: Rules,
+        rules: UserRules,
         evaluate: Callable[[Term, Mapping[Variable, Term]], Steps],
     ) -> None:
         self._residuals = residuals

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Sequence
 from mcrl2_cleave.lps.operators import FALSE, TRUE, list_of, negation, operands
 from mcrl2_cleave.lps.sorts import BOOL, ContainerSort, FunctionSort, Sort
 from mcrl2_cleave.lps.terms import Apply, Symbol, Term, Variable
-from mcrl2_cleave.unfold.ground import Ground, Kind, is_tabular
-from mcrl2_cleave.unfold.ranges import Ranges
-from mcrl2_cleave.unfold.tables import Table, Tables
+from mcrl2_cleave.unfold.ground import GroundTerms, SymbolKind, is_tabular
+from mcrl2_cleave.unfold.ranges import ProvenRanges
+from mcrl2_cleave.unfold.tables import PointTable, PointTables
 
 
 class Residuals:
@@ -22,7 +22,12 @@ class Residuals:
     """
 
     def __init__(
-        self, ground: Ground, tables: Tables, ranges: Ranges, leaves: set[Variable], patient: bool
+        self,
+        ground: GroundTerms,
+        tables: PointTables,
+        ranges: ProvenRanges,
+        leaves: set[Variable],
+        patient: bool,
     ) -> None:
         self.ground = ground
         self.tables = tables
@@ -139,7 +144,7 @@ class Residuals:
         fields = zip(left.arguments, right.arguments, strict=True)
         return Apply(left.head, tuple([self.choose(test, *pair) for pair in fields]))
 
-    def table(self, model: Table, entries: dict[Term, Term]) -> Term | None:
+    def table(self, model: PointTable, entries: dict[Term, Term]) -> Term | None:
         """A table over the model's base, if a function would give back just these images."""
         tables, sort = self.tables, model.sort
         if isinstance(sort, FunctionSort) and not self.ground.signature.is_canonical(sort.codomain):
@@ -178,7 +183,7 @@ class Residuals:
         if not names or "" in names or len(set(names)) < len(names):
             return None
         fields = tuple(self.ground.call(*field, term) for field in alternatives[0].projections)
-        usual = all(self.ground.kind(field.head) is Kind.SELECTOR for field in fields)
+        usual = all(self.ground.kind(field.head) is SymbolKind.SELECTOR for field in fields)
         if not usual or not self.ranges.is_defined(term):
             return None
         return Apply(signature.constructors(term.sort)[0], fields)

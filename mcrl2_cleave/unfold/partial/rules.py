@@ -12,7 +12,7 @@ from mcrl2_cleave.lps.sorts import NUMERIC, FunctionSort
 from mcrl2_cleave.lps.specification import Equation
 from mcrl2_cleave.lps.terms import Apply, Binder, Symbol, Term, Variable
 from mcrl2_cleave.lps.traversal import subterms
-from mcrl2_cleave.unfold.ground import Ground, Kind, is_tabular
+from mcrl2_cleave.unfold.ground import GroundTerms, SymbolKind, is_tabular
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 
 
@@ -29,8 +29,8 @@ class Match(NamedTuple):
     values: dict[Variable, Term]
 
 
-class Rules:
-    def __init__(self, ground: Ground) -> None:
+class UserRules:
+    def __init__(self, ground: GroundTerms) -> None:
         self._ground = ground
         self._equations: dict[tuple[Term, int], list[Equation]] = {}
         self._inlinable: dict[tuple[Term, int], bool] = {}
@@ -72,7 +72,7 @@ class Rules:
         head = term.head
         if head not in self._picks:
             signature, picks = self._ground.signature, {}
-            if self._ground.kind(head) is Kind.MAPPING and not self.of(head):
+            if self._ground.kind(head) is SymbolKind.MAPPING and not self.of(head):
                 picks = picks_of(self.of(term), signature)
             self._picks[head] = {self._ground.normal(key): i for key, i in picks.items()}
         return self._picks[head]
@@ -110,7 +110,7 @@ class Rules:
             return False
         symbol, depth = self._key(term)
         rewritten = any((symbol, fewer) in self._equations for fewer in range(depth + 1))
-        return self._ground.kind(symbol) is Kind.MAPPING and not rewritten
+        return self._ground.kind(symbol) is SymbolKind.MAPPING and not rewritten
 
     def _is_same_root(self, pattern: Term, term: Term) -> bool:
         return self._is_inert(term) and self._key(pattern) == self._key(term)
@@ -135,7 +135,9 @@ class Rules:
             return residuals.equal(term, ground.spell(value, sort))
         # A pattern such as `if(c, x, y)` fits only undefined terms.
         kind = ground.kind(head_of(pattern))
-        may_fit = kind is not Kind.MAPPING if sort in NUMERIC else kind is Kind.CONSTRUCTOR
+        may_fit = (
+            kind is not SymbolKind.MAPPING if sort in NUMERIC else kind is SymbolKind.CONSTRUCTOR
+        )
         return None if may_fit and ground.standard_name(pattern) != "if" else FALSE
 
 

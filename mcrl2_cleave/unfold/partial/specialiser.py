@@ -10,21 +10,21 @@ from mcrl2_cleave.lps.operators import FALSE, TRUE, negation
 from mcrl2_cleave.lps.sorts import BOOL
 from mcrl2_cleave.lps.terms import Apply, Binder, Term, Variable, Where
 from mcrl2_cleave.lps.traversal import substitute
-from mcrl2_cleave.unfold.domains import Domains
-from mcrl2_cleave.unfold.ground import Kind
-from mcrl2_cleave.unfold.partial.calls import Calls
+from mcrl2_cleave.unfold.domains import BinderDomains
+from mcrl2_cleave.unfold.ground import SymbolKind
+from mcrl2_cleave.unfold.partial.calls import CallInliner
 from mcrl2_cleave.unfold.partial.residuals import Residuals
-from mcrl2_cleave.unfold.partial.rules import Rules, UndecidedError
+from mcrl2_cleave.unfold.partial.rules import UndecidedError, UserRules
 from mcrl2_cleave.unfold.partial.standard import evaluate_standard, select
 from mcrl2_cleave.unfold.partial.steps import Steps, finish
-from mcrl2_cleave.unfold.tables import Table
+from mcrl2_cleave.unfold.tables import PointTable
 
 # The value of the first operand at which the second does not matter, and the result then.
 _DECISIVE = {"&&": (FALSE, FALSE), "||": (TRUE, TRUE), "=>": (FALSE, TRUE)}
 _BRANCHES: dict[Term, int] = {TRUE: 1, FALSE: 2}
 
 
-class Scope:
+class Substitution:
     """Evaluated terms for some variables; the others stand for themselves."""
 
     __slots__ = ("in_equation", "results", "values")
@@ -34,23 +34,25 @@ class Scope:
         self.in_equation = in_equation
         self.results: dict[Term, Term] = {}
 
-    def extended(self, values: Mapping[Variable, Term]) -> Scope:
-        return Scope({**self.values, **values}, self.in_equation)
+    def extended(self, values: Mapping[Variable, Term]) -> Substitution:
+        return Substitution({**self.values, **values}, self.in_equation)
 
 
 class Specialiser:
     """Each result has the same normal form as its term, for all values within the ranges."""
 
-    def __init__(self, residuals: Residuals, rules: Rules, domains: Domains) -> None:
+    def __init__(self, residuals: Residuals, rules: UserRules, domains: BinderDomains) -> None:
         self.residuals = residuals
         self._ground = residuals.ground
         self._rules = rules
         self._domains = domains
-        self._calls = Calls(residuals, rules, lambda t, values: self._steps(t, Scope(values, True)))
-        self._unscoped = Scope({})
+        self._calls = CallInliner(
+            residuals, rules, lambda t, values: self._steps(t, Substitution(values, True))
+        )
+        self._unscoped = Substitution({})
         self._stand_ins = count()
 
-    def evaluate(self, term: Term, scope: Scope) -> Term:
+    def evaluate(self, term: Term, scope: Substitution) -> Term:
         return self._at_hand(term, scope) or finish(self._steps(term, scope))
 
     def selector(self, term: Term) -> Term | None:
@@ -60,7 +62,7 @@ class Specialiser:
         selects = self._ground.standard_name(term) == "if" or self._rules.picks(term)
         return term.arguments[0] if selects else None
 
-    def _at_hand(self, term: Term, scope: Scope) -> Term | None:
+    def _at_hand(self, term: Term, scope: Substitution) -> Term | None:
         if type(term) is Variable:
             return scope.values.get(term, term)
         if not term.free:
@@ -69,7 +71,7 @@ class Specialiser:
             scope = self._unscoped
         return scope.results.get(term)
 
-    def _steps(self, term: Term, scope: Scope) -> Steps:
+    def _steps(self, term: Term, scope: Substitution) -> Steps:
         if result := self._at_hand(term, scope):
             return result
         if scope.values.keys().isdisjoint(term.free):
@@ -92,7 +94,7 @@ class Specialiser:
         self._unscoped.results.setdefault(result, result)
         return result
 
-    def _application(self, term: Apply, scope: Scope) -> Steps:
+    def _application(self, term: Apply, scope: Substitution) -> Steps:
         name, (first, *rest) = self._ground.standard_name(term), term.arguments
         first = self._at_hand(first, scope) or (yield self._steps(first, scope))
         if name in _DECISIVE and first is _DECISIVE[name][0]:
@@ -123,15 +125,15 @@ class Specialiser:
     def _apply(self, head: Term, arguments: tuple[Term, ...]) -> Steps:
         residuals, ground, term = self.residuals, self._ground, Apply(head, arguments)
         kind = ground.kind(head)
-        if kind is Kind.CONSTRUCTOR:
+        if kind is SymbolKind.CONSTRUCTOR:
             return term
         if not term.free:
             return ground.apply(term)
-        if kind is Kind.STANDARD:
+        if kind is SymbolKind.STANDARD:
             return evaluate_standard(residuals, term)
-        if kind is Kind.SELECTOR:
+        if kind is SymbolKind.SELECTOR:
             return select(residuals, term)
-        if isinstance(head, Table):
+        if isinstance(head, PointTable):
             return (yield from self._look_up(head, term))
         if isinstance(head, Binder):
             return (yield self._calls.beta(head, term))
@@ -139,7 +141,7 @@ class Specialiser:
             return self._selection(term)
         return (yield self._calls.inline(term))
 
-    def _look_up(self, table: Table, term: Apply) -> Steps:
+    def _look_up(self, table: PointTable, term: Apply) -> Steps:
         residuals, (index,) = self.residuals, term.arguments
         if residuals.tables.is_point(index):
             return table.entries.get(index) or residuals.tables.default(table.base, index)
@@ -158,7 +160,7 @@ class Specialiser:
                 return chain
         return residuals.waiting(term, selector.free - residuals.leaves)
 
-    def _binder(self, binder: Binder, scope: Scope) -> Steps:
+    def _binder(self, binder: Binder, scope: Substitution) -> Steps:
         residuals, plain = self.residuals, self.residuals.tables.plain
         self._ground.effort.spend(50)
         if (simpler := without_one_point(binder)) is not binder:
@@ -174,7 +176,7 @@ class Specialiser:
             return residuals.waiting(whole, whole.free - residuals.leaves)
         return expanded
 
-    def _expand(self, binder: Binder, scope: Scope) -> Steps:
+    def _expand(self, binder: Binder, scope: Substitution) -> Steps:
         """A quantifier as the junction of its instances, or else the quantifier itself."""
         exists = binder.kind == "exists"
         stand_ins = {v: Variable(f"@{next(self._stand_ins)}", v.sort) for v in binder.variables}
@@ -183,7 +185,7 @@ class Specialiser:
             values = self._domains.of(stand_in, TRUE, True)
             if values is None:
                 body = body or (
-                    yield self._steps(binder.body, Scope({**scope.values, **stand_ins}))
+                    yield self._steps(binder.body, Substitution({**scope.values, **stand_ins}))
                 )
                 values = self._domains.of(stand_in, body if exists else negation(body), True)
             if values is not None:

@@ -10,7 +10,7 @@ from mcrl2_cleave.lps.sorts import BOOL, NAT, ContainerSort, FunctionSort
 from mcrl2_cleave.lps.terms import Apply, Number, Symbol, Term
 from mcrl2_cleave.unfold.ground import is_tabular
 from mcrl2_cleave.unfold.partial.residuals import Residuals
-from mcrl2_cleave.unfold.tables import STABLE_UPDATE, UPDATE, Table
+from mcrl2_cleave.unfold.tables import STABLE_UPDATE, UPDATE, PointTable
 
 
 def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
@@ -91,7 +91,7 @@ _LIST_OPERATIONS: dict[str, Callable[[Residuals, Apply, list[Term]], Term | None
 }
 
 
-def _written(residuals: Residuals, table: Table, index: Term, image: Term) -> Term | None:
+def _written(residuals: Residuals, table: PointTable, index: Term, image: Term) -> Term | None:
     """The table with another image at one index."""
     tables, entries = residuals.tables, table.entries
     if tables.is_point(index):
@@ -114,7 +114,7 @@ def _update(residuals: Residuals, term: Apply) -> Term | None:
 
 def _contains(residuals: Residuals, term: Apply) -> Term | None:
     tables, (index, members) = residuals.tables, term.arguments
-    if not isinstance(members, Table):
+    if not isinstance(members, PointTable):
         return None
     if tables.is_point(index):
         return members.entries.get(index) or tables.default(members.base, index)
@@ -130,7 +130,7 @@ def _insert(residuals: Residuals, term: Apply) -> Term | None:
     return _written(residuals, table, index, TRUE) or residuals.waiting(term, index.free)
 
 
-def _toggled(residuals: Residuals, base: Term, table: Table) -> dict[Term, Term] | None:
+def _toggled(residuals: Residuals, base: Term, table: PointTable) -> dict[Term, Term] | None:
     """Turns where a set differs from its base into what is in it, and back."""
     tables = residuals.tables
     if base.free or not all(tables.decides(base, point) for point in table.points):
@@ -141,11 +141,11 @@ def _toggled(residuals: Residuals, base: Term, table: Table) -> dict[Term, Term]
     }
 
 
-def _with_exceptions(residuals: Residuals, base: Term, listed: Term) -> Table | None:
+def _with_exceptions(residuals: Residuals, base: Term, listed: Term) -> PointTable | None:
     table = residuals.tables.of(listed)
     if not table or (entries := _toggled(residuals, base, table)) is None:
         return None
-    return Table(table.sort, base, table.points, tuple(entries.values()))
+    return PointTable(table.sort, base, table.points, tuple(entries.values()))
 
 
 def _widen(residuals: Residuals, term: Apply) -> Term | None:
@@ -184,7 +184,7 @@ def _combine(residuals: Residuals, term: Apply) -> Term | None:
     images = [
         join(left, negation(right) if name == "-" else right) for left, right in pairs.values()
     ]
-    table = Table(term.sort, base, tuple(pairs), tuple(images))
+    table = PointTable(term.sort, base, tuple(pairs), tuple(images))
     if not inner:
         return tables.make(term.sort, base, table.entries)
     exceptions = _toggled(residuals, base, table)
@@ -196,7 +196,7 @@ def _combine(residuals: Residuals, term: Apply) -> Term | None:
 
 
 def _size(residuals: Residuals, term: Apply) -> Term | None:
-    if not isinstance(table := term.arguments[0], Table):
+    if not isinstance(table := term.arguments[0], PointTable):
         return None
     counts = [residuals.choose(image, Number(1, NAT), Number(0, NAT)) for image in table.images]
     return reduce(lambda total, count: residuals.call("+", NAT, total, count), counts)

@@ -158,9 +158,9 @@ def test_the_pulse_can_stop_a_search():
     assert stop.value.args[0] > 0
 
 
-def begun(text, budget=UNLIMITED, roam=True):
+def begun(text, budget=UNLIMITED, diversify=True):
     exploration = BuiltinEngine().begin(process(text))
-    exploration.advance(budget, no_pulse, roam=roam)
+    exploration.advance(budget, no_pulse, diversify=diversify)
     return exploration
 
 
@@ -174,7 +174,7 @@ def states_of(exploration):
 @pytest.mark.parametrize("budget", [Budget(work=300), Budget(work=1), Budget(seconds=0.001)])
 def test_an_exploration_resumes_in_either_order_and_expands_no_state_twice(budget):
     exploration, turn = BuiltinEngine().begin(process(GRID)), 0
-    while not exploration.advance(budget, no_pulse, roam=turn % 3 == 0):
+    while not exploration.advance(budget, no_pulse, diversify=turn % 3 == 0):
         turn += 1
     states, space = states_of(exploration), exploration.space()
     assert sorted(states) == [(x, y) for x in range(100) for y in range(300)]
@@ -204,8 +204,8 @@ def test_a_sample_skips_undefined_conditions():
 
 
 @pytest.mark.parametrize("roam", [False, True])
-def test_traces_lead_to_deadlocks_and_labels(roam):
-    exploration = begun(GRID, roam=roam)
+def test_traces_lead_to_deadlocks_and_labels(diversify):
+    exploration = begun(GRID, diversify=diversify)
     assert [value.value for value in exploration.valuation(exploration.deadlock)] == [99, 299]
     assert exploration.steps(exploration.deadlock) == []
     path = exploration.path_to(exploration.deadlock)

@@ -12,8 +12,8 @@ init P(0, 0);
 
 def test_the_part_explored_so_far_marks_the_states_that_wait():
     exploration = BuiltinEngine().begin(read_specification(GRID, "grid"))
-    for states, roam in ((10, False), (40, True), (60, False)):
-        exploration.advance(Budget(states), no_pulse, roam=roam)
+    for states, diversify in ((10, False), (40, True), (60, False)):
+        exploration.advance(Budget(states), no_pulse, diversify=diversify)
         lts, labels = exploration.explored()
         rows = {state: exploration.steps(state) for state in range(exploration.states)}
         assert None in rows.values()

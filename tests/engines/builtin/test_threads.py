@@ -54,7 +54,7 @@ def test_a_bound_on_the_states_stops_at_the_same_one():
 def test_threads_sweep_past_the_states_that_roaming_has_expanded():
     def mixed(threads):
         exploration = BuiltinEngine(threads=threads).begin(process(PLAIN))
-        exploration.advance(Budget(states=20_000), no_pulse, roam=True)
+        exploration.advance(Budget(states=20_000), no_pulse, diversify=True)
         assert exploration.advance(UNLIMITED, no_pulse)
         return outcome(exploration)
 

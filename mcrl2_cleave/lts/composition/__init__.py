@@ -1,0 +1,1 @@
+"""The product of a network of transition systems."""

@@ -1,0 +1,1 @@
+"""Quotients modulo strong, branching and sharp bisimilarity."""

@@ -1,0 +1,1 @@
+"""The threaded breadth-first search that the product and the built-in engine share."""

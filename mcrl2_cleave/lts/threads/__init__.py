@@ -1,0 +1,1 @@
+"""Running compiled loops side by side."""

@@ -135,7 +135,7 @@ cdef class Classes:
         cdef Array[uint32_t] block_of
         cdef size_t state
         block_of.swap(self.block_of)
-        self.system = contract_cycles(
+        self.system = contract(
             self.system, block_of.data(), self.task.rules.divergence, numbers,
             self.task.threads, self.timer,
         )

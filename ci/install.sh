@@ -32,4 +32,5 @@ mcrl2-cleave reduce --verify --no-fallback abp.lps abp.lts
 mcrl2-cleave --verify --partition control-flow --out-dir out <abp.lps
 
 cd "$work/source"
-python -m pip install --quiet --no-build-isolation --editable ".[test,cluster,lint]"
+# Most modules of these packages are never imported, so Python compiles them as needed.
+python -m pip install --quiet --no-compile --no-build-isolation --editable ".[test,cluster,lint]"

@@ -3,10 +3,14 @@
 set -uo pipefail
 work=$1
 
+# mypy takes longest, and uses one core.
+mypy --cache-dir "$work/mypy" >"$work/mypy.txt" 2>&1 &
+types=$!
+
 status=0
 ruff check --no-cache . || status=1
 ruff format --no-cache --check . || status=1
-mypy --cache-dir "$work/mypy" || status=1
+find mcrl2_cleave -name '*.p[xy][dx]' -exec cython-lint {} + || status=1
 
 # import-linter reads only Python, so in a copy each Cython module is reduced to its imports.
 mkdir -p "$work/layers"
@@ -17,4 +21,7 @@ find mcrl2_cleave -name '*.pyx' | while read -r module; do
         "${module%.pyx}".p[xy][dx] >"${module%.pyx}.py"
 done
 lint-imports --no-cache --no-logo || status=1
+
+wait $types || status=1
+cat "$work/mypy.txt"
 exit $status

@@ -11,7 +11,7 @@ from mcrl2_cleave.check.plan import ReductionPlan
 from mcrl2_cleave.engines.builtin.exploration import Exploration
 from mcrl2_cleave.errors import LimitError
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.authority.spread import allowance, spread_of_whole
+from mcrl2_cleave.reduce.authority.spot_check import allowance, spread_of_whole
 from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
 from mcrl2_cleave.reduce.report import Size
 from mcrl2_cleave.solve.partial import subspace
@@ -26,6 +26,8 @@ _MOST_STATES_PICKED_OUT = 50_000
 
 
 class EarlyAnswer(NamedTuple):
+    """A property that the explored part of the state space already settles."""
+
     plan: ReductionPlan
     solution: Solution
     """On the states that its proof needs, unless those are many."""
@@ -47,11 +49,11 @@ class EarlyStopping:
         if exploration.complete:
             return
         for plan in self._open_plans():
-            spot, grounding = plan.property.spot, plan.grounding
+            find_refutation, grounding = plan.property.find_refutation, plan.grounding
             if (
-                spot
+                find_refutation
                 and isinstance(grounding, Grounding)
-                and (path := spot(exploration)) is not None
+                and (path := find_refutation(exploration)) is not None
             ):
                 states = [0, *(target for _, target in path)]
                 yield from self._on_states(plan, grounding, states, exploration)
@@ -67,7 +69,7 @@ class EarlyStopping:
         credit = _FIRST_SECONDS + _SHARE * self._watch.seconds - self._spent
         if exploration.transitions < 2 * self._transitions_seen or credit < 2 * self._last_cost:
             return []
-        plans = [plan for plan in self._open_plans() if plan.property.spot is None]
+        plans = [plan for plan in self._open_plans() if plan.property.find_refutation is None]
         if not plans or self._watch.memory_limit.load() > _MOST_LOAD:
             return []
         started, found, finished = monotonic(), [], True
@@ -108,7 +110,7 @@ class EarlyStopping:
             folded = exploration is knowledge.folded.sampler.exploration
             form, seconds = knowledge.folded if folded else knowledge.unfolded(), allowance(run)
             assert form is not None
-            with self._watch.interlude("checking the states that settle a property"):
+            with self._watch.substage("checking the states that settle a property"):
                 spread = spread_of_whole(form, knowledge, seconds, states)
                 if not spread.check(run.tools, seconds, self._watch.pulse):
                     _log.warning("%s: lps2lts could not check any state of the proof", plan.name)

@@ -31,7 +31,7 @@ from mcrl2_cleave.solve.game import has_deadlock
 _MOST_STATES_DRAWN, _MOST_TRANSITIONS_DRAWN = 30, 80
 
 Reducer = Callable[[PreparedModel, Goal], Reduction]
-Lookout = Callable[[Exploration], None]
+GrowthListener = Callable[[Exploration], None]
 
 
 class ReducedModel(NamedTuple):
@@ -70,14 +70,14 @@ class CheckedModel:
     def prepare(self, process: LinearProcess) -> PreparedModel:
         return prepare(process, self._cut, self._run, self._registry)
 
-    def reduced(self, plan: ReductionPlan, lookout: Lookout | None) -> ReducedModel:
+    def reduced(self, plan: ReductionPlan, on_growth: GrowthListener | None) -> ReducedModel:
         """Modulo an equivalence that preserves the plan's property."""
         if plan.key not in self._reduced:
-            self._reduced[plan.key] = self._reduce(plan, lookout)
+            self._reduced[plan.key] = self._reduce(plan, on_growth)
         space, observer, facts = self._reduced[plan.key]
         if plan.adequacy.assumes_progress and has_deadlock(space.lts):
             plan.allow_for_deadlocks()
-            return self.reduced(plan, lookout)
+            return self.reduced(plan, on_growth)
         facts = replace(facts, name=plan.name, reason=plan.adequacy.reason)
         return ReducedModel(space, observer, facts)
 
@@ -89,12 +89,12 @@ class CheckedModel:
         assert reduction.space is not None
         return reduction.space, len(reduction.components)
 
-    def _reduce(self, plan: ReductionPlan, lookout: Lookout | None) -> ReducedModel:
+    def _reduce(self, plan: ReductionPlan, on_growth: GrowthListener | None) -> ReducedModel:
         observer, equivalence = plan.observer(), plan.adequacy.equivalence
         if (prepared := self.prepared_for(plan)) is None:
             space, components = self._minimised(observer, equivalence), 0
         else:
-            goal = Goal(equivalence, lookout=lookout)
+            goal = Goal(equivalence, on_growth=on_growth)
             space, components = self.reduce_process(prepared, observer, goal)
         strong = observer.kept(strong=True)
         if strong and self._run.minimiser.name != "builtin":

@@ -17,7 +17,7 @@ from mcrl2_cleave.engines.toolset.solving import ModelCheckingProblem, ToolsetSo
 from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.authority.spread import allowance
+from mcrl2_cleave.reduce.authority.spot_check import allowance
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.solve.partial import with_dead_ends

@@ -41,6 +41,8 @@ class Question(NamedTuple):
 
 
 class Property(NamedTuple):
+    """A question with its formula, read against the declarations of one model."""
+
     question: Question
     formula: Formula | None
     """None if only the toolset can read it."""
@@ -49,7 +51,7 @@ class Property(NamedTuple):
     text: str | None = None
     """The formula as the toolset gets it."""
     places: Mapping[Formula, list[Place]] = {}
-    spot: Callable[[Exploration], list[tuple[int, int]] | None] | None = None
+    find_refutation: Callable[[Exploration], list[tuple[int, int]] | None] | None = None
     """Finds a refuting path at no cost, among the steps that an exploration has met so far."""
 
     @property
@@ -79,13 +81,17 @@ def posed(
         return _from_file(question, question.file, model, solver, pulse)
     if not question.actions:
         text = "[true*]<true>true"
-        return Property(question, deadlock_freedom(), model.data, text, spot=_path_to_deadlock)
+        return Property(
+            question, deadlock_freedom(), model.data, text, find_refutation=_path_to_deadlock
+        )
     known = list(dict.fromkeys(label.name for label in model.action_labels))
     for name in question.actions:
         if name not in known:
             raise InputError(_NO_TAU) if name == "tau" else unknown("action", name, known)
     names = frozenset(question.actions)
-    return Property(question, absence(names), model.data, spot=partial(_path_to_any, names))
+    return Property(
+        question, absence(names), model.data, find_refutation=partial(_path_to_any, names)
+    )
 
 
 def _path_to_deadlock(exploration: Exploration) -> list[tuple[int, int]] | None:

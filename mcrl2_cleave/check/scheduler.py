@@ -66,12 +66,12 @@ class PropertyScheduler:
     ) -> list[ReductionPlan]:
         """Each gets a share of the time. Gives those for which that was not enough."""
 
-        def patience(index: int) -> float:
+        def time_limit(index: int) -> float:
             left = inf if timeout is None else timeout - self._watch.seconds
             share = left / min(len(plans) - index + 1, _MOST_SHARES)
             return inf if len(plans) == 1 else min(_SECONDS_AT_FIRST, share)
 
-        return self._round(plans, patience, self._run.threads)
+        return self._round(plans, time_limit, self._run.threads)
 
     def last_round(self, plans: Sequence[ReductionPlan]) -> None:
         """Each alone, for as long as it takes."""
@@ -79,7 +79,7 @@ class PropertyScheduler:
             plans = self._round(plans, lambda index: inf, 1)
 
     def _round(
-        self, plans: Sequence[ReductionPlan], patience: Callable[[int], float], side_by_side: int
+        self, plans: Sequence[ReductionPlan], time_limit: Callable[[int], float], side_by_side: int
     ) -> list[ReductionPlan]:
         self._open = dict.fromkeys(plans)
         try:
@@ -87,53 +87,55 @@ class PropertyScheduler:
                 for index, plan in enumerate(plans):
                     self._wait_for_jobs(side_by_side - 1)
                     if plan in self._open:
-                        self._attempt(plan, patience(index))
+                        self._attempt(plan, time_limit(index))
                 self._wait_for_jobs(0)
         finally:
             for job in self._jobs:
                 self._jobs.end(job.decision.plan)
         return [plan for plan in plans if plan in self._open]
 
-    def _attempt(self, plan: ReductionPlan, patience: float) -> None:
+    def _attempt(self, plan: ReductionPlan, time_limit: float) -> None:
         decision, self._started = Decision(plan, Verdict(name=plan.name)), monotonic()
         if (cause := self._causes.before_its_turn()) is not None:
             self._end(decision, replace(decision.verdict, error=cause))
             return
         try:
-            with self._watch.within(patience), suppress(_AnsweredError):
-                self._reduce(decision, patience)
+            with self._watch.within(time_limit), suppress(_AnsweredError):
+                self._reduce(decision, time_limit)
                 if plan in self._open:
-                    self._solve(decision, patience)
+                    self._solve(decision, time_limit)
         except (CleaveError, MemoryError) as error:
             if plan in self._open:
-                self._fail(decision, error, may_wait=patience < inf)
+                self._fail(decision, error, may_wait=time_limit < inf)
 
-    def _reduce(self, decision: Decision, patience: float) -> None:
+    def _reduce(self, decision: Decision, time_limit: float) -> None:
         plan, prepared = decision.plan, self._model.prepared_for(decision.plan)
         _log.debug("reducing modulo %s for %s", plan.adequacy.equivalence, plan.name)
         if prepared is None:
             decision.reduced = self._model.reduced(plan, None)
         elif plan.property.may_change_the_model:
-            self._leave_to_lps2pbes(decision, patience)
+            self._leave_to_lps2pbes(decision, time_limit)
         else:
-            self._reduce_process(decision, prepared, patience)
+            self._reduce_process(decision, prepared, time_limit)
         if decision.reduced is not None:
             decision.verdict = replace(decision.reduced.facts, seconds=self._seconds)
 
-    def _reduce_process(self, decision: Decision, prepared: PreparedModel, patience: float) -> None:
+    def _reduce_process(
+        self, decision: Decision, prepared: PreparedModel, time_limit: float
+    ) -> None:
         plan, knowledge = decision.plan, prepared.knowledge
         if knowledge not in self._early:
             self._early[knowledge] = EarlyStopping(knowledge, partial(self._open_on, knowledge))
         try:
             with self._watch.observed_by(partial(self._follow, plan, StallDetector(prepared))):
-                lookout = partial(self._look, self._early[knowledge], plan)
-                decision.reduced = self._model.reduced(plan, lookout)
+                on_growth = partial(self._look, self._early[knowledge], plan)
+                decision.reduced = self._model.reduced(plan, on_growth)
         except (UnsupportedError, ToolError) as error:
             if not self._jobs.can_take(plan):
                 raise
             # If pbessolve fails too, this is the cause that the user can do something about.
             decision.verdict = replace(decision.verdict, error=self._causes.of(error, decision))
-            self._leave_to_lps2pbes(decision, patience)
+            self._leave_to_lps2pbes(decision, time_limit)
 
     def _follow(self, plan: ReductionPlan, stall: StallDetector, progress: Progress) -> None:
         if plan not in self._open:
@@ -144,9 +146,9 @@ class PropertyScheduler:
                 rival = Decision(plan, Verdict(name=plan.name, seconds=self._seconds))
                 self._jobs.solve_unexplored(rival, "races", inf)
 
-    def _leave_to_lps2pbes(self, decision: Decision, patience: float) -> None:
+    def _leave_to_lps2pbes(self, decision: Decision, time_limit: float) -> None:
         decision.verdict = replace(decision.verdict, seconds=self._seconds)
-        self._jobs.solve_unexplored(decision, "solves", patience)
+        self._jobs.solve_unexplored(decision, "solves", time_limit)
         del self._open[decision.plan]
 
     def _open_on(self, knowledge: Knowledge) -> list[ReductionPlan]:
@@ -169,7 +171,7 @@ class PropertyScheduler:
         if current not in self._open:
             raise _AnsweredError
 
-    def _solve(self, decision: Decision, patience: float) -> None:
+    def _solve(self, decision: Decision, time_limit: float) -> None:
         assert decision.reduced is not None
         plan, space, pulse = decision.plan, decision.reduced.space, self._watch.pulse
         self._jobs.end(plan)
@@ -187,7 +189,7 @@ class PropertyScheduler:
                 if not self._jobs.can_take(plan):
                     raise
                 _log.debug("%s goes to pbessolve: %s", plan.name, error)
-        self._jobs.solve(decision, space, patience)
+        self._jobs.solve(decision, space, time_limit)
         del self._open[plan]
 
     def _prefer_pbessolve(self, plan: ReductionPlan, progress: Progress) -> None:

@@ -25,6 +25,6 @@ class StallDetector:
             self._furthest, self._since = progress.transitions, monotonic()
         sampler, before = self._prepared.knowledge.folded.sampler, self.is_stalled
         suspect = sampler.refusal is not None or not self._furthest
-        patience = _SECONDS_OF_SILENCE if suspect else _SECONDS_OF_SILENCE_IF_NATIVE
-        self.is_stalled = not sampler.is_builtin and monotonic() - self._since > patience
+        time_limit = _SECONDS_OF_SILENCE if suspect else _SECONDS_OF_SILENCE_IF_NATIVE
+        self.is_stalled = not sampler.is_builtin and monotonic() - self._since > time_limit
         return self.is_stalled != before

@@ -15,6 +15,8 @@ _NEEDS_MCRL2 = "pbessolve may be able to; install mCRL2 from https://www.mcrl2.o
 
 
 class UndecidedCauses:
+    """Words why each property is undecided, and gathers the advice that follows."""
+
     def __init__(self, watch: Watch, timeout: float | None, *, has_toolset: bool) -> None:
         self._watch, self._timeout, self._has_toolset = watch, timeout, has_toolset
         self._advice: dict[str, None] = {}

@@ -39,13 +39,14 @@ def write_composition(decomposition: Decomposition) -> str:
         for step, actions in allowed
     ]
     hidden = [label for labels in results for label in labels]
-    options = (
+    preferred_names = (
         ["Left", "Right"]
         if len(components) == 2
         else [f"Component{k + 1}" for k in range(len(components))]
     )
     named = [
-        (component, names.fresh(wish)) for component, wish in zip(components, options, strict=True)
+        (component, names.fresh(name))
+        for component, name in zip(components, preferred_names, strict=True)
     ]
     expression = " || ".join(write_instance(component, name) for component, name in named)
     if communications:

@@ -20,6 +20,8 @@ class Channel(NamedTuple):
 
 
 class Wiring(NamedTuple):
+    """Which actions of the written components must happen together."""
+
     tag: str
     steps: tuple[tuple[Channel, ...], ...]
     """For each synchronised step, the channels that must all communicate at once."""
@@ -31,18 +33,20 @@ def side_name(prefix: str, component: int, components: int, number: int | str) -
     return f"{prefix}sync{side}_{number}"
 
 
-def free_prefix(process: LinearProcess, wish: str) -> str:
-    """The wished prefix, or a longer one if the model's own names could pass for ours.
+def free_prefix(process: LinearProcess, preferred: str) -> str:
+    """The preferred prefix, or a longer one if the model's own names could pass for ours.
 
     lpscombine takes every action whose name starts like a sync action for one.
     """
     names = all_names(process)
-    return next(prefix for prefix in _prefixes(wish) if not any(_clashes(n, prefix) for n in names))
+    return next(
+        prefix for prefix in _prefixes(preferred) if not any(_clashes(n, prefix) for n in names)
+    )
 
 
-def _prefixes(wish: str) -> Iterable[str]:
-    yield wish
-    yield from (f"{wish}cleave{number or ''}_" for number in count())
+def _prefixes(preferred: str) -> Iterable[str]:
+    yield preferred
+    yield from (f"{preferred}cleave{number or ''}_" for number in count())
 
 
 def _clashes(name: str, prefix: str) -> bool:

@@ -22,6 +22,8 @@ _LEAST_PAIRS, _PAIRS_PER_STATE = 20_000, 2
 
 
 class Difference(NamedTuple):
+    """Something that holds of one side and not of the other."""
+
     side: SideName
     """The formula is true there, and false on the other side."""
     formula: Distinction

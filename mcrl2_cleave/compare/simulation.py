@@ -29,6 +29,8 @@ _Position = tuple[int, int]
 
 @dataclass
 class _Challenge:
+    """A move of the attacker, with the positions that the defender can answer by."""
+
     position: _Position
     kind: Literal["step", "refusal", "coupling"]
     label: int

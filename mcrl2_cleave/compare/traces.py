@@ -28,6 +28,8 @@ Labels = tuple[int, ...]
 
 
 class DecoratedTrace(NamedTuple):
+    """A trace with a refusal, divergence or impossible future at its end, if any."""
+
     start: int
     """The state that has it."""
     labels: Labels
@@ -49,6 +51,8 @@ class DecoratedTrace(NamedTuple):
 
 
 class _Pair(NamedTuple):
+    """A state of one side, and those that the other can be in after the same trace."""
+
     state: int
     others: States
     label: int = TAU

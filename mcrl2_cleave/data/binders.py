@@ -22,6 +22,8 @@ from mcrl2_cleave.lps.traversal import substitute
 
 
 class Binders:
+    """Compiles lambdas, comprehensions and quantifiers."""
+
     def __init__(self, evaluator: Interpreter) -> None:
         self._evaluator = evaluator
         self.unknowns = Unknowns()

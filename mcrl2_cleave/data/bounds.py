@@ -29,6 +29,8 @@ _SHIFTS = {"succ": 1, "@succ_nat": 1, "@succ_pos": 1, "pred": -1}
 
 
 class _BoundsLattice(NamedTuple, Generic[T]):
+    """How one kind of bound is read from an atom, and combined over `&&` and `||`."""
+
     bit: int
     everything: T
     nothing: T

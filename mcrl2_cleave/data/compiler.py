@@ -149,12 +149,12 @@ class CompilationUnit:
         if not op.name and len(parts) == 1:
             positions = structures.positions(evaluator.signature, evaluator.signature.normal(head))
             return shortcuts.FieldAccess(code, positions, *parts) if positions else None
-        subject = op.domain[-1 if op.name == "in" else 0]
+        operand = op.domain[-1 if op.name == "in" else 0]
         kinds = shortcuts.ON_ANYTHING
-        if key not in kinds and (subject is BOOL or subject in NUMERIC):
+        if key not in kinds and (operand is BOOL or operand in NUMERIC):
             kinds = shortcuts.ON_NUMBERS
-        elif key not in kinds and isinstance(subject, ContainerSort):
-            kinds = shortcuts.ON_CHAINS if subject.kind in ("List", "FSet") else {}
+        elif key not in kinds and isinstance(operand, ContainerSort):
+            kinds = shortcuts.ON_CHAINS if operand.kind in ("List", "FSet") else {}
         if key not in kinds:
             return None
         if len(parts) == 1:

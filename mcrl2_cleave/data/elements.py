@@ -16,6 +16,8 @@ MOST_ELEMENTS = 1 << 20
 
 
 class Elements:
+    """Counts and lists the values of each finite sort."""
+
     def __init__(self, evaluator: Interpreter, unknowns: Unknowns) -> None:
         self.evaluator = evaluator
         self.unknowns = unknowns

@@ -34,6 +34,8 @@ from mcrl2_cleave.lps.traversal import subterms
 
 
 class Rule(NamedTuple):
+    """An equation of one symbol, with a pattern for each argument."""
+
     patterns: tuple[Term, ...]
     condition: Term
     right: Term

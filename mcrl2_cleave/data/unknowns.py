@@ -14,6 +14,8 @@ _INVENTED = "x'_"
 
 
 class Unknowns:
+    """Makes the values that stand for variables, one for each name and sort."""
+
     def __init__(self) -> None:
         self._nodes: dict[tuple[str, Sort], Node] = {}
         self._lambdas: dict[Sort, Operator] = {}

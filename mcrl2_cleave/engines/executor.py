@@ -21,6 +21,8 @@ class Cancelled(BaseException):
 
 
 class Executor(Protocol):
+    """Where independent jobs run: on threads here, or on a cluster."""
+
     @property
     def jobs(self) -> int:
         """How many jobs can run at once."""

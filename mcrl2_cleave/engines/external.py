@@ -20,6 +20,8 @@ from mcrl2_cleave.lts.system import Lts
 
 
 class FileEngine:
+    """An `Engine` that calls a plugin's functions, by way of files."""
+
     def __init__(
         self,
         name: str,

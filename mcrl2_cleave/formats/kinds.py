@@ -45,6 +45,8 @@ def _kind(head: bytes, name: str) -> Kind:
 
 
 class _Rewound(io.RawIOBase):
+    """A stream with the bytes that were already read from it put back in front."""
+
     def __init__(self, head: bytes, rest: IO[bytes], name: str) -> None:
         self.name = name
         self._head, self._rest = io.BytesIO(head), rest

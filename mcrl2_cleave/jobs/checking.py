@@ -13,7 +13,7 @@ from mcrl2_cleave.check.report import CheckReport, Verdict
 from mcrl2_cleave.compare.alphabet import name_of_action
 from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.text import syntax
-from mcrl2_cleave.jobs.answering import CheckRequest, answer
+from mcrl2_cleave.jobs.check_dispatch import CheckRequest, answer
 from mcrl2_cleave.jobs.equivalence_properties import EquivalenceProperties, evidence_files
 from mcrl2_cleave.jobs.loading import Source, files_of, load_text, name_of, specification_of
 from mcrl2_cleave.jobs.models import (

@@ -20,7 +20,7 @@ from mcrl2_cleave.lps.specification import DataSpecification
 from mcrl2_cleave.reduce.compose.product import TransitionWriter, complete
 from mcrl2_cleave.reduce.report import Size, size_of
 from mcrl2_cleave.reduce.watch import Watch
-from mcrl2_cleave.split.wired import (
+from mcrl2_cleave.split.wired_network import (
     TERMS,
     TEXT,
     ActionRepresentation,

@@ -12,7 +12,7 @@ from mcrl2_cleave.compare.relations import BehaviouralRelation, relation_of
 from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
 from mcrl2_cleave.errors import InputError, ToolError
-from mcrl2_cleave.jobs.explaining import EvidenceFiles, Explainer
+from mcrl2_cleave.jobs.comparison_evidence import EvidenceFiles, Explainer
 from mcrl2_cleave.jobs.loading import Source, files_of, name_of, specification_of
 from mcrl2_cleave.jobs.models import load_model
 from mcrl2_cleave.jobs.resources import JobSetup, Resources, StrPath, job_setup

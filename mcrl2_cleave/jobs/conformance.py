@@ -107,7 +107,7 @@ def _answers(
     return [[[p.name for p in group] for group in partition] for partition in partitions]
 
 
-class _Backwards(frozenset[str]):
+class _ReversedSet(frozenset[str]):
     def __iter__(self) -> Iterator[str]:
         return reversed(list(super().__iter__()))
 
@@ -116,7 +116,10 @@ def _reordered(view: ProcessView) -> ProcessView:
     """The view as another run of Python might give it, where sets have another order."""
     view.summands = tuple(
         replace(
-            s, tests=_Backwards(s.tests), reads=_Backwards(s.reads), writes=_Backwards(s.writes)
+            s,
+            tests=_ReversedSet(s.tests),
+            reads=_ReversedSet(s.reads),
+            writes=_ReversedSet(s.writes),
         )
         for s in view.summands
     )

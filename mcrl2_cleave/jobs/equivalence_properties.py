@@ -15,9 +15,9 @@ from mcrl2_cleave.compare.relations import relation_of
 from mcrl2_cleave.compare.report import ComparisonReport
 from mcrl2_cleave.errors import CleaveError, InputError
 from mcrl2_cleave.formats.projects import read_equivalence_property, with_init
-from mcrl2_cleave.jobs.answering import Listener
+from mcrl2_cleave.jobs.check_dispatch import Listener
 from mcrl2_cleave.jobs.comparison import ComparisonRequest, compare_sides, require_tools
-from mcrl2_cleave.jobs.explaining import EvidenceFiles
+from mcrl2_cleave.jobs.comparison_evidence import EvidenceFiles
 from mcrl2_cleave.jobs.loading import Source, load_process, load_text, name_of
 from mcrl2_cleave.jobs.resources import JobSetup, Resources
 from mcrl2_cleave.jobs.sides import Side
@@ -54,20 +54,20 @@ class EquivalenceProperties:
     ) -> dict[str, Path]:
         """Returns those that take over their share of time, among so many properties in all."""
         timeout = self._resources.timeout or inf
-        patience = inf if properties == 1 else min(_SECONDS_AT_FIRST, timeout / (properties + 1))
-        return self._decide(files, announce, patience)
+        time_limit = inf if properties == 1 else min(_SECONDS_AT_FIRST, timeout / (properties + 1))
+        return self._decide(files, announce, time_limit)
 
     def last_round(self, files: Mapping[str, Path], announce: Listener) -> None:
         self._decide(files, announce, inf)
 
     def _decide(
-        self, files: Mapping[str, Path], announce: Listener, patience: float
+        self, files: Mapping[str, Path], announce: Listener, time_limit: float
     ) -> dict[str, Path]:
         watch, postponed = self._setup.run.watch, {}
         for name, file in files.items():
             started = watch.seconds
             try:
-                with watch.within(patience):
+                with watch.within(time_limit):
                     report = self._compare(name, file)
                 verdict = Verdict(name=name, holds=report.holds, comparison=report)
             except OutOfTimeError:

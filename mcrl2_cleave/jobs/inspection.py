@@ -24,6 +24,8 @@ class InspectedParameter:
 @final
 @dataclass(frozen=True)
 class Proposal:
+    """A partition that a heuristic proposes, with the options that select it."""
+
     heuristic: str
     groups: tuple[tuple[str, ...], ...]
     cost: int | None

@@ -19,7 +19,7 @@ from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.prepare.observer import hiding, observed
 from mcrl2_cleave.reduce.report import ReductionReport, size_of
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.split.wired import TEXT
+from mcrl2_cleave.split.wired_network import TEXT
 
 _log = logging.getLogger(__name__)
 

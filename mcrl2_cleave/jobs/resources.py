@@ -55,6 +55,8 @@ class Resources:
 
 
 class JobSetup(NamedTuple):
+    """What a job's `Resources` come to once they are set up."""
+
     run: Run
     registry: Registry
     toolset: Toolset | None

@@ -23,7 +23,7 @@ from mcrl2_cleave.lts.pulse import Pulse, no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.compose.product import TransitionWriter
-from mcrl2_cleave.split.wired import TEXT
+from mcrl2_cleave.split.wired_network import TEXT
 
 Target = StrPath | IO[bytes]
 """A path, whose extension gives the format, or a binary stream."""

@@ -28,6 +28,8 @@ _log = logging.getLogger(__name__)
 
 
 class Side(NamedTuple):
+    """One of the two models that are compared."""
+
     name: str
     model: GivenModel
 

@@ -27,10 +27,10 @@ from mcrl2_cleave.reduce.prepare.model import PreparedModel, prepare
 from mcrl2_cleave.reduce.report import SplitReport, WrittenComponent
 from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.reduce.watch import OutOfTimeError
-from mcrl2_cleave.split.choosing import best_plan
+from mcrl2_cleave.split.cut_choice import best_plan
 from mcrl2_cleave.split.files import SplitFiles, contents_of
 from mcrl2_cleave.split.planning import SplitOptions, SplitPlan, SplitPlanner
-from mcrl2_cleave.split.validating import validate
+from mcrl2_cleave.split.read_back import validate
 from mcrl2_cleave.split.verifying import verify_split
 
 _log = logging.getLogger(__name__)
@@ -159,14 +159,14 @@ def _copies(asked: Partition, made: Partition) -> list[str]:
     ]
 
 
-def _warnings(plan: SplitPlan, wished: str, prefix: str, *, composed: bool) -> list[str]:
+def _warnings(plan: SplitPlan, preferred: str, prefix: str, *, composed: bool) -> list[str]:
     risks = list(dict.fromkeys(risk.warning for risk in plan.risks))
     for warning in risks[_MOST_WARNINGS:]:
         _log.debug("%s", warning)
     if (more := len(risks) - _MOST_WARNINGS) > 0:
         risks[_MOST_WARNINGS:] = [f"and {more} more like these; -v lists them"]
     warnings = [*risks, *_copies(plan.partition, plan.made.partition)]
-    if prefix != wished:
+    if prefix != preferred:
         warnings.append(
             f"the model uses the names of our tag or sync actions, so those start with "
             f"{prefix}; give --prefix={prefix} to combine or lpscombine"

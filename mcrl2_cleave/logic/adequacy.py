@@ -28,6 +28,8 @@ from mcrl2_cleave.lts.equivalence import Equivalence
 
 
 class Adequacy(NamedTuple):
+    """An equivalence that preserves a formula."""
+
     equivalence: Equivalence
     strong: tuple[Modality, ...]
     """The modalities whose labels must be matched at once; none under strong bisimilarity."""
@@ -38,6 +40,8 @@ class Adequacy(NamedTuple):
 
 
 class _Needs(NamedTuple):
+    """The modalities of a subformula that ask for more than branching bisimilarity."""
+
     strong: frozenset[Modality] = frozenset()
     counting: frozenset[Modality] = frozenset()
     """Those that can count `tau` steps."""
@@ -133,8 +137,8 @@ class _Loop:
             return self._disjunction(formula.operands, looping)
         if isinstance(formula, Modality):
             if self._returns(formula) and (looping or self._loops(formula)):
-                patient = self._fixed_point.greatest == self._universal
-                return _Needs(diverging=frozenset(() if patient else (formula,)))
+                ignores_divergence = self._fixed_point.greatest == self._universal
+                return _Needs(diverging=frozenset(() if ignores_divergence else (formula,)))
             if looping and formula.universal == self._universal and self._on_tau(formula) is FALSE:
                 return self._preserved[formula.body]
             if looping and self._holds_unless_stable(formula):

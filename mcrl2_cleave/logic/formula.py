@@ -31,16 +31,22 @@ class Involving:
 
 @dataclass(frozen=True)
 class Complement:
+    """The action formula `!operand`."""
+
     operand: Steps
 
 
 @dataclass(frozen=True)
 class Intersection:
+    """The conjunction of action formulas."""
+
     operands: tuple[Steps, ...]
 
 
 @dataclass(frozen=True)
 class ForSome:
+    """The action formula `exists variables. body`."""
+
     variables: tuple[Variable, ...]
     body: Steps
 
@@ -55,6 +61,8 @@ def complement(steps: Steps) -> Steps:
 
 @dataclass(frozen=True, eq=False)
 class Junction:
+    """A conjunction if `universal`, and else a disjunction."""
+
     universal: bool
     operands: tuple[Formula, ...]
 
@@ -68,6 +76,8 @@ class Quantifier:
 
 @dataclass(frozen=True, eq=False)
 class Modality:
+    """`[steps]body` if `universal`, and else `<steps>body`."""
+
     universal: bool
     steps: Steps
     body: Formula

@@ -15,6 +15,8 @@ _COMMENT = re.compile(r"%[^\n\r]*")
 
 
 class Place(NamedTuple):
+    """One occurrence of a subformula in the text."""
+
     node: SyntaxNode
     positive: bool
     """If not, it is under a negation, and the subformula is the dual of what is written."""

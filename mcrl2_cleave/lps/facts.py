@@ -41,6 +41,8 @@ def _may_make_partial(equation: Equation, signature: Signature) -> bool:
 
 
 class Facts:
+    """Which parameters are constant, control flow or growing, and which terms are defined."""
+
     def __init__(self, process: LinearProcess) -> None:
         self._process = process
         self._signature = signature_of(process.data)

@@ -20,6 +20,8 @@ _log = logging.getLogger(__name__)
 
 
 class Candidate(NamedTuple):
+    """A proposed partition, with its estimated cost."""
+
     heuristic: str
     partition: Partition
     cost: int

@@ -13,6 +13,8 @@ _MOST_COUNTED = 4_000
 
 
 class Census:
+    """The values, and combinations of values, that parameters take in a sample."""
+
     def __init__(self, parameters: tuple[Variable, ...], sample: Sample) -> None:
         self.sample = sample
         self._position = {parameter: i for i, parameter in enumerate(parameters)}

@@ -29,6 +29,8 @@ T = TypeVar("T", Heuristic, ExternalEngine)
 
 
 class Provided(NamedTuple):
+    """One thing that a plugin offers, as the `plugins` command lists it."""
+
     kind: str
     name: str
     provider: str

@@ -38,7 +38,7 @@ class Goal(NamedTuple):
     """Whether the caller needs the state space itself, and not only its size."""
     sink: Sink | None = None
     """Where to stream a product that is neither kept nor minimised."""
-    lookout: Callable[[Exploration], None] | None = None
+    on_growth: Callable[[Exploration], None] | None = None
     """Sees the built-in engine's exploration of the whole as it grows, and may raise to stop."""
     last: bool = False
     """Whether no other question about the model follows, so that its samples may be freed."""

@@ -8,14 +8,14 @@ from contextlib import ExitStack, suppress
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import LimitError, NoCutError, ToolError, UnsupportedError, WorkerLostError
 from mcrl2_cleave.partition.groups import matching
-from mcrl2_cleave.reduce.authority.steps import DisagreementError
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError
 from mcrl2_cleave.reduce.authority.whole import WholeCheck
 from mcrl2_cleave.reduce.goal import Answer, Goal, Reduction
 from mcrl2_cleave.reduce.prepare.knowledge import WholeSpace
 from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.prepare.observer import observed
 from mcrl2_cleave.reduce.report import size_of
-from mcrl2_cleave.reduce.routes.race import SETBACKS, Race
+from mcrl2_cleave.reduce.routes.race import ROUTE_FAILURES, Race
 from mcrl2_cleave.reduce.routes.stored_whole import keep_whole, recall_whole
 from mcrl2_cleave.reduce.routes.toolset import ToolsetRoute
 from mcrl2_cleave.reduce.routes.trials import enter_requested, enter_trials
@@ -61,7 +61,7 @@ def _reduce(prepared: PreparedModel, goal: Goal) -> Reduction:
     try:
         enter_requested(race := Race[Answer](prepared.run.watch), prepared, goal)
         finish = race.run()
-    except SETBACKS as error:
+    except ROUTE_FAILURES as error:
         if not goal.fallback:
             raise
         return _race(prepared, goal, str(error))
@@ -79,7 +79,7 @@ def _race(prepared: PreparedModel, goal: Goal, uncut: str | None) -> Reduction:
         race, toolset = Race[Answer](run.watch), None
         if goal.fallback and run.builtin is not None:
             race.routes.append(whole_route(prepared, goal))
-            sampler.glance()
+            sampler.estimate_size()
         if goal.fallback and run.engine.name == "mcrl2":
             toolset = ToolsetRoute(knowledge, race, cleanup, alone=bool(uncut and not race.routes))
             race.routes.append(toolset.route)

@@ -97,7 +97,7 @@ class Watch:
         self.pulse(0, 0)
 
     @contextmanager
-    def interlude(self, name: str) -> Iterator[None]:
+    def substage(self, name: str) -> Iterator[None]:
         """A stage within a stage. Entering and leaving it pauses no route."""
         _log.debug("%.2f s: %s", self.seconds, name)
         outer, self._thread.stage = self._thread.stage, name

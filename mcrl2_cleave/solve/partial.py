@@ -17,6 +17,8 @@ StepsOf = Callable[[int], Sequence[tuple[int, int]] | None]
 
 
 class Subspace(NamedTuple):
+    """A part of a state space, with its states numbered anew."""
+
     space: StateSpace
     origins: list[int]
     """For each state, its number in the system that it was taken from."""

@@ -49,6 +49,8 @@ _MOST_COPIED = 16
 
 
 class Position(NamedTuple):
+    """A subformula with values for the variables that it needs."""
+
     formula: Formula | None
     """None stands for whatever cannot be evaluated."""
     values: tuple[Value, ...] = ()

@@ -17,7 +17,7 @@ from mcrl2_cleave.lps.terms import Term, Variable
 from mcrl2_cleave.reduce.bound.learning import Learner
 from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.run import Run
-from mcrl2_cleave.split.settling import settle
+from mcrl2_cleave.split.closed_interfaces import settle
 
 
 class LearnedBounds(NamedTuple):

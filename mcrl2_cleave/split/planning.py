@@ -21,13 +21,13 @@ from mcrl2_cleave.reduce.prepare.model import PreparedModel
 from mcrl2_cleave.reduce.watch import OutOfTimeError
 from mcrl2_cleave.split import risks
 from mcrl2_cleave.split.bounds import LearnedBounds, learned_by, settled, unbounded_parameters
+from mcrl2_cleave.split.closed_interfaces import repeat_on_toolset
 from mcrl2_cleave.split.risks import Risk
-from mcrl2_cleave.split.settling import repeat_on_toolset
 
 _log = logging.getLogger(__name__)
 
 # Where the bounds need no learning, exploring only decides on a warning, which is not worth a wait.
-_SECONDS_FOR_A_GLANCE = 1.0
+_SECONDS_FOR_A_WARNING = 1.0
 _NOT_LEARNED = (NoCutError, OutOfTimeError, UndefinedConditionError, UnsupportedError)
 
 
@@ -97,8 +97,8 @@ class SplitPlanner:
         if proven.endless or proven.inexact:
             return True
         # Whoever lists the parameters of a large process gets an answer at once, if there is one.
-        hurried = self.prepared.cut.parameters
-        return bool(unbounded_parameters(made)) and not (hurried and not self.is_small)
+        listed = self.prepared.cut.parameters
+        return bool(unbounded_parameters(made)) and not (listed and not self.is_small)
 
     def _learn(self, made: Cleave) -> LearnedBounds:
         prepared, run = self.prepared, self._run
@@ -151,7 +151,7 @@ class SplitPlanner:
         for k, written in enumerate(() if found else decomposition.components):
             doubt = prepared.cut.invariant is not None or risks.has_open_quantifier(written)
             if doubt or not risks.is_plainly_explorable(made, k):
-                seconds = min(self.seconds_left, _SECONDS_FOR_A_GLANCE)
+                seconds = min(self.seconds_left, _SECONDS_FOR_A_WARNING)
                 found += risks.trial(written, k, run.engine, self._plain, run, seconds)
         return SplitPlan(self.prepared, partition, made, decomposition, found)
 

@@ -21,10 +21,10 @@ from mcrl2_cleave.reduce.run import Run
 from mcrl2_cleave.split.files import SplitFiles
 from mcrl2_cleave.split.planning import SplitPlan
 from mcrl2_cleave.split.risks import TOGETHER
-from mcrl2_cleave.split.wired import TERMS, Operand, wired_network
+from mcrl2_cleave.split.wired_network import TERMS, Operand, wired_network
 
 # A component that may have no end gets this many times what the whole took, and then some.
-_PATIENCE, _SECONDS_OF_PATIENCE = 10, 20
+_TIMES_THE_WHOLE, _EXTRA_SECONDS = 10, 20
 
 
 def verify_split(plan: SplitPlan, contents: SplitFiles, original: LinearProcess, run: Run) -> bool:
@@ -35,8 +35,8 @@ def verify_split(plan: SplitPlan, contents: SplitFiles, original: LinearProcess,
     decomposition, pulse, started = plan.decomposition, run.watch.pulse, run.watch.seconds
     run.watch.stage("exploring the whole process to verify")
     whole = run.verifier.explore(original, Budget(), pulse)
-    patience = _PATIENCE * (run.watch.seconds - started) + _SECONDS_OF_PATIENCE
-    budget = Budget(seconds=patience if any(risk.of_the_cut for risk in plan.risks) else None)
+    time_limit = _TIMES_THE_WHOLE * (run.watch.seconds - started) + _EXTRA_SECONDS
+    budget = Budget(seconds=time_limit if any(risk.of_the_cut for risk in plan.risks) else None)
     run.watch.stage("exploring the components to verify")
     # Our reader is not the one that text is written for.
     pairs = zip(contents.components, decomposition.components, strict=True)

@@ -37,23 +37,23 @@ Needs = Callable[[SummandCase], list[Term]]
 
 
 class CaseSplitter:
-    def __init__(self, patient: Specialiser, forced: Specialiser, domains: BinderDomains) -> None:
-        self._patient = patient
+    def __init__(self, deferring: Specialiser, forced: Specialiser, domains: BinderDomains) -> None:
+        self._deferring = deferring
         self._forced = forced
         self._domains = domains
-        self._ground = patient.residuals.ground
-        self._ranges = patient.residuals.ranges
-        self._leaves = patient.residuals.leaves
+        self._ground = deferring.residuals.ground
+        self._ranges = deferring.residuals.ranges
+        self._leaves = deferring.residuals.leaves
         self._specialised: dict[object, Summand] = {}
-        self._impatient: set[int] = set()
+        self._forced_summands: set[int] = set()
 
     def cases(self, index: int, starts: Starts, needs: Needs, limit: int) -> list[SummandCase]:
         """Together the cases take exactly the steps of the starts, in states within the ranges."""
-        if index not in self._impatient:
+        if index not in self._forced_summands:
             try:
-                return self._split(self._patient, starts, needs, limit)
+                return self._split(self._deferring, starts, needs, limit)
             except TooManyCasesError:
-                self._impatient.add(index)
+                self._forced_summands.add(index)
         return self._split(self._forced, starts, needs, limit)
 
     def _split(
@@ -123,7 +123,7 @@ class CaseSplitter:
         """Whether it has leaves, or is a choice between the summands that were clustered."""
         if not self._leaves.isdisjoint(term.free):
             return True
-        return self._patient.selector(term) in summand.variables
+        return self._deferring.selector(term) in summand.variables
 
     def _by_variable(
         self, specialiser: Specialiser, then: Specialiser, case: SummandCase, needs: Needs
@@ -152,7 +152,7 @@ class CaseSplitter:
         if not isinstance(values, tuple):
             return None
         spelt = [self._ground.spell(value, sort) for value in values]
-        return self._patient.residuals.tables.in_order(spelt)
+        return self._deferring.residuals.tables.in_order(spelt)
 
     def _instances(
         self,
@@ -179,7 +179,7 @@ class CaseSplitter:
                 continue
             seen.add(term)
             pending += term.children
-            if selector := self._patient.selector(term):
+            if selector := self._deferring.selector(term):
                 deciding = [selector]
             else:
                 awaited = residuals.awaited.get(term, frozenset())

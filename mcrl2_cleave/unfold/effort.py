@@ -30,6 +30,8 @@ class TooHardError(Exception):
 
 
 class Effort:
+    """Counts the work of unfolding, and gives up at its bounds."""
+
     def __init__(self, pulse: Pulse) -> None:
         self.meter = Meter()
         self._pulse = pulse
@@ -37,7 +39,7 @@ class Effort:
         self._due = 0
         self._limit = _LEAST_WORK
 
-    def hope_for(self, leaves: int) -> None:
+    def allow_for(self, leaves: int) -> None:
         """The more leaves there are to gain, the more work they are worth."""
         self._limit = min(_MOST_WORK, _LEAST_WORK + _WORK_PER_LEAF * leaves)
 

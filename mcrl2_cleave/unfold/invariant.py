@@ -70,15 +70,15 @@ class ShapeInvariant:
 
         Whatever remembers a result that rests on a claim of the ranges has to be renewed here.
         """
-        patient, self.specialiser = [
+        deferring, self.specialiser = [
             Specialiser(
-                Residuals(self.ground, self.tables, self.ranges, self._leaves, patient),
+                Residuals(self.ground, self.tables, self.ranges, self._leaves, deferring),
                 self._rules,
                 self._domains,
             )
-            for patient in (True, False)
+            for deferring in (True, False)
         ]
-        self._splitter = CaseSplitter(patient, self.specialiser, self._domains)
+        self._splitter = CaseSplitter(deferring, self.specialiser, self._domains)
         self._split: dict[int, tuple[object, list[SummandCase]]] = {}
         self.closure = RangeClosure(self.ground, self.ranges, self._domains)
         for layout in self.layouts.values():
@@ -105,7 +105,7 @@ class ShapeInvariant:
         self.layouts = {p: it for p, it in self.layouts.items() if not it.shape.is_whole}
         if not self.layouts:
             raise GaveUpError
-        self.ground.effort.hope_for(sum(len(it.shape.leaves) for it in self.layouts.values()))
+        self.ground.effort.allow_for(sum(len(it.shape.leaves) for it in self.layouts.values()))
         for parameter, value in self.state().items():
             self.ranges.declare(parameter, value)
 

@@ -35,6 +35,8 @@ _TOTAL = frozenset().union(
 
 
 class Wide(Enum):
+    """A range that is no list of values."""
+
     DEFINED = auto()
     """Some term of constructors, of a sort on which `==` is the identity."""
     ANYTHING = auto()

@@ -14,7 +14,7 @@ from mcrl2_cleave.lps.sorts import NAT
 from mcrl2_cleave.lps.specification import Action, ActionLabel
 from mcrl2_cleave.lps.terms import Number
 from mcrl2_cleave.lts.pulse import no_pulse
-from mcrl2_cleave.reduce.authority import spread
+from mcrl2_cleave.reduce.authority import spot_check
 
 BUILTIN = Resources(engine="builtin")
 DIALS, STEPS = 12, 25
@@ -102,12 +102,12 @@ def test_only_a_trace_of_the_process_is_replayed():
 
 @pytest.mark.toolset
 def test_a_trace_that_lps2lts_disowns_is_not_shown(monkeypatch, caplog):
-    steps_at = spread.steps_at
+    steps_at = spot_check.steps_at
 
     def of_another_process(tools, process, *rest):
         return steps_at(tools, process._replace(summands=process.summands[:1]), *rest)
 
-    monkeypatch.setattr(spread, "steps_at", of_another_process)
+    monkeypatch.setattr(spot_check, "steps_at", of_another_process)
     text = "act a, b; proc P(n: Nat) = (n == 0) -> a . P(1) + (n == 1) -> b . P(2); init P(0);"
     with caplog.at_level(logging.WARNING):
         (verdict,) = check_process(stream(text), deadlock=True).verdicts

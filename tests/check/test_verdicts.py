@@ -33,13 +33,13 @@ def check(tmp_path):
 
 
 @pytest.fixture
-def patient(monkeypatch):
+def long_allowance(monkeypatch):
     """On a busy machine, pbessolve may take longer than it is normally given."""
     monkeypatch.setattr(pbessolve, "allowance", lambda run: 30.0)
 
 
 @pytest.mark.toolset
-@pytest.mark.usefixtures("patient")
+@pytest.mark.usefixtures("long_allowance")
 @pytest.mark.parametrize(
     ("engine", "solver", "confirmed_by"),
     [
@@ -81,7 +81,7 @@ def test_pbessolve_takes_over_from_a_broken_solver(check):
 
 
 @pytest.mark.toolset
-@pytest.mark.usefixtures("patient")
+@pytest.mark.usefixtures("long_allowance")
 def test_pbessolve_catches_wrong_equations(check, monkeypatch, caplog):
     """The verifier takes the equations on trust."""
     priorities_of = positions.priorities_of

@@ -12,7 +12,7 @@ from mcrl2_cleave.cleave import as_text
 from mcrl2_cleave.formats.text.composition import read_composition
 from mcrl2_cleave.lps.parallel import as_one_process
 from mcrl2_cleave.lps.tables import TableExpander
-from mcrl2_cleave.split import files, validating
+from mcrl2_cleave.split import files, read_back
 
 LEVELS = """act raise: Nat; gauge: Nat # Nat # Nat # Nat # Nat; tick;
     proc P(hall, porch, shed, clock: Nat) = raise(1) . P(hall = 2) + raise(2) . P(porch = 3)
@@ -113,7 +113,7 @@ def test_the_report_says_who_checked_how_much(engine, reader, stepper):
 
 
 def test_what_was_not_checked_is_not_claimed(monkeypatch):
-    monkeypatch.setattr(validating, "_LONGEST_TEXT", 10)
+    monkeypatch.setattr(read_back, "_LONGEST_TEXT", 10)
     components, composition = split(HUGE, "hall,porch", format="mcrl2").validations
     assert (components.states >= 30, components.complete) == (True, False)
     assert (composition.states, composition.complete) == (0, False)

@@ -10,7 +10,7 @@ from mcrl2_cleave import Cut, InputError, compare_processes
 from mcrl2_cleave.compare import difference
 from mcrl2_cleave.compare.formulas import possibly
 from mcrl2_cleave.engines.toolset.engine import ToolsetEngine
-from mcrl2_cleave.jobs import explaining
+from mcrl2_cleave.jobs import comparison_evidence
 
 BUFFER = EXAMPLES / "buffer.mcrl2"
 # After a coin, the one machine lets you choose, and the other has chosen as it heats.
@@ -142,13 +142,15 @@ def test_labels_are_compared_as_they_read(cli):
 
 def test_a_wrong_formula_is_not_confirmed(cli, monkeypatch):
     wrong = difference.Difference("left", possibly([0]), None)
-    monkeypatch.setattr(explaining, "find_difference", lambda *_: wrong._replace(side="right"))
+    monkeypatch.setattr(
+        comparison_evidence, "find_difference", lambda *_: wrong._replace(side="right")
+    )
     assert explanation(cli, *MACHINES)["confirmed"] is False
 
 
 def test_a_verdict_is_not_lost_to_its_explanation(cli, monkeypatch):
-    monkeypatch.setattr(explaining, "_SECONDS_AT_LEAST", -1)
-    monkeypatch.setattr(explaining, "_TIMES_THE_VERDICT", -1)
+    monkeypatch.setattr(comparison_evidence, "_SECONDS_AT_LEAST", -1)
+    monkeypatch.setattr(comparison_evidence, "_TIMES_THE_VERDICT", -1)
     assert explanation(cli, *MACHINES) is None
 
 

@@ -23,7 +23,7 @@ from mcrl2_cleave.formats.lps import read_lps
 from mcrl2_cleave.lps.globals import fix_globals
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.split.wired import TEXT, Operand, wired_network
+from mcrl2_cleave.split.wired_network import TEXT, Operand, wired_network
 from mcrl2_cleave.unfold.unfolding import unfold
 
 from . import oracle

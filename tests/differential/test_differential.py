@@ -40,6 +40,8 @@ def test_a_broken_evaluator_is_noticed(engine, symptom, tmp_path, monkeypatch):
     )
     assert symptom_of(route, model, Counter()) is None
     monkeypatch.setattr(
-        lists, "_items", lambda site, items: (site.chains("List"), [], site.chains("List").empty)
+        lists,
+        "_items",
+        lambda overload, items: (overload.chains("List"), [], overload.chains("List").empty),
     )
     assert symptom_of(route, model, Counter()).startswith(symptom)

@@ -16,7 +16,7 @@ from mcrl2_cleave.errors import UndefinedConditionError
 from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.authority import components, whole
-from mcrl2_cleave.reduce.authority.spread import spread_of
+from mcrl2_cleave.reduce.authority.spot_check import spread_of
 
 pytestmark = pytest.mark.toolset
 

@@ -115,12 +115,12 @@ def test_an_escape_does_not_send_a_promising_cut_to_the_back():
     assert 26 < Clock.now < 30
 
 
-@pytest.mark.parametrize("looks_out", [False, True])
-def test_beside_a_cut_the_whole_goes_on_only_if_it_looks_out(looks_out):
+@pytest.mark.parametrize("may_stop_early", [False, True])
+def test_beside_a_cut_the_whole_goes_on_only_if_it_may_stop_early(may_stop_early):
     slow = whole(10**9, 1000)
-    slow.looks_out = looks_out
+    slow.may_stop_early = may_stop_early
     assert race(slow, runner("cut", 10**6, 10**4)) == "cut"
-    assert (slow.spent > 5) == looks_out
+    assert (slow.spent > 5) == may_stop_early
 
 
 def failing(error, watch, rank=0):

@@ -89,7 +89,9 @@ class Formulas:
             case 1:
                 return self._modal(self._regular(2, data), part())
             case 2:
-                return self._modal(f"{self._patient(data)}* . {self._regular(1, data)}", part())
+                return self._modal(
+                    f"{self._silent_steps(data)}* . {self._regular(1, data)}", part()
+                )
             case 3:
                 return self._loop(depth, data, recursions)
             case 4:
@@ -126,7 +128,9 @@ class Formulas:
         data, recursions = {**data, flag: "Bool"} if flag else data, {**recursions, name: flag}
         box = self._pick(True, False)
         again = self._call(name, flag, data) if self._chance.random() < 0.2 else None
-        body = self._modal(self._patient(data), again or f"{name}({flag})" if flag else name, box)
+        body = self._modal(
+            self._silent_steps(data), again or f"{name}({flag})" if flag else name, box
+        )
         for _ in range(self._pick(1, 1, 2, 3)):
             other = self._state(self._chance.randrange(depth), data, recursions)
             if self._chance.random() < 0.5:
@@ -157,7 +161,7 @@ class Formulas:
         left, right = self._regular(depth - 1, data), self._regular(depth - 1, data)
         return self._pick(f"({left} . {right})", f"({left} + {right})", f"({left})*", f"({left})+")
 
-    def _patient(self, data):
+    def _silent_steps(self, data):
         """Mostly an action formula that matches `tau`."""
         steps, test = self._steps(1, data), f"val({self._term('Bool', data)})"
         return self._pick(*["true", f"!{steps}"] * 3, f"(tau || {steps})", f"({test} && !{steps})")

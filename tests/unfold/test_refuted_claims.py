@@ -6,7 +6,7 @@ from models import BUILTIN, as_lps, bisimilar, explore, parse
 from mcrl2_cleave import CleaveError, Cut, reduce_process
 from mcrl2_cleave.engines.corrections import corrections_for
 from mcrl2_cleave.lts.pulse import no_pulse
-from mcrl2_cleave.reduce.authority.steps import DisagreementError, StepComparison
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError, StepComparison
 from mcrl2_cleave.unfold.marks import MISSHAPEN
 from mcrl2_cleave.unfold.unfolding import unfold
 

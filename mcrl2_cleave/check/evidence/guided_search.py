@@ -64,7 +64,7 @@ class GuidedSearch:
         self._taken: set[tuple[int, int]] = set()
         self._bits: dict[tuple[int, int], int] = defaultdict(lambda: 1 << len(self._bits))
         self._facts = lru_cache(maxsize=4)(self._list_facts)
-        self._company: dict[tuple[int, int], int] = {}
+        self._seen_with: dict[tuple[int, int], int] = {}
         """For each stage and fact, the facts that it has been seen with."""
         self._seen_as: dict[int, MultiAction] = {}
         self._add(_GuidedState(0, 0), None, 0)
@@ -127,9 +127,9 @@ class GuidedSearch:
         while changed:
             key = visit.stage, changed.bit_length() - 1
             changed ^= 1 << key[1]
-            if facts & ~(company := self._company.get(key, 0)):
-                width = min(width, 2 if company else 1)
-                self._company[key] = company | facts
+            if facts & ~(seen_with := self._seen_with.get(key, 0)):
+                width = min(width, 2 if seen_with else 1)
+                self._seen_with[key] = seen_with | facts
         return width
 
     def _list_facts(self, state: int) -> int:

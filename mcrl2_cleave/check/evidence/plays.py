@@ -54,6 +54,8 @@ class Turn(NamedTuple):
 
 
 class Play(NamedTuple):
+    """A way through the game that follows the winner's strategy."""
+
     turns: list[Turn]
     loop: int | None
     """The first of the turns that repeat for ever."""

@@ -12,7 +12,8 @@ from mcrl2_cleave.errors import CleaveError
 from mcrl2_cleave.lps.bound_names import canonical_label, canonical_term
 from mcrl2_cleave.lps.specification import LinearProcess, MultiAction
 from mcrl2_cleave.lts.pulse import Pulse
-from mcrl2_cleave.reduce.authority.spread import DisagreementError, Spread
+from mcrl2_cleave.reduce.authority.spot_check import Spread
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError
 
 # The run's own limit on the time for evidence ends lps2lts long before this does.
 _SECONDS_TO_CONFIRM = 86_400.0

@@ -9,10 +9,10 @@ from functools import cached_property
 from mcrl2_cleave.engines.toolset.probe import Valuation
 from mcrl2_cleave.formats.lts import LtsFile
 from mcrl2_cleave.formats.text.printer import show_term
+from mcrl2_cleave.lps.process_names import PROGRAM_COUNTER
 from mcrl2_cleave.lps.specification import LinearProcess
 
-# mcrl22lps ends the name of each parameter in that of its process, and adds program counters.
-_COUNTER = re.compile(r"(?:s\d+|bst\d*)_(.+)")
+# mcrl22lps ends the name of each parameter in that of its process.
 _CAPITALISED = re.compile(r"(.+?)_([A-Z].*)")
 
 
@@ -33,7 +33,7 @@ class ParameterNames:
         for given, shown, (_, suffix) in zip(self._given, self._shown, self._parts, strict=True):
             # The data of a second instance has a number that its counter lacks: s2_K, d_K1.
             process = suffix.rstrip("0123456789") or shown
-            if groups and _COUNTER.fullmatch(given):
+            if groups and PROGRAM_COUNTER.fullmatch(given):
                 starts = True
             else:
                 follows = groups and groups[-1][0] == process and suffix
@@ -41,7 +41,7 @@ class ParameterNames:
             if starts:
                 groups.append((process, []))
             groups[-1][1].append(shown)
-            last_suffix = None if _COUNTER.fullmatch(given) else suffix
+            last_suffix = None if PROGRAM_COUNTER.fullmatch(given) else suffix
         instances, seen = Counter(name for name, _ in groups), Counter[str]()
         named = {}
         for name, parameters in groups:
@@ -52,7 +52,7 @@ class ParameterNames:
     @cached_property
     def _shown(self) -> list[str]:
         short = [
-            given if _COUNTER.fullmatch(given) else stem
+            given if PROGRAM_COUNTER.fullmatch(given) else stem
             for given, (stem, _) in zip(self._given, self._parts, strict=True)
         ]
         uses = Counter(short)
@@ -63,7 +63,7 @@ class ParameterNames:
     @cached_property
     def _parts(self) -> list[tuple[str, str]]:
         """Each name as written and its suffix; no suffixes at all unless every name has one."""
-        counted = {found[1] for name in self._given if (found := _COUNTER.fullmatch(name))}
+        counted = {found[1] for name in self._given if (found := PROGRAM_COUNTER.fullmatch(name))}
         stems = sorted({name.rstrip("0123456789") for name in counted}, key=len, reverse=True)
         suffixed = re.compile(rf"(.+?)_((?:{'|'.join(map(re.escape, stems)) or '$^'})\d*)")
         parts = [suffixed.fullmatch(name) or _CAPITALISED.fullmatch(name) for name in self._given]

@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from mcrl2_cleave.lps.process_names import PROGRAM_COUNTER
 from mcrl2_cleave.reduce.report import GroupReport, ReductionReport
 
-_COUNTER = re.compile(r"(?:s\d+|bst\d*)_(.+)")
 # Either name may have underscores, but that of a process mostly starts with a capital.
 _SUFFIX = re.compile(r".+?_([A-Z].*)|.+_([a-z].*)")
 
@@ -22,7 +22,7 @@ def processes_of(group: GroupReport, report: ReductionReport) -> list[str]:
 
 def _processes(parameters: Sequence[str]) -> list[str]:
     """A component that was not linearised goes by its first parameter."""
-    names = [found[1] for name in parameters if (found := _COUNTER.fullmatch(name))]
+    names = [found[1] for name in parameters if (found := PROGRAM_COUNTER.fullmatch(name))]
     if not names and parameters:
         found = _SUFFIX.fullmatch(parameters[0])
         names = [found[1] or found[2] if found else parameters[0]]

@@ -65,8 +65,8 @@ def _factory(evaluator: Interpreter, symbol: Symbol) -> Factory | None:
     if len(domain) == 1 and (factory := structures.factory(evaluator.signature, symbol)):
         return factory
     if name in _OVERLOADED:
-        subjects = domain[-1:] if name in ("in", "count") else domain
-        kinds = [sort.kind for sort in subjects if isinstance(sort, ContainerSort)]
+        operand_sorts = domain[-1:] if name in ("in", "count") else domain
+        kinds = [sort.kind for sort in operand_sorts if isinstance(sort, ContainerSort)]
         for kind, table in _CONTAINERS.items():
             if kind in kinds:
                 return table.get(name)

@@ -96,5 +96,5 @@ def each(names: Iterable[str], code: Code) -> dict[str, Code]:
 
 
 def bound(table: dict[str, Code]) -> dict[str, Factory]:
-    """Factories for functions that take their site as the first argument."""
+    """Factories for functions that take their overload as the first argument."""
     return {name: partial(MethodType, code) for name, code in table.items()}

@@ -1,4 +1,4 @@
-"""A process as a search runs it: registers, programs, and numbers for its labels."""
+"""A process as a search runs it: registers, compiled summands, and numbers for its labels."""
 
 from __future__ import annotations
 
@@ -55,8 +55,8 @@ class CompiledProcess:
 
     def _require_declared(self, process: LinearProcess, position: int) -> None:
         summand = process.summands[position]
-        if strangers := (summand.reads() | summand.writes()) - self._parameters:
-            name = min(variable.name for variable in strangers)
+        if undeclared := (summand.reads() | summand.writes()) - self._parameters:
+            name = min(variable.name for variable in undeclared)
             raise InputError(f"summand {position + 1} uses {name}, which is not declared")
 
     def program(self, position: int, indexed: bool) -> CompiledSummand:

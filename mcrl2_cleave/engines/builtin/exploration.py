@@ -51,7 +51,7 @@ class _Spelt(Sequence[Term]):
 
 
 class Exploration:
-    """Can be advanced, looked at and advanced again. Until it is dropped it owns its planner.
+    """Can be advanced, looked at and advanced again. Until it is dropped it owns its compiler.
 
     A `tolerant` one marks a step with an undefined condition by `UNDEFINED`. A `lenient` one notes
     its first `trouble` and goes on without the steps in question, as a sample may.
@@ -72,7 +72,7 @@ class Exploration:
         self._lenient = lenient
         self._compiled = compiled = CompiledProcess(compiler, process)
         self._meter = compiler.evaluator.meter
-        self._patience = 1
+        self._budget_factor = 1
         index = compiled.index(process)
         self._indices = [(process, index)]
         self._search = Search(self._meter, compiled.initial(), index, self, tolerant, threads)
@@ -116,12 +116,12 @@ class Exploration:
     def advance(self, budget: Budget, pulse: Pulse, *, diversify: bool = False) -> bool:
         """Go on until there are more than `budget.states` in all, or this much effort is spent.
 
-        Roaming shows more values early, and breadth first is faster. Says whether it is complete.
+        A diverse order shows more values early; breadth first is faster. Says if it is complete.
         """
-        before, meter, patience = self.expanded, self._meter, self._patience
+        before, meter, factor = self.expanded, self._meter, self._budget_factor
         meter.start(
-            budget.work and budget.work * patience,
-            budget.seconds and budget.seconds * patience,
+            budget.work and budget.work * factor,
+            budget.seconds and budget.seconds * factor,
             pulse,
         )
         try:
@@ -131,7 +131,7 @@ class Exploration:
         finally:
             meter.start(None, None, None)
         # A state that takes more than one budget starts again, so the next must be larger.
-        self._patience = 1 if self.expanded > before else 2 * patience
+        self._budget_factor = 1 if self.expanded > before else 2 * factor
         return self.complete
 
     def switch(self, process: LinearProcess) -> None:

@@ -123,6 +123,8 @@ class DaskPeers:
 
 
 class _HeldShard:
+    """What a Dask worker keeps of one shard between tasks."""
+
     def __init__(self, peers: DaskPeers) -> None:
         self.peers, self.worker = peers, ShardWorker(peers)
         self.calls = 0

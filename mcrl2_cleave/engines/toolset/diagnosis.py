@@ -33,6 +33,8 @@ class FeatureCheck(NamedTuple):
 
 
 class Diagnosis(NamedTuple):
+    """What `doctor` reports about a toolset."""
+
     toolset: Toolset
     version: str | None
     tools: dict[str, bool]

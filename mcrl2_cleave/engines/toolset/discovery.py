@@ -24,6 +24,8 @@ _BELOW = ("", "bin", "Contents/bin", "stage/bin")
 
 
 class Toolset(NamedTuple):
+    """A folder with the mCRL2 tools, and how it was found."""
+
     folder: Path
     origin: str
     """How it was found, in words for the user."""

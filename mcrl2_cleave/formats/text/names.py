@@ -40,9 +40,9 @@ def identifier(name: str) -> str:
     return name
 
 
-def fresh_name(wish: str, *taken: Container[str]) -> str:
-    """`wish` itself if it is a free identifier, and otherwise the nearest one."""
-    stem = re.sub(r"[^A-Za-z0-9_']", "", wish).lstrip("0123456789'") or "x"
+def fresh_name(preferred: str, *taken: Container[str]) -> str:
+    """`preferred` itself if it is a free identifier, and otherwise the nearest one."""
+    stem = re.sub(r"[^A-Za-z0-9_']", "", preferred).lstrip("0123456789'") or "x"
     candidates = (f"{stem}_{i}" if i else stem for i in count())
     return next(
         name

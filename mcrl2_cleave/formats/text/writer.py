@@ -50,11 +50,11 @@ def write_specification(process: LinearProcess, name: str | None = None) -> str:
     return f"{declarations}{write_equation(process, name)}\ninit {write_instance(process, name)};\n"
 
 
-def process_name(process: LinearProcess, wish: str = "P") -> str:
+def process_name(process: LinearProcess, preferred: str = "P") -> str:
     """A name for the process that none of its actions, functions or variables has."""
     variables = (*process.parameters, *process.global_variables)
     taken = {item.name for item in process.action_labels} | {v.name for v in variables}
-    return fresh_name(wish, taken, _overloads(process.data))
+    return fresh_name(preferred, taken, _overloads(process.data))
 
 
 def write_declarations(

@@ -23,7 +23,7 @@ from mcrl2_cleave.lps.traversal import subterms
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import (
+from mcrl2_cleave.reduce.authority.spot_check import (
     Spread,
     UndefinedForToolsetError,
     allowance,
@@ -232,7 +232,7 @@ def _repeat(
 def _spot_check(
     tools: ToolsetEngine, processes: dict[int, LinearProcess], seconds: float, pulse: Pulse
 ) -> dict[int, int]:
-    """Only the steps of a component are kept, so it is roamed again for its states."""
+    """Only the steps of a component are kept, so it is explored again for its states."""
     (first, process), *others = processes.items()
     joint = side_by_side(list(processes.values())) if others else process
     exploration = BuiltinEngine(tolerant=True).begin(joint, pulse)

@@ -18,12 +18,12 @@ from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.partition.cost import exploration_cost
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import (
+from mcrl2_cleave.reduce.authority.spot_check import (
     UndefinedForToolsetError,
     allowance,
     spread_of_whole,
 )
-from mcrl2_cleave.reduce.authority.steps import DisagreementError
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
 from mcrl2_cleave.reduce.prepare.knowledge import Knowledge, WholeSpace
 
@@ -91,10 +91,12 @@ class WholeCheck:
         watch.stage("exploring the whole process with lps2lts")
         # A handful of easy states does not take a second unless the machine is busy.
         easy = form.sampler.pace.seconds < self._seconds / 10
-        patience = self._seconds * (4 if easy and space.lts.states <= budgets.PROBED_STATES else 1)
-        if not job.wait(job.started + patience / 2 - monotonic(), watch.pulse):
+        time_limit = self._seconds * (
+            4 if easy and space.lts.states <= budgets.PROBED_STATES else 1
+        )
+        if not job.wait(job.started + time_limit / 2 - monotonic(), watch.pulse):
             self._start_spread()
-        return job.wait(job.started + patience - monotonic(), watch.pulse)
+        return job.wait(job.started + time_limit - monotonic(), watch.pulse)
 
     def _agrees(self, job: Background[StateSpace]) -> bool:
         pulse = self._knowledge.run.watch.pulse

@@ -227,7 +227,7 @@ class Learner:
         earlier = self.interfaces
         self.interfaces = Interfaces(made, self.invariant, change.ranges, pulse)
         # Rows that did not close may be the very cause of the trouble.
-        mending = earlier.closed and change.ranges is earlier.ranges
-        kept = self.interfaces.inherit(earlier) if mending else {}
+        may_inherit = earlier.closed and change.ranges is earlier.ranges
+        kept = self.interfaces.inherit(earlier) if may_inherit else {}
         self.engines = {k: self.engines[was] for k, was in kept.items()}
         return True

@@ -39,7 +39,7 @@ class Grouping:
 
     def __init__(self, contexts: Contexts, run: Run) -> None:
         self.hierarchy = Hierarchy(contexts, {k: (k,) for k in contexts.components}, [])
-        self._untorn: Hierarchy | None = None
+        self._within_borders: Hierarchy | None = None
         """The same without the pairs that cross the border of a community that is too large."""
         self._run, self._most, self._effort = run, Size(0, 0), 0
         self._share_kept: dict[Hashable, float] = {}
@@ -64,30 +64,30 @@ class Grouping:
         """Say whether groups have paid. The size of the flat product sets their budget."""
         paid = self._search(flat)
         if (memo := self.hierarchy.contexts.quotient.memo) is not None:
-            memo.nodes = (self._untorn or self.hierarchy).groups_in_nodes()
+            memo.nodes = (self._within_borders or self.hierarchy).groups_in_nodes()
         return paid
 
     def _search(self, flat: Size) -> bool:
-        untorn = self._untorn or self.hierarchy
-        paid, too_large = self._compose_communities(untorn, flat)
+        within_borders = self._within_borders or self.hierarchy
+        paid, too_large = self._compose_communities(within_borders, flat)
         if not paid and too_large:
             self._allow(flat, budgets.PAIR_ALLOWANCE)
-            before, untorn = untorn, self._compose_pairs(untorn, too_large)
+            before, within_borders = within_borders, self._compose_pairs(within_borders, too_large)
             # What pairs across the borders have gained is not given up for a trifle.
-            least = budgets.COMMUNITY_REDUCES if self._untorn else 1
-            paid = shed_by(untorn.groups) - shed_by(before.groups) > -log(least)
+            least = budgets.COMMUNITY_REDUCES if self._within_borders else 1
+            paid = shed_by(within_borders.groups) - shed_by(before.groups) > -log(least)
         if paid:
-            self.hierarchy, self._untorn = untorn, None
+            self.hierarchy, self._within_borders = within_borders, None
             return True
-        if self._untorn is not None:
+        if self._within_borders is not None:
             paid, too_large = self._compose_communities(self.hierarchy, flat)
-            self._untorn = untorn
+            self._within_borders = within_borders
         if paid or self._compose_restricted(too_large, flat):
             return True
         self._allow(flat, budgets.PAIR_ALLOWANCE)
         before, self.hierarchy = self.hierarchy, self._compose_pairs(self.hierarchy)
-        if self._untorn is None and too_large and self.hierarchy is not before:
-            self._untorn = untorn
+        if self._within_borders is None and too_large and self.hierarchy is not before:
+            self._within_borders = within_borders
         return self.hierarchy is not before
 
     def _allow(self, flat: Size, allowance: tuple[int, float]) -> None:

@@ -16,6 +16,8 @@ _log = logging.getLogger(__name__)
 
 
 class Hierarchy(NamedTuple):
+    """A network, with the groups that were composed to get it."""
+
     contexts: Contexts
     leaves: dict[int, Members]
     """For each component, those of the cut that it was composed from."""

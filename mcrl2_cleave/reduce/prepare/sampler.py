@@ -73,14 +73,14 @@ class Sampler:
 
     def larger(self) -> Census:
         if self.whole is None:
-            with self._run.watch.interlude("sampling"):
+            with self._run.watch.substage("sampling"):
                 self._take(budgets.GROWTH ** len(self._taken))
         return self._taken[-1]
 
-    def glance(self) -> None:
+    def estimate_size(self) -> None:
         """Enough to tell whether lps2lts is worth starting while the sample is taken."""
         if self.is_builtin and not self._taken:
-            with self._run.watch.interlude("sampling"):
+            with self._run.watch.substage("sampling"):
                 self.advance(
                     Budget(budgets.SAMPLE_STATES, budgets.SAMPLE_WORK // 4), diversify=True
                 )
@@ -88,7 +88,7 @@ class Sampler:
     def covers_at_once(self) -> bool:
         """Whether the built-in engine finds all that there is within the first sample."""
         if not self._taken:
-            with self._run.watch.interlude("sampling"):
+            with self._run.watch.substage("sampling"):
                 self._diversify(1)
         return self.is_builtin and self.exhausted
 

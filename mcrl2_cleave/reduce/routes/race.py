@@ -23,7 +23,7 @@ T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 # A tool may also crash on a state that only a component alone can reach.
-SETBACKS = (NoCutError, ToolError, UndefinedConditionError, UnsupportedError)
+ROUTE_FAILURES = (NoCutError, ToolError, UndefinedConditionError, UnsupportedError)
 
 
 @dataclass(eq=False)
@@ -41,7 +41,7 @@ class Route(Generic[T]):
     """Frees memory that outlasts the route, because others may use it."""
     is_promising: Callable[[], bool] = lambda: False
     """Whether it may save orders of magnitude, and so keeps up with the leader even as a trial."""
-    looks_out: bool = False
+    may_stop_early: bool = False
     """Whether it may settle a question before it ends. Beside a cut, the whole is then a trial."""
     pace: Pace | None = None
     spent: float = 0.0
@@ -82,7 +82,7 @@ class Race(Generic[T]):
                     self._drop(route, "it is done")
                     if (answer := end.value) is not None:
                         return answer  # type: ignore[no-any-return]
-                except SETBACKS as error:
+                except ROUTE_FAILURES as error:
                     # Whether the model is to blame is for a route on the whole to say.
                     if route.rank < 0 and isinstance(error, UndefinedConditionError):
                         raise
@@ -120,7 +120,7 @@ class Race(Generic[T]):
             if first is not None and _counted(first) < leader.spent:
                 return first
         if leader is not None and leader.rank >= 0:
-            trials += [route for route in self.routes if route.looks_out]
+            trials += [route for route in self.routes if route.may_stop_early]
         if trials and (leader is None or self._has_room(leader)):
             return min(trials, key=_turn)
         return leader or min(self.routes, key=lambda route: route.spent)

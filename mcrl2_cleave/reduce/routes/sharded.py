@@ -16,7 +16,7 @@ from mcrl2_cleave.engines.shards.interface import Shards
 from mcrl2_cleave.engines.shards.search import ShardedSearch
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError, UnsupportedError
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import (
+from mcrl2_cleave.reduce.authority.spot_check import (
     Spread,
     allowance,
     as_written,

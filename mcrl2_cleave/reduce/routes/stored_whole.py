@@ -14,9 +14,9 @@ def recall_whole(knowledge: Knowledge) -> WholeSpace | None:
         return WholeSpace(
             space, knowledge.folded, run.engine.name, space.lts.states * bool(run.tools)
         )
-    if (shelf := _checked_shelf(run)) and (space := shelf.recall(process)):
-        count = shelf.store.get(key_of(shelf.exploration_key(process), "checked"))
-        return WholeSpace(space, knowledge.folded, shelf.name, int(count or 0))
+    if (stored := _store_of_checked(run)) and (space := stored.recall(process)):
+        count = stored.store.get(key_of(stored.exploration_key(process), "checked"))
+        return WholeSpace(space, knowledge.folded, stored.name, int(count or 0))
     return None
 
 
@@ -24,13 +24,13 @@ def keep_whole(whole: WholeSpace, knowledge: Knowledge) -> None:
     run, process = knowledge.run, knowledge.folded.process
     if isinstance(run.engine, StoredEngine) and whole.explorer == run.engine.name:
         run.engine.keep(process, whole.space)
-    elif shelf := _checked_shelf(run):
+    elif stored := _store_of_checked(run):
         count = str(whole.checked_states).encode()
-        shelf.store.put(key_of(shelf.exploration_key(process), "checked"), count)
-        shelf.keep(process, whole.space)
+        stored.store.put(key_of(stored.exploration_key(process), "checked"), count)
+        stored.keep(process, whole.space)
 
 
-def _checked_shelf(run: Run) -> StoredEngine | None:
+def _store_of_checked(run: Run) -> StoredEngine | None:
     """For what the built-in engine explored and this toolset agreed with."""
     if not run.checks_builtin or not run.store or not run.builtin or not run.tools:
         return None

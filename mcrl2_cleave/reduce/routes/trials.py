@@ -21,12 +21,12 @@ _LATER = 2
 def enter_requested(race: Race[Answer], prepared: PreparedModel, goal: Goal) -> None:
     """A heuristic may cut the leaves far worse than the process as written, so those two race."""
     chosen, named = prepared.for_cutting(), prepared.cut.parameters or prepared.cut.shared
-    entrants = [(chosen, 0.0)]
+    delayed = [(chosen, 0.0)]
     if chosen is not prepared and not named and len(prepared.form.process.parameters) > 1:
-        entrants.append((prepared, budgets.HEAD_START_SECONDS))
-    for entrant, delay in entrants:
-        entrant.require_parameters()
-        route = CutRoute(entrant, goal, *entrant.requested_partition(), "as requested").route(0)
+        delayed.append((prepared, budgets.HEAD_START_SECONDS))
+    for model, delay in delayed:
+        model.require_parameters()
+        route = CutRoute(model, goal, *model.requested_partition(), "as requested").route(0)
         route.spent = delay
         race.routes.append(route)
 

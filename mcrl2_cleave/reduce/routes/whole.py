@@ -7,7 +7,7 @@ from collections.abc import Generator
 from mcrl2_cleave.engines.interface import Budget
 from mcrl2_cleave.errors import NoCutError, UndefinedConditionError
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import confirm_undefined
+from mcrl2_cleave.reduce.authority.spot_check import confirm_undefined
 from mcrl2_cleave.reduce.goal import Answer, Goal
 from mcrl2_cleave.reduce.pace import ARRIVED, Pace
 from mcrl2_cleave.reduce.prepare.knowledge import WholeSpace
@@ -48,8 +48,8 @@ def whole_route(prepared: PreparedModel, goal: Goal) -> Route[Answer]:
             exploration = sampler.exploration
             assert exploration is not None
             knowledge.run.watch.pulse(exploration.states, exploration.transitions)
-            if goal.lookout is not None:
-                goal.lookout(exploration)
+            if goal.on_growth is not None:
+                goal.on_growth(exploration)
             if exploration.complete:
                 return WholeSpace(exploration.space(), form, "builtin", 0)
             if not stays and (shards := shards_for(exploration, knowledge.run, exploration.values)):
@@ -61,4 +61,6 @@ def whole_route(prepared: PreparedModel, goal: Goal) -> Route[Answer]:
             yield
 
     rank = -2 if form is knowledge.folded else -1
-    return Route(name, steps(), rank, review, sampler.forget, looks_out=goal.lookout is not None)
+    return Route(
+        name, steps(), rank, review, sampler.forget, may_stop_early=goal.on_growth is not None
+    )

@@ -12,7 +12,7 @@ from mcrl2_cleave.lps.traversal import fold, free_in
 from mcrl2_cleave.unfold.effort import LONG_ATTEMPT, TooHardError
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import UndecidedError, UserRules
-from mcrl2_cleave.unfold.partial.steps import Steps
+from mcrl2_cleave.unfold.partial.trampoline import Steps
 
 # Files, and mCRL2's rewriter, see a term as a tree, however much of it is shared.
 _LARGEST_BODY = 20_000
@@ -73,7 +73,7 @@ class CallInliner:
         if any(new in self._ground.undefined and residuals.is_composite(new) for _, new in pairs):
             return frozenset()
         counters = [new for old, new in pairs if old.free == new.free and new.sort in NUMERIC]
-        return (residuals.patient and free_in(counters)) or None
+        return (residuals.deferring and free_in(counters)) or None
 
     def _bounded(self, call: Apply, body: Steps) -> Steps:
         effort = self._ground.effort

@@ -17,7 +17,7 @@ from mcrl2_cleave.unfold.tables import PointTable, PointTables
 
 
 class Residuals:
-    """A `patient` builder leaves a choice between parts of a structure to the variables that make
+    """A `deferring` builder leaves a choice between parts of a structure to the variables that make
     it, in the hope that they will be given values; the other kind spells the choice out with `if`.
     """
 
@@ -27,13 +27,13 @@ class Residuals:
         tables: PointTables,
         ranges: ProvenRanges,
         leaves: set[Variable],
-        patient: bool,
+        deferring: bool,
     ) -> None:
         self.ground = ground
         self.tables = tables
         self.ranges = ranges
         self.leaves = leaves
-        self.patient = patient
+        self.deferring = deferring
         self.awaited: dict[Term, frozenset[Variable]] = {}
         """For terms that could be evaluated further: the variables whose values would help."""
         self._choices: dict[tuple[Term, Term, Term], Term] = {}
@@ -56,7 +56,7 @@ class Residuals:
         )
 
     def should_wait(self, decision: Term) -> bool:
-        return self.patient and bool(decision.free) and not self.has_leaves(decision)
+        return self.deferring and bool(decision.free) and not self.has_leaves(decision)
 
     def call(self, name: str, result: Sort, *arguments: Term) -> Term:
         term = self.ground.call(name, result, *arguments)
@@ -219,7 +219,7 @@ class Residuals:
 
     def cases(self, index: Term, images: dict[Term, Term], otherwise: Term) -> Term | None:
         """The image at an open index, as a chain of tests; None if it is better to wait."""
-        if self.patient or not self.ranges.is_defined(index):
+        if self.deferring or not self.ranges.is_defined(index):
             return None
         points, result = list(images), otherwise
         tests = [self.equal(index, point) for point in points]

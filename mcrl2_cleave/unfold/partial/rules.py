@@ -24,6 +24,8 @@ class UndecidedError(Exception):
 
 
 class Match(NamedTuple):
+    """How the left side of an equation fits some arguments."""
+
     test: Term
     """The patterns fit where this holds."""
     values: dict[Variable, Term]

@@ -16,7 +16,7 @@ from mcrl2_cleave.unfold.partial.calls import CallInliner
 from mcrl2_cleave.unfold.partial.residuals import Residuals
 from mcrl2_cleave.unfold.partial.rules import UndecidedError, UserRules
 from mcrl2_cleave.unfold.partial.standard import evaluate_standard, select
-from mcrl2_cleave.unfold.partial.steps import Steps, finish
+from mcrl2_cleave.unfold.partial.trampoline import Steps, finish
 from mcrl2_cleave.unfold.tables import PointTable
 
 # The value of the first operand at which the second does not matter, and the result then.
@@ -145,7 +145,7 @@ class Specialiser:
         residuals, (index,) = self.residuals, term.arguments
         if residuals.tables.is_point(index):
             return table.entries.get(index) or residuals.tables.default(table.base, index)
-        if not residuals.patient:
+        if not residuals.deferring:
             otherwise = yield self._apply(table.base, term.arguments)
             if chain := residuals.cases(index, table.entries, otherwise):
                 return chain

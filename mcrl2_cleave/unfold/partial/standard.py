@@ -27,8 +27,8 @@ def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
         return _update(residuals, term) or term
     if name == STABLE_UPDATE:
         return residuals.waiting(term, term.free)
-    subject = ground.sort(arguments[-1] if name == "in" else arguments[0])
-    if name in _LIST_OPERATIONS and isinstance(subject, ContainerSort) and subject.kind == "List":
+    operand = ground.sort(arguments[-1] if name == "in" else arguments[0])
+    if name in _LIST_OPERATIONS and isinstance(operand, ContainerSort) and operand.kind == "List":
         if (
             name in ("in", ".")
             and not residuals.is_composite(term)
@@ -37,21 +37,21 @@ def evaluate_standard(residuals: Residuals, term: Apply) -> Term:
             return term  # a lookup in a constant, which reads only its index
         items = residuals.items(arguments[name == "in"])
         return term if items is None else _LIST_OPERATIONS[name](residuals, term, items) or term
-    if name in _SET_OPERATIONS and (is_tabular(subject) or is_tabular(term.sort)):
+    if name in _SET_OPERATIONS and (is_tabular(operand) or is_tabular(term.sort)):
         return _SET_OPERATIONS[name](residuals, term) or term
     return term
 
 
 def select(residuals: Residuals, term: Apply) -> Term:
     """A projection or a recogniser."""
-    ground, selector, (subject,) = residuals.ground, term.head, term.arguments
+    ground, selector, (operand,) = residuals.ground, term.head, term.arguments
     assert isinstance(selector, Symbol)
-    if not ground.is_constructed(subject) or not isinstance(subject, Apply):
+    if not ground.is_constructed(operand) or not isinstance(operand, Apply):
         return term
-    assert isinstance(subject.head, Symbol)
-    alternatives = ground.signature.alternatives(subject.sort)
-    alternative = alternatives[ground.evaluator.operator(subject.head).rank]
-    for projection, field in zip(alternative.projections, subject.arguments, strict=True):
+    assert isinstance(operand.head, Symbol)
+    alternatives = ground.signature.alternatives(operand.sort)
+    alternative = alternatives[ground.evaluator.operator(operand.head).rank]
+    for projection, field in zip(alternative.projections, operand.arguments, strict=True):
         if projection == (selector.name, term.sort):
             return field
     if term.sort is BOOL and any(other.recogniser == selector.name for other in alternatives):
@@ -96,7 +96,7 @@ def _written(residuals: Residuals, table: PointTable, index: Term, image: Term) 
     tables, entries = residuals.tables, table.entries
     if tables.is_point(index):
         return residuals.table(table, {**entries, index: image})
-    if residuals.patient or not residuals.ranges.is_defined(index):
+    if residuals.deferring or not residuals.ranges.is_defined(index):
         return None
     points = residuals.ground.signature.elements(index.sort)
     for point in points or ():

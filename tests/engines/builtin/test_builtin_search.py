@@ -185,7 +185,7 @@ def test_an_exploration_resumes_in_either_order_and_expands_no_state_twice(budge
     assert (exploration.expanded, exploration.transitions) == size(space) == size(explore(GRID))
 
 
-def test_roaming_is_repeatable_and_goes_deep():
+def test_the_diverse_order_is_repeatable_and_goes_deep():
     first, second = [states_of(begun(GRID, Budget(states=2000))) for _ in range(2)]
     assert first == second
     assert 2000 < len(first) == len(set(first)) < 2020
@@ -203,7 +203,7 @@ def test_a_sample_skips_undefined_conditions():
         exploration.space()
 
 
-@pytest.mark.parametrize("roam", [False, True])
+@pytest.mark.parametrize("diversify", [False, True])
 def test_traces_lead_to_deadlocks_and_labels(diversify):
     exploration = begun(GRID, diversify=diversify)
     assert [value.value for value in exploration.valuation(exploration.deadlock)] == [99, 299]

@@ -51,7 +51,7 @@ def test_a_bound_on_the_states_stops_at_the_same_one():
     assert stop(3) == stop(1)
 
 
-def test_threads_sweep_past_the_states_that_roaming_has_expanded():
+def test_threads_sweep_past_the_states_that_the_diverse_order_has_expanded():
     def mixed(threads):
         exploration = BuiltinEngine(threads=threads).begin(process(PLAIN))
         exploration.advance(Budget(states=20_000), no_pulse, diversify=True)

@@ -118,10 +118,10 @@ def _answer_here(
         waiting.remove(decision.plan)
         evidence.add(decision, is_last=not waiting)
 
-    decider = PropertyScheduler(model, PbessolveJobs(model, solver, run), run, causes, conclude)
-    if postponed := decider.first_round(plans, timeout):
+    scheduler = PropertyScheduler(model, PbessolveJobs(model, solver, run), run, causes, conclude)
+    if postponed := scheduler.first_round(plans, timeout):
         evidence.serve(others_wait=True)
-        decider.last_round(postponed)
+        scheduler.last_round(postponed)
     causes.advise()
     evidence.serve(others_wait=False)
 

@@ -29,13 +29,13 @@ from mcrl2_cleave.errors import (
 )
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.lts.space import StateSpace
-from mcrl2_cleave.reduce.authority.steps import DisagreementError, StepComparison
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError, StepComparison
 from mcrl2_cleave.reduce.authority.verifying import equivalent_on
 from mcrl2_cleave.reduce.report import Validation
 from mcrl2_cleave.split.files import COMPOSITION, ReadBack, SplitFiles
 from mcrl2_cleave.split.planning import SplitPlan
-from mcrl2_cleave.split.sampling import sampled_states
-from mcrl2_cleave.split.stepping import BuiltinStepper, Stepper, ToolsetStepper
+from mcrl2_cleave.split.sampled_states import sampled_states
+from mcrl2_cleave.split.steppers import BuiltinStepper, Stepper, ToolsetStepper
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +45,7 @@ _SECONDS_FOR_A_SPREAD = 0.1
 _SECONDS_FOR_LPS2LTS = 0.5
 _LEAST_STATES = 40
 """Those of a spread that are compared whatever the time, if there are fewer witnesses."""
-_PATIENCE = 5.0
+_MOST_SECONDS = 5.0
 """The seconds for what must not depend on a busy machine: the witnesses, and small inputs."""
 
 _LONGEST_TEXT = 200_000
@@ -87,7 +87,7 @@ def validate(plan: SplitPlan, contents: SplitFiles, *, any_length: bool) -> list
 
 def _linearised(job: Background[bytes], contents: SplitFiles, pulse: Pulse) -> ReadBack | None:
     """None if mcrl22lps takes long or crashes, which shows no fault in the text."""
-    if not job.wait(job.started + _PATIENCE - monotonic(), pulse):
+    if not job.wait(job.started + _MOST_SECONDS - monotonic(), pulse):
         return None
     try:
         return _readable(lambda: contents.read_linearised(job.result(pulse)))
@@ -146,7 +146,7 @@ class _Validator:
 
     def _in_full(self, written: ReadBack, stepper: Stepper) -> int:
         """The number of states if the two state spaces are bisimilar, or 0 if one is too large."""
-        seconds = _SECONDS_TO_EXPLORE if stepper.name == "builtin" else _PATIENCE
+        seconds = _SECONDS_TO_EXPLORE if stepper.name == "builtin" else _MOST_SECONDS
         if written.respelt or (whole := self._whole(stepper, seconds)) is None:
             return 0
         try:
@@ -184,7 +184,7 @@ class _Validator:
         comparison = StepComparison(self._original, sides, self._pulse, respelt=written.respelt)
         self._compare_starts(written, places, comparison)
         given = [tuple([state[place] for place in places]) for state in states]
-        found = stepper.steps(written.process, given, _PATIENCE, self._pulse)
+        found = stepper.steps(written.process, given, _MOST_SECONDS, self._pulse)
         confirmed, deadline = 0, inf
         for done, (state, expected, steps) in enumerate(
             zip(states, self._original_steps(stepper), found, strict=False), start=1
@@ -217,7 +217,7 @@ class _Validator:
         if stepper.name not in self._steps:
             states = list(map(self._folded, self._states(stepper)))
             self._steps[stepper.name] = stepper.steps(
-                self._original, states, _PATIENCE, self._pulse
+                self._original, states, _MOST_SECONDS, self._pulse
             )
         self._steps[stepper.name], steps = tee(self._steps[stepper.name])
         return steps

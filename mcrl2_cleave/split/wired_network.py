@@ -40,6 +40,8 @@ TEXT = ActionRepresentation[str](
 
 
 class Operand(NamedTuple, Generic[A]):
+    """The state space of one written component, and where it came from."""
+
     source: str
     lts: Lts
     labels: Sequence[tuple[A, ...]]

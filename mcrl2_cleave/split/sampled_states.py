@@ -14,7 +14,7 @@ from mcrl2_cleave.errors import ToolError, UndefinedConditionError, UnsupportedE
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.spread import evenly, with_steps
+from mcrl2_cleave.reduce.authority.spot_check import evenly, with_steps
 from mcrl2_cleave.reduce.authority.whole import seconds_for
 from mcrl2_cleave.reduce.prepare.model import PreparedModel
 
@@ -53,7 +53,7 @@ def sampled_states(prepared: PreparedModel) -> SampledStates:
 
 
 def _explore(exploration: Exploration, pulse: Pulse) -> None:
-    """Roaming fires many summands early, and breadth first is faster at finding the end."""
+    """A diverse order fires many summands early; breadth first is faster at finding the end."""
     for _ in range(_MOST_STRETCHES):
         if exploration.advance(_STRETCH, pulse, diversify=True) or exploration.expanded > _STATES:
             break

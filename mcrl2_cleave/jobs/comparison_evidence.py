@@ -24,8 +24,8 @@ from mcrl2_cleave.formats.aut import actions_of, in_label_order
 from mcrl2_cleave.formats.files import check_outputs, whole_files
 from mcrl2_cleave.formats.lts import write_lts
 from mcrl2_cleave.formats.text.syntax import SourceText
-from mcrl2_cleave.jobs.answering import CheckRequest, answer
-from mcrl2_cleave.jobs.distinguishing import HiddenModel, formula_file
+from mcrl2_cleave.jobs.check_dispatch import CheckRequest, answer
+from mcrl2_cleave.jobs.distinguishing_mcf import HiddenModel, formula_file
 from mcrl2_cleave.jobs.models import GivenModel, with_bare_actions
 from mcrl2_cleave.jobs.resources import JobSetup, Resources
 from mcrl2_cleave.jobs.sides import ReducedSides, Side
@@ -73,7 +73,7 @@ class EvidenceFiles(NamedTuple):
         return tuple(map(str, paths))
 
 
-class _Checked(NamedTuple):
+class _CheckedFormula(NamedTuple):
     trace: tuple[str, ...] | None
     trace_file: bytes | None
 
@@ -100,10 +100,10 @@ class Explainer:
     def explain(
         self, relation: BehaviouralRelation, verdict_seconds: float, files: EvidenceFiles | None
     ) -> Explanation | None:
-        patience = max(_SECONDS_AT_LEAST, _TIMES_THE_VERDICT * verdict_seconds)
+        time_limit = max(_SECONDS_AT_LEAST, _TIMES_THE_VERDICT * verdict_seconds)
         watch = self._setup.run.watch
         difference = explanation = None
-        with self._trying("explaining the difference", patience):
+        with self._trying("explaining the difference", time_limit):
             watch.stage("looking for the difference")
             left, right, _ = self._reduced
             difference = find_difference(left, right, relation, watch.pulse)
@@ -113,7 +113,7 @@ class Explainer:
         if difference is None or explanation is None:
             return None
         contents: dict[str, bytes] = {}
-        with self._trying("confirming the formula", patience):
+        with self._trying("confirming the formula", time_limit):
             shared = self._fits_both(difference.formula)
             contents = self._formula_files(difference, shared)
             trace, trace_file = self._confirm(difference, shared)
@@ -129,9 +129,9 @@ class Explainer:
         return replace(explanation, evidence=files.write(contents))
 
     @contextmanager
-    def _trying(self, what: str, patience: float) -> Iterator[None]:
+    def _trying(self, what: str, time_limit: float) -> Iterator[None]:
         try:
-            with self._setup.run.watch.within(patience):
+            with self._setup.run.watch.within(time_limit):
                 yield
         except CleaveError as error:
             _log.warning("gave up %s: %s", what, error)
@@ -161,7 +161,7 @@ class Explainer:
         texts = {key: formula_file(difference.formula, sides) for key, sides in readers.items()}
         return {key: (comment + t).encode(errors="surrogateescape") for key, t in texts.items()}
 
-    def _confirm(self, difference: Difference, shared: bool) -> _Checked:
+    def _confirm(self, difference: Difference, shared: bool) -> _CheckedFormula:
         """Raises unless the formula is true on its side and false on the other.
 
         A trace of the original model comes from `check`, as the counterexample to the negation.
@@ -171,12 +171,12 @@ class Explainer:
         self._expect(True, negated(formula), lacking, shared)
         if difference.trace is None:
             self._expect(True, formula, having, shared)
-            return _Checked(None, None)
+            return _CheckedFormula(None, None)
         return self._expect(False, negated(formula), having, shared)
 
     def _expect(
         self, holds: bool, formula: Distinction, side: HiddenModel, shared: bool
-    ) -> _Checked:
+    ) -> _CheckedFormula:
         actions = None
         if side.lacks_declarations:
             (side, actions), shared = side.with_identifiers(), False
@@ -188,12 +188,16 @@ class Explainer:
                     verdict.error or "check contradicts it; please report this with both models"
                 )
             if verdict.trace is None:
-                return _Checked(None, None)
+                return _CheckedFormula(None, None)
             if actions is not None:
                 steps = (map(actions.__getitem__, actions_of(step)) for step in verdict.trace)
-                return _Checked(tuple(label_text(in_label_order(step)) for step in steps), None)
+                return _CheckedFormula(
+                    tuple(label_text(in_label_order(step)) for step in steps), None
+                )
             file = Path(verdict.evidence or "")
-            return _Checked(verdict.trace, file.read_bytes() if file.suffix == _TRACE else None)
+            return _CheckedFormula(
+                verdict.trace, file.read_bytes() if file.suffix == _TRACE else None
+            )
 
     def _check(self, model: GivenModel, text: str, folder: Path | None) -> Verdict:
         verdicts: list[Verdict] = []

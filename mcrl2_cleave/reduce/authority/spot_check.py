@@ -19,8 +19,7 @@ from mcrl2_cleave.errors import (
 from mcrl2_cleave.lps.specification import LinearProcess
 from mcrl2_cleave.lts.pulse import Pulse
 from mcrl2_cleave.reduce import budgets
-from mcrl2_cleave.reduce.authority.steps import DisagreementError as DisagreementError
-from mcrl2_cleave.reduce.authority.steps import StepComparison
+from mcrl2_cleave.reduce.authority.step_comparison import DisagreementError, StepComparison
 from mcrl2_cleave.reduce.prepare.form import Form
 from mcrl2_cleave.reduce.prepare.knowledge import Knowledge
 from mcrl2_cleave.reduce.run import Run

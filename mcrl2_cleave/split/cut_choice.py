@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 _MOST_ATTEMPTS = 12
 _MOST_REPAIRS = 4
 # The share of the time that an unfolding gets where the whole is small, and so has little to gain.
-_GLIMPSE = 0.05
+_SHARE_IF_SMALL = 0.05
 
 
 def best_plan(prepared: PreparedModel, count: int, options: SplitOptions) -> tuple[str, SplitPlan]:
@@ -47,7 +47,7 @@ def _planners(prepared: PreparedModel, count: int, options: SplitOptions) -> Ite
         return
     deadline, is_small = watch.seconds + options.seconds, folded.sampler.first().complete
     yield SplitPlanner(
-        prepared, options._replace(seconds=options.seconds * (_GLIMPSE if is_small else 1))
+        prepared, options._replace(seconds=options.seconds * (_SHARE_IF_SMALL if is_small else 1))
     )
     if watch.seconds < deadline:
         yield SplitPlanner(

@@ -9,7 +9,7 @@ from mcrl2_cleave.reduce import budgets
 from mcrl2_cleave.reduce.bound import learning, remedies
 from mcrl2_cleave.reduce.close.exploring import Explorer
 from mcrl2_cleave.reduce.close.interfaces import Interfaces
-from mcrl2_cleave.reduce.compose import exactness, shrinking
+from mcrl2_cleave.reduce.compose import exactness, group_attempts
 
 LAMPS = " + ".join(f"{x} -> off . P({x} = false) + !{x} -> on . P({x} = true)" for x in "xyz")
 COUNTER = f"""act up, down: Nat; on, off;
@@ -46,7 +46,7 @@ def rounds(monkeypatch):
     spy(Explorer, "explore", explored)
     spy(Interfaces, "_vectors", joined)
     spy(BuiltinEngine, "minimise", lambda _, lts, *rest: done[-1].append(("minimise", lts.states)))
-    spy(shrinking, "_compose", grouped)
+    spy(group_attempts, "_compose", grouped)
     monkeypatch.setattr(budgets, "SAMPLE_STATES", 1)
     monkeypatch.setattr(budgets, "FIRST_PRODUCT_STATES", 2)
     monkeypatch.setattr(learning, "REMEDIES", (remedies.confine_values,))

@@ -28,7 +28,7 @@ from mcrl2_cleave.formats.text import linear, tokens
 from mcrl2_cleave.jobs import inspection, loading
 from mcrl2_cleave.reduce import report
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```$", re.M | re.S)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n", re.M)
 CLAIM = re.compile(r"[\d,]+ states?, [\d,]+ transitions?|^true$|^false$", re.M)
@@ -86,6 +86,21 @@ def test_what_a_page_shows_works(page, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_that_a_page_names_is_there(page):
+    package = ROOT / "mcrl2_cleave"
+    folders = "|".join(["tests", *[init.parent.name for init in package.glob("*/__init__.py")]])
+    mentions = rf"`((?:{folders})/[\w/.]*)`(?:,\s+`([\w.]+)(?<!\.py)`)?"
+    missing = []
+    for path, name in re.findall(mentions, page.read_text(encoding="utf-8")):
+        file = (ROOT if path.startswith("tests/") else package) / path
+        code = file.read_text(encoding="utf-8") if file.is_file() else ""
+        defined = re.findall(r"(?:def|class) (\w+)", code)
+        if not file.exists() or not {*re.findall(r"\w+", name)} <= {*defined}:
+            missing.append((path, name))
+    assert missing == []
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -18,8 +18,8 @@ from setuptools.errors import CompileError, ExecError, PlatformError
 from setuptools.modified import newer_group
 
 FLAGS = ["/O2", "/std:c++17"] if sys.platform == "win32" else ["-O2", "-g0", "-std=c++17"]
-# Cython would give each module a decompressor for its strings, and each class a second constructor.
-MACROS = [("CYTHON_COMPRESS_STRINGS", "0"), ("CYTHON_VECTORCALL_TPNEW", "0")]
+# Cython would give each class a second way to be constructed.
+MACROS = [("CYTHON_VECTORCALL_TPNEW", "0")]
 SUPPORT_MODULE = "mcrl2_cleave._cython_support"
 
 NO_COMPILER = """\

@@ -88,7 +88,7 @@ REPORT = option(
 ENGINE = [
     option(
         "--engine",
-        "auto (default: mcrl2 if it is found), mcrl2, builtin, or a plugin's.",
+        "auto (default: built in, checked by mCRL2), mcrl2, builtin, or a plugin's.",
         "NAME",
         shell_complete=completing("engine"),
     ),

@@ -13,7 +13,7 @@ from mcrl2_cleave.data.expressions cimport Expression
 from mcrl2_cleave.data.meter cimport Meter
 from mcrl2_cleave.data.values cimport Node, Operator, flags_in
 
-cdef enum Kind:
+cdef enum Operation:
     NOT, WIDEN, TO_NAT, TO_POS, SUCC, PRED, NEGATE, ABS
     HEAD, TAIL, SIZE
     ADD, SUBTRACT, MULTIPLY, DIV, MOD, MIN, MAX
@@ -51,18 +51,18 @@ cdef inline long long small(value) noexcept:
 
 @cython.final
 cdef class Unary(Expression):
-    cdef Kind kind
+    cdef Operation kind
     cdef object code
     cdef Expression operand
 
-    def __init__(self, Kind kind, code, Expression operand not None):
+    def __init__(self, Operation kind, code, Expression operand not None):
         self.kind = kind
         self.code = code
         self.operand = operand
 
     cdef object value(self, tuple frame):
         operand = self.operand.value(frame)
-        cdef Kind kind = self.kind
+        cdef Operation kind = self.kind
         cdef long long n
         if type(operand) is Node:
             if kind == SIZE and not (<Node>operand).flags:
@@ -85,13 +85,13 @@ cdef class Unary(Expression):
 
 @cython.final
 cdef class Binary(Expression):
-    cdef Kind kind
+    cdef Operation kind
     cdef object code
     cdef Meter meter
     cdef Expression left, right
 
     def __init__(
-        self, Kind kind, code, Meter meter not None, Expression left not None,
+        self, Operation kind, code, Meter meter not None, Expression left not None,
         Expression right not None,
     ):
         self.kind = kind
@@ -102,7 +102,7 @@ cdef class Binary(Expression):
 
     cdef object value(self, tuple frame):
         left, right = self.left.value(frame), self.right.value(frame)
-        cdef Kind kind = self.kind
+        cdef Operation kind = self.kind
         cdef long long m, n
         result = None
         if kind == EQUAL or kind == UNEQUAL:
@@ -122,7 +122,7 @@ cdef inline bint same(left, right) except -1:
     return left is right or (type(left) is not Node and left == right)
 
 
-cdef inline object arithmetic(Kind kind, long long m, long long n):
+cdef inline object arithmetic(Operation kind, long long m, long long n):
     if kind == LESS:
         return m < n
     if kind == AT_MOST:

@@ -13,6 +13,7 @@ from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.machine cimport prefetch
 
 
+# A range of `order` that is still to be solved.
 cdef struct Segment:
     uint32_t begin
     uint32_t end

@@ -67,8 +67,8 @@ def test_random_systems_on_disk_have_the_same_quotient(ceiling, equivalence, str
         with ceiling():
             moved = Lts.from_bytes(lts.to_bytes())
             assert moved.on_disk
-            for patience in (0, 3):
-                quotient = minimise(moved, equivalence, strong=strong, patience=patience)
+            for round_budget in (0, 3):
+                quotient = minimise(moved, equivalence, strong=strong, round_budget=round_budget)
                 assert quotient.to_bytes() == expected
             assert equivalent(moved, quotient, equivalence, strong=strong)
 

@@ -71,8 +71,8 @@ def test_splitters_find_what_rounds_find(equivalence, strong):
     for _ in range(150):
         lts = interleaving(random_system(rng, 100), random_system(rng, 6))
         found = {
-            minimise(lts, equivalence, strong=strong, patience=patience).to_bytes()
-            for patience in (0, 0.2, 1000)
+            minimise(lts, equivalence, strong=strong, round_budget=round_budget).to_bytes()
+            for round_budget in (0, 0.2, 1000)
         }
         assert len(found) == 1
 
@@ -102,8 +102,8 @@ def test_a_strong_label_must_be_matched_at_once():
 
 
 @every_relation
-@pytest.mark.parametrize("patience", [0, 3])
-def test_comparisons_match_the_naive_twin(equivalence, strong, patience):
+@pytest.mark.parametrize("round_budget", [0, 3])
+def test_comparisons_match_the_naive_twin(equivalence, strong, round_budget):
     rng = random.Random(1)
     answers = []
     for _ in range(300):
@@ -112,7 +112,9 @@ def test_comparisons_match_the_naive_twin(equivalence, strong, patience):
         right = Lts(
             2 * left.states, [*kept, (rng.randrange(2), 0, rng.randrange(2))][rng.randrange(2) :]
         )
-        answers.append(equivalent(left, right, equivalence, strong=strong, patience=patience))
+        answers.append(
+            equivalent(left, right, equivalence, strong=strong, round_budget=round_budget)
+        )
         assert answers[-1] == naive_lts.equivalent(left, right, equivalence, strong)
     assert set(answers) == {False, True}
 
@@ -247,4 +249,4 @@ def test_a_raising_pulse_stops_the_refinement(threads):
     # A counter that steps down visibly or silently takes a round per state, over all the states.
     lts = Lts(50_001, [(s, label, s + 1) for s in range(50_000) for label in (0, 1)])
     with pytest.raises(TimeoutError, match="100000"):
-        minimise(lts, "branching-bisim", pulse, threads, patience=10**6)
+        minimise(lts, "branching-bisim", pulse, threads, round_budget=10**6)

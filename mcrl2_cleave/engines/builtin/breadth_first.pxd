@@ -23,7 +23,7 @@ cdef class BreadthFirstSearch(Frontier):
     cdef double regroup_at  # the time at which the threads come together
     cdef double alone_until
     cdef double pause  # for which threads rest when they mostly wait for each other
-    # For the errands of a commit.
+    # For the callbacks of a commit.
     cdef uint32_t code
     cdef DeferredEvent event
     cdef size_t state

@@ -14,7 +14,7 @@ from mcrl2_cleave.data.meter cimport Meter, spend
 from mcrl2_cleave.engines.builtin.caches cimport Cache
 from mcrl2_cleave.engines.builtin.cells cimport TRUE, UNSURE
 from mcrl2_cleave.engines.builtin.expansion cimport BATCH_COST, BATCH_STEPS, Expansion
-from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock, ThreadState, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock, ThreadState, call_python
 from mcrl2_cleave.lts.search.frontier cimport Rows
 from mcrl2_cleave.lts.machine cimport seconds
 from mcrl2_cleave.lts.threads.mutex cimport Mutex
@@ -188,14 +188,14 @@ cdef inline int accept_row(
         self.event = batch.events[event[0]]
         event[0] += 1
         if self.event.truth != TRUE:
-            run_errand(&batch.thread, complain, <void*>self)
+            call_python(&batch.thread, complain, <void*>self)
         elif self.context.index.firings[self.event.summand] == MISSING:
             self.context.index.firings[self.event.summand] = <uint32_t>self.state
     for at in range(start, end):
         code = label_of(batch.steps[at])
         if code >= self.labels.size() or self.labels[code] == 0:
             self.code = code
-            run_errand(&batch.thread, name_label, <void*>self)
+            call_python(&batch.thread, name_label, <void*>self)
         if decode:
             batch.steps[at] = step_of(self.labels[code] - 1, target_of(batch.steps[at]))
     batch.number_targets(self.table, end)
@@ -204,14 +204,14 @@ cdef inline int accept_row(
     return 0
 
 
-cdef int complain(void* subject, ThreadState* thread) except -1:
-    cdef BreadthFirstSearch self = <BreadthFirstSearch>subject
+cdef int complain(void* argument, ThreadState* thread) except -1:
+    cdef BreadthFirstSearch self = <BreadthFirstSearch>argument
     self.context.client.undefined(self.event.summand, self.state, self.event.truth == UNSURE)
     return 0
 
 
-cdef int name_label(void* subject, ThreadState* thread) except -1:
-    cdef BreadthFirstSearch self = <BreadthFirstSearch>subject
+cdef int name_label(void* argument, ThreadState* thread) except -1:
+    cdef BreadthFirstSearch self = <BreadthFirstSearch>argument
     if self.code >= self.labels.size():
         self.labels.resize(self.code + 1)
     self.labels[self.code] = self.context.client.label(self.code >> 1, self.code & 1 == 1) + 1

@@ -1,7 +1,7 @@
 # distutils: language = c++
 # distutils: include_dirs = mcrl2_cleave/lts
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Tables that any thread may read while the one in the gate writes.
+"""Tables that any thread may read while the one that holds the `PythonLock` writes.
 
 An entry's key is written before its number. A table that is outgrown is replaced by a copy, and
 freed only when no thread is reading.
@@ -22,37 +22,39 @@ cdef size_t MOST_CACHED = 1 << 18
 cdef uint32_t no_entries = 0
 
 
-cdef Shelf empty_shelf() noexcept:
+cdef SizedArray empty_array() noexcept:
     return &no_entries
 
 
 cdef class RetainedArrays:
     def __dealloc__(self):
-        for shelf in self.owned:
-            free(shelf)
+        for array in self.owned:
+            free(array)
 
-    cdef Shelf build(self, size_t entries, size_t stride) except NULL:
+    cdef SizedArray build(self, size_t entries, size_t stride) except NULL:
         self.owned.reserve(self.owned.size() + 1)
-        cdef Shelf shelf = <Shelf>malloc(4 * (1 + entries * stride)) if entries < MISSING else NULL
-        if not shelf:
+        cdef SizedArray array = (
+            <SizedArray>malloc(4 * (1 + entries * stride)) if entries < MISSING else NULL
+        )
+        if not array:
             raise MemoryError
-        self.owned.push_back(shelf)
-        memset(shelf + 1, 0xFF, 4 * entries * stride)
-        shelf[0] = <uint32_t>entries
-        return shelf
+        self.owned.push_back(array)
+        memset(array + 1, 0xFF, 4 * entries * stride)
+        array[0] = <uint32_t>entries
+        return array
 
-    cdef int replace(self, Shelf* place, Shelf shelf) except -1:
+    cdef int replace(self, SizedArray* place, SizedArray array) except -1:
         if place[0][0]:
             self.retired.push_back(place[0])
-        (<SharedShelf*>place).store(shelf, memory_order_release)
+        (<SharedSizedArray*>place).store(array, memory_order_release)
         return 0
 
-    cdef int extend(self, Shelf* place, size_t entries) except -1:
-        cdef Shelf shelf, old = place[0]
+    cdef int extend(self, SizedArray* place, size_t entries) except -1:
+        cdef SizedArray array, old = place[0]
         if entries > old[0]:
-            shelf = self.build(max(entries + 8, 2 * <size_t>old[0]), 1)
-            memcpy(shelf + 1, old + 1, 4 * <size_t>old[0])
-            self.replace(place, shelf)
+            array = self.build(max(entries + 8, 2 * <size_t>old[0]), 1)
+            memcpy(array + 1, old + 1, 4 * <size_t>old[0])
+            self.replace(place, array)
         return 0
 
 
@@ -60,7 +62,7 @@ cdef class RetainedArrays:
 cdef class Register(RetainedArrays):
     def __cinit__(self, uint32_t slot=0):
         self.values, self.numbers, self.slot = [], {}, slot
-        self.irregular = empty_shelf()
+        self.irregular = empty_array()
 
     cpdef uint32_t number(self, value) except? MISSING:
         known = self.numbers.get(value)
@@ -78,7 +80,7 @@ cdef class Cache(RetainedArrays):
     """Maps the current values of some registers to a number."""
 
     def __cinit__(self):
-        self.entries = empty_shelf()
+        self.entries = empty_array()
 
     cdef int watch(self, tuple registers) except -1:
         self.registers, self.width = registers, len(registers)
@@ -111,18 +113,18 @@ cdef class Cache(RetainedArrays):
 
     cdef int forget(self) except -1:
         self.count = 0
-        return self.replace(&self.entries, empty_shelf())
+        return self.replace(&self.entries, empty_array())
 
     cdef int tidy(self) except -1:
         cdef size_t at
         if self.is_full():
             self.forget()
-        for shelf in self.retired:
+        for array in self.retired:
             at = 0
-            while self.owned[at] != shelf:
+            while self.owned[at] != array:
                 at += 1
             self.owned.erase(self.owned.begin() + at)
-            free(shelf)
+            free(array)
         self.retired.clear()
         return 0
 
@@ -145,16 +147,16 @@ cdef int store_hashed(Cache self, const uint32_t* current, uint32_t value) excep
     return 0
 
 
-cdef inline uint32_t* vacancy(Shelf shelf, size_t width, uint64_t code) noexcept:
-    cdef size_t at = ((code >> 32) * shelf[0]) >> 32
-    while shelf[1 + at * (width + 1)] != MISSING:
-        at = (at + 1) & (shelf[0] - 1)
-    return shelf + 1 + at * (width + 1)
+cdef inline uint32_t* vacancy(SizedArray array, size_t width, uint64_t code) noexcept:
+    cdef size_t at = ((code >> 32) * array[0]) >> 32
+    while array[1 + at * (width + 1)] != MISSING:
+        at = (at + 1) & (array[0] - 1)
+    return array + 1 + at * (width + 1)
 
 
 cdef int grow(Cache self) except -1:
     cdef size_t at, i, stride = self.width + 1
-    cdef Shelf shelf = self.build(max(<size_t>8, 2 * <size_t>self.entries[0]), stride)
+    cdef SizedArray array = self.build(max(<size_t>8, 2 * <size_t>self.entries[0]), stride)
     cdef const uint32_t* entry
     cdef uint64_t code
     for at in range(self.entries[0]):
@@ -162,5 +164,5 @@ cdef int grow(Cache self) except -1:
         if entry[0] != MISSING:
             for i in range(1, stride):
                 code = hash_key(code, entry[i])
-            memcpy(vacancy(shelf, self.width, code), entry, 4 * stride)
-    return self.replace(&self.entries, shelf)
+            memcpy(vacancy(array, self.width, code), entry, 4 * stride)
+    return self.replace(&self.entries, array)

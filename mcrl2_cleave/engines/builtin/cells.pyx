@@ -8,7 +8,7 @@ cimport cython
 from mcrl2_cleave.data.meter cimport spend
 from mcrl2_cleave.data.values cimport IS_UNSURE, flags_in
 from mcrl2_cleave.engines.builtin.caches cimport find
-from mcrl2_cleave.engines.builtin.python_lock cimport PythonLock, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport PythonLock, call_python
 
 
 cdef uint32_t truth_of(value) noexcept:
@@ -63,7 +63,7 @@ cdef class Cell(Cache):
         if self.kind == COMPUTED:
             found = find(self, thread.current)
             if found == MISSING:
-                run_errand(thread, compute, <void*>self)
+                call_python(thread, compute, <void*>self)
                 return thread.answer
             return found
         if self.kind == NOT:
@@ -88,8 +88,8 @@ cdef inline uint32_t junction(Cell self, uint32_t unit, ThreadState* thread) exc
     return result
 
 
-cdef int compute(void* subject, ThreadState* thread) except -1:
-    cdef Cell cell = <Cell>subject
+cdef int compute(void* argument, ThreadState* thread) except -1:
+    cdef Cell cell = <Cell>argument
     # Another thread may have got here first.
     thread.answer = find(cell, thread.current) if cell.width else cell.constant
     if thread.answer != MISSING:

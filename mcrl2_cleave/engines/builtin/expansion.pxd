@@ -33,6 +33,7 @@ cdef class SearchContext:
     cdef Array[uint32_t] early_rows  # for a state: its row plus one, if it has one
 
 
+# A batch of states of a process, with the steps that were found for them.
 @cython.final
 cdef class Expansion(Rows):
     cdef SearchContext context
@@ -45,7 +46,7 @@ cdef class Expansion(Rows):
     cdef bint troubled  # some step was left out
     cdef const uint64_t* source
     cdef size_t summand
-    cdef size_t wanted  # the program that an errand is to get
+    cdef size_t wanted  # the program that a callback is to get
 
 
 cdef inline uint32_t early_row(SearchContext context, size_t state) noexcept nogil:

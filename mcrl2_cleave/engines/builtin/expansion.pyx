@@ -9,7 +9,7 @@ from libcpp.atomic cimport atomic, memory_order_acquire, memory_order_release
 from mcrl2_cleave.engines.builtin.cells cimport (
     FALSE, TRUE, UNDEFINED_UNSOLVED, UNSURE, Cell, read
 )
-from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, owe, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, owe, call_python
 from mcrl2_cleave.engines.builtin.levels cimport Choices, Level, load
 from mcrl2_cleave.engines.builtin.states cimport Field, number_in, state_at
 from mcrl2_cleave.engines.builtin.summands cimport CompiledSummand, Update
@@ -112,12 +112,12 @@ cdef inline void* program_at(Expansion self, size_t at) except NULL nogil:
     cdef SharedPointer* place = <SharedPointer*>&self.context.index.programs[at]
     if not place.load(memory_order_acquire):
         self.wanted = at
-        run_errand(&self.thread, plan, <void*>self)
+        call_python(&self.thread, compile_summand, <void*>self)
     return place.load(memory_order_acquire)
 
 
-cdef int plan(void* subject, ThreadState* thread) except -1:
-    cdef Expansion self = <Expansion>subject
+cdef int compile_summand(void* argument, ThreadState* thread) except -1:
+    cdef Expansion self = <Expansion>argument
     cdef SummandIndex index = self.context.index
     if not index.programs[self.wanted]:
         program = <CompiledSummand?>self.context.client.program(

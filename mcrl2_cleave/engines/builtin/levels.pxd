@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.engines.builtin.caches cimport Cache, Shelf
+from mcrl2_cleave.engines.builtin.caches cimport Cache, SizedArray
 from mcrl2_cleave.engines.builtin.cells cimport Cell
 from mcrl2_cleave.engines.builtin.python_lock cimport ThreadState
 
@@ -19,9 +19,9 @@ cdef class Level(Cache):
     cdef vector[uint32_t] variable_slots
     cdef Cell guard
     cdef object solve
-    cdef Shelf rows
+    cdef SizedArray rows
     cdef uint32_t row_count
-    cdef Shelf lists  # the cache holds places in this
+    cdef SizedArray lists  # the cache holds places in this
     cdef size_t listed  # words
 
     # The rows that the current state may take, having tried at least the first `rows`.

@@ -8,14 +8,15 @@ from libc.string cimport memcpy
 
 from mcrl2_cleave.data.meter cimport spend
 from mcrl2_cleave.engines.builtin.caches cimport (
-    Register, empty_shelf, find, latest, publish, published
+    Register, empty_array, find, latest, publish, published
 )
 from mcrl2_cleave.engines.builtin.cells cimport FALSE, UNDEFINED_UNSOLVED, read, truth_of
-from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock, owe, run_errand
+from mcrl2_cleave.engines.builtin.python_lock cimport MISSING, PythonLock, owe, call_python
 from mcrl2_cleave.lts.arrays cimport Array
 
 cdef size_t MOST_LISTED = 1 << 24
 
+# The argument of `keep_filtered`: a level, and the list of choices that it is to cache.
 cdef struct Filtered:
     void* level
     Array[uint32_t]* words
@@ -30,7 +31,7 @@ cdef class Level(Cache):
         self.variables, self.guard, self.solve = variables, guard, solve
         for variable in variables:
             self.variable_slots.push_back((<Register?>variable).slot)
-        self.rows = self.lists = empty_shelf()
+        self.rows = self.lists = empty_array()
 
     def add_row(self, values):
         cdef Array[uint32_t] numbers
@@ -51,7 +52,7 @@ cdef class Level(Cache):
             if known.tried >= rows:
                 return known
         if self.guard is None:
-            run_errand(thread, solve, <void*>self)
+            call_python(thread, solve, <void*>self)
         else:
             filter_rows(self, thread, known, rows)
         return <const Choices*>(latest(&self.lists) + 1 + thread.answer)
@@ -62,7 +63,7 @@ cdef class Level(Cache):
     cdef int forget(self) except -1:
         Cache.forget(self)
         self.listed = 0
-        return self.replace(&self.lists, empty_shelf())
+        return self.replace(&self.lists, empty_array())
 
 
 cdef int add_numbers(Level self, values, Array[uint32_t]& words) except -1:
@@ -92,15 +93,15 @@ cdef int filter_rows(
             words.append(numbers + row * width, width)
     words[1] = rows
     cdef Filtered filtered = Filtered(<void*>self, &words)
-    return run_errand(thread, keep_filtered, &filtered)
+    return call_python(thread, keep_filtered, &filtered)
 
 
-cdef int keep_filtered(void* subject, ThreadState* thread) except -1:
-    return keep(<Level>(<Filtered*>subject).level, (<Filtered*>subject).words[0], thread)
+cdef int keep_filtered(void* argument, ThreadState* thread) except -1:
+    return keep(<Level>(<Filtered*>argument).level, (<Filtered*>argument).words[0], thread)
 
 
-cdef int solve(void* subject, ThreadState* thread) except -1:
-    cdef Level self = <Level>subject
+cdef int solve(void* argument, ThreadState* thread) except -1:
+    cdef Level self = <Level>argument
     cdef Array[uint32_t] words
     # Another thread may have got here first.
     thread.answer = find(self, thread.current)

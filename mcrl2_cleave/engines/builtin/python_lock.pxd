@@ -10,27 +10,27 @@ cdef extern from "<stdint.h>":
 cdef enum:
     COST_BETWEEN_PAYMENTS = 200_000
 
-# What one thread has in hand while it expands a state.
+# What one thread holds while it expands a state.
 cdef struct ThreadState:
     uint32_t* current  # for each register's slot: the number of its value
     int64_t owed  # work that the meter has not been told of
-    uint32_t answer  # of the last errand
+    uint32_t answer  # of the last callback
     void* lock
     void* timer
 
 # Something that needs Python. It runs with the GIL.
-ctypedef int (*Errand)(void* subject, ThreadState* thread) except -1
+ctypedef int (*Callback)(void* argument, ThreadState* thread) except -1
 
 
 @cython.final
 cdef class PythonLock:
     cdef Meter meter
     cdef Mutex mutex  # None while there is one thread
-    cdef double busy  # seconds for which errands have held the mutex
+    cdef double busy  # seconds for which callbacks have held the mutex
     cdef set untidy  # caches with something to free when no thread is reading
 
 
-cdef int run_errand(ThreadState* thread, Errand errand, void* subject) except -1 nogil
+cdef int call_python(ThreadState* thread, Callback callback, void* argument) except -1 nogil
 cdef int pay(ThreadState* thread) except -1 nogil
 
 

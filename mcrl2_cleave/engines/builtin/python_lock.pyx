@@ -19,32 +19,32 @@ cdef class PythonLock:
         self.meter, self.untidy = meter, set()
 
 
-cdef int run_errand(ThreadState* thread, Errand errand, void* subject) except -1 nogil:
+cdef int call_python(ThreadState* thread, Callback callback, void* argument) except -1 nogil:
     if (<PythonLock>thread.lock).mutex is None:
-        return run(thread, errand, subject)
+        return run(thread, callback, argument)
     (<PythonLock>thread.lock).mutex.acquire(<PulseTimer>thread.timer)
     # Released after the GIL, or the next thread would go to sleep waiting for that.
     try:
-        return run_in_turn(thread, errand, subject)
+        return run_in_turn(thread, callback, argument)
     finally:
         (<PythonLock>thread.lock).mutex.release()
 
 
-cdef int run(ThreadState* thread, Errand errand, void* subject) except -1 with gil:
+cdef int run(ThreadState* thread, Callback callback, void* argument) except -1 with gil:
     cdef int64_t owed = thread.owed
     thread.owed = 0
     spend((<PythonLock>thread.lock).meter, owed)
-    return errand(subject, thread) if errand else 0
+    return callback(argument, thread) if callback else 0
 
 
-cdef int run_in_turn(ThreadState* thread, Errand errand, void* subject) except -1 with gil:
-    """The meter beats this thread's heart meanwhile, so only the first thread calls the pulse."""
+cdef int run_in_turn(ThreadState* thread, Callback callback, void* argument) except -1 with gil:
+    """The meter uses this thread's timer meanwhile, so only the first thread calls the pulse."""
     cdef PythonLock lock = <PythonLock>thread.lock
     cdef PulseTimer timer = lock.meter.timer
     cdef double started = seconds()
     lock.meter.timer = <PulseTimer>thread.timer
     try:
-        return run(thread, errand, subject)
+        return run(thread, callback, argument)
     finally:
         lock.meter.timer = timer
         lock.busy += seconds() - started
@@ -56,6 +56,6 @@ cdef int pay(ThreadState* thread) except -1 nogil:
         (<PythonLock>thread.lock).mutex is None
         or seconds() > (<PythonLock>thread.lock).meter.deadline
     ):
-        return run_errand(thread, NULL, NULL)
+        return call_python(thread, NULL, NULL)
     thread.owed = 0
     return (<PulseTimer>thread.timer).beat()

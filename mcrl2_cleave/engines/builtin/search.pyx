@@ -26,7 +26,7 @@ from array import array
 
 @cython.final
 cdef class Search:
-    cdef BreadthFirstSearch sweeper
+    cdef BreadthFirstSearch breadth_first
     cdef StateLayout layout
     cdef DiverseOrder diverse_order
     cdef list indices
@@ -40,25 +40,25 @@ cdef class Search:
         self.layout = context.layout = StateLayout(tuple([register for register, _ in initial]))
         context.lock, context.index, context.client = PythonLock(meter), index, client
         context.tolerant, context.early = tolerant, blank()
-        self.sweeper = BreadthFirstSearch(context, numbers, threads)
-        self.diverse_order = DiverseOrder(self.sweeper)
+        self.breadth_first = BreadthFirstSearch(context, numbers, threads)
+        self.diverse_order = DiverseOrder(self.breadth_first)
         self.indices = [index]
 
     @property
     def found(self):
-        return self.sweeper.table.count
+        return self.breadth_first.table.count
 
     @property
     def expanded(self):
-        return self.sweeper.expanded
+        return self.breadth_first.expanded
 
     @property
     def transitions(self):
-        return self.sweeper.transitions
+        return self.breadth_first.transitions
 
     @property
     def deadlock(self):
-        return None if self.sweeper.deadlock == MISSING else self.sweeper.deadlock
+        return None if self.breadth_first.deadlock == MISSING else self.breadth_first.deadlock
 
     @property
     def witnesses(self):
@@ -68,41 +68,41 @@ cdef class Search:
     def switch(self, SummandIndex index not None):
         if index not in self.indices:
             self.indices.append(index)
-        self.sweeper.context.index = index
+        self.breadth_first.context.index = index
 
     def sweep(self, size_t most):
-        self.sweeper.run(most)
+        self.breadth_first.run(most)
 
     def diversify(self, size_t most):
         cdef int turn
-        while self.sweeper.expanded < self.sweeper.table.count <= most:
+        while self.breadth_first.expanded < self.breadth_first.table.count <= most:
             for turn in range(4):
-                self.sweeper.visit(self.diverse_order.choose(turn))
+                self.breadth_first.visit(self.diverse_order.choose(turn))
 
     def visit(self, size_t state):
         self.check(state)
-        self.sweeper.visit(state)
+        self.breadth_first.visit(state)
 
     def take(self):
-        if self.sweeper.expanded < self.sweeper.table.count:
+        if self.breadth_first.expanded < self.breadth_first.table.count:
             raise ValueError("the search is not complete")
         if not self.taken:
-            self.sweeper.run(SIZE_MAX)
-            self.sweeper.context.early = blank()
-            self.sweeper.table.slots.release()
-            self.sweeper.equip([])
-            tidy(self.sweeper.rows, self.sweeper.threads)
+            self.breadth_first.run(SIZE_MAX)
+            self.breadth_first.context.early = blank()
+            self.breadth_first.table.slots.release()
+            self.breadth_first.equip([])
+            tidy(self.breadth_first.rows, self.breadth_first.threads)
             self.taken = True
-        return self.sweeper.rows
+        return self.breadth_first.rows
 
     def explored(self, uint32_t unexpanded):
         cdef Lts copy = blank()
         cdef PulseTimer timer = PulseTimer()
         cdef Array[Step] row
         cdef size_t state, count
-        for state in range(self.sweeper.table.count):
-            if is_expanded(self.sweeper, state):
-                self.sweeper.row(state, row)
+        for state in range(self.breadth_first.table.count):
+            if is_expanded(self.breadth_first, state):
+                self.breadth_first.row(state, row)
             else:
                 row.clear()
                 row.push_back(step_of(unexpanded, <uint32_t>state))
@@ -113,14 +113,14 @@ cdef class Search:
 
     def steps_of(self, size_t state):
         cdef Array[Step] row
-        if state >= self.sweeper.table.count or not is_expanded(self.sweeper, state):
+        if state >= self.breadth_first.table.count or not is_expanded(self.breadth_first, state):
             return None
-        self.sweeper.row(state, row)
+        self.breadth_first.row(state, row)
         return [(label_of(step), target_of(step)) for step in row]
 
     def numbers_of(self, size_t state):
         self.check(state)
-        cdef const uint64_t* packed = state_at(self.sweeper.table, state)
+        cdef const uint64_t* packed = state_at(self.breadth_first.table, state)
         return [number_in(packed, self.layout.fields[slot]) for slot in self.layout.slots]
 
     def column(self, Py_ssize_t parameter, size_t count, size_t stride):
@@ -130,8 +130,8 @@ cdef class Search:
             raise IndexError(parameter)
         cdef Field field = self.layout.fields[self.layout.slots[parameter]]
         seen.resize(len(self.layout.parameters[parameter].values), MISSING)
-        for state in range(0, min(count, self.sweeper.table.count), max(1, stride)):
-            number = number_in(state_at(self.sweeper.table, state), field)
+        for state in range(0, min(count, self.breadth_first.table.count), max(1, stride)):
+            number = number_in(state_at(self.breadth_first.table, state), field)
             if seen[number] == MISSING:
                 seen[number] = numbers.size()
                 numbers.push_back(number)
@@ -146,7 +146,7 @@ cdef class Search:
         cdef size_t at = 0
         cdef uint32_t state
         cdef Step step
-        arrivals.resize(self.sweeper.table.count, step_of(0, MISSING))
+        arrivals.resize(self.breadth_first.table.count, step_of(0, MISSING))
         arrivals[0] = 0
         queue.push_back(0)
         while at < queue.size():
@@ -154,8 +154,8 @@ cdef class Search:
             at += 1
             if not is_label and state == goal:
                 return backtrack(arrivals, state)
-            if is_expanded(self.sweeper, state):
-                self.sweeper.row(state, row)
+            if is_expanded(self.breadth_first, state):
+                self.breadth_first.row(state, row)
                 for step in row:
                     if is_label and label_of(step) == goal:
                         return [*backtrack(arrivals, state), (goal, target_of(step))]
@@ -165,7 +165,7 @@ cdef class Search:
         return None
 
     cdef int check(self, size_t state) except -1:
-        if state >= self.sweeper.table.count:
+        if state >= self.breadth_first.table.count:
             raise IndexError(state)
         return 0
 

@@ -12,6 +12,7 @@ from mcrl2_cleave.lts.threads.work_queue cimport share
 cdef enum:
     CHUNK = 1 << 14  # states that a thread packs at a time
 
+# What the threads share while they pack all states into a wider layout.
 cdef struct Widening:
     void* layout
     void* old

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from mcrl2_cleave.engines.builtin.caches cimport Shelf
+from mcrl2_cleave.engines.builtin.caches cimport SizedArray
 from mcrl2_cleave.lts.arrays cimport Array
 
 cdef struct Update:
@@ -22,6 +22,7 @@ cdef class CompiledSummand:
     cdef tuple kept
 
 
+# The bits of one word in which a value's set of summands differs from the usual set.
 cdef struct Flip:
     size_t word
     uint64_t bits
@@ -29,7 +30,7 @@ cdef struct Flip:
 # The summands that fail their tests on one parameter, as a bit set for each value.
 cdef struct RegisterTests:
     uint32_t slot
-    const Shelf* irregular
+    const SizedArray* irregular
     size_t first  # the words outside first..first + span are all zero
     size_t span
     size_t usual  # in `masks`: the set for a value that no test mentions

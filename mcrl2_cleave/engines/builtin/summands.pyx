@@ -12,9 +12,9 @@ from mcrl2_cleave.engines.builtin.levels cimport Level
 from mcrl2_cleave.lts.machine cimport claim
 
 cdef enum:
-    MOST_LESSON_WORDS = 1 << 13  # for one parameter
-    # Consulting a parameter's lessons costs about as much as trying one summand.
-    WORTH_LESSONS = 4
+    MOST_FAILURE_WORDS = 1 << 13  # for one parameter
+    # Consulting a parameter's known failures costs about as much as trying one summand.
+    WORTH_FAILURES = 4
 
 
 @cython.final
@@ -141,8 +141,8 @@ cdef int add_tests(SummandIndex self, Register register, list listed) except -1:
 
 cdef int add_failures(SummandIndex self, Register register, list summands) except -1:
     cdef size_t first = summands[0] // 64, span = summands[len(summands) - 1] // 64 + 1 - first
-    cdef size_t values = min(<size_t>MOST_LESSON_WORDS // span, 16 * <size_t>len(summands))
-    if len(summands) < WORTH_LESSONS + span // 4:
+    cdef size_t values = min(<size_t>MOST_FAILURE_WORDS // span, 16 * <size_t>len(summands))
+    if len(summands) < WORTH_FAILURES + span // 4:
         return 0
     if register.slot >= self.failures_of.size():
         self.failures_of.resize(register.slot + 1)

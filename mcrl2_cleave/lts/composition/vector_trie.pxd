@@ -4,14 +4,14 @@ from libcpp.vector cimport vector
 
 from mcrl2_cleave.lts.system cimport Step
 
-cdef enum Kind:
+cdef enum ResultKind:
     UNIQUE  # no other vector has this result, so its transitions cannot repeat
     SHARED
     ESCAPE
 
 cdef struct TrieResult:
     uint32_t label
-    Kind kind
+    ResultKind kind
 
 # Nodes and forks own the ranges from their own indices up to those of the next one.
 cdef struct TrieNode:

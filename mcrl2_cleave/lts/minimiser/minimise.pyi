@@ -12,7 +12,7 @@ def minimise(
     *,
     strong: Collection[int] = (),
     hash_bits: int = 32,
-    patience: float = ...,
+    round_budget: float = ...,
 ) -> Lts:
     """The reachable part of the quotient, with the same label numbers; `lts` if that is it.
 
@@ -20,7 +20,7 @@ def minimise(
     must be matched at once, with no tau steps before. Tau cannot be one of them.
 
     The pulse gets the number of classes found so far, and the transitions of `lts`. The result
-    does not depend on `threads`. Tests lower `hash_bits` to force collisions, and `patience` to
+    does not depend on `threads`. Tests lower `hash_bits` to force collisions, and `round_budget` to
     have the splitters take over.
     """
 
@@ -32,6 +32,6 @@ def equivalent(
     threads: int = 1,
     *,
     strong: Collection[int] = (),
-    patience: float = ...,
+    round_budget: float = ...,
 ) -> bool:
     """Whether the initial states are equivalent. Both systems must number their labels alike."""

@@ -27,16 +27,16 @@ from mcrl2_cleave.lts.pulse import no_pulse
 
 # The rounds may read the system this often for each bit of its number of states. That takes about
 # as long as the splitters would, which also need several times the memory.
-PATIENCE = 3
+ROUND_BUDGET = 3
 
 cdef size_t WORTH_SKETCH = 256  # transitions
 
 
 def minimise(
     Lts lts not None, equivalence, pulse=no_pulse, threads=1, *, strong=(), hash_bits=32,
-    patience=PATIENCE,
+    round_budget=ROUND_BUDGET,
 ):
-    cdef Classes classes = Classes(lts, equivalence, strong, pulse, threads, patience)
+    cdef Classes classes = Classes(lts, equivalence, strong, pulse, threads, round_budget)
     classes.task.hash_mask = ((1 << hash_bits) - 1) << 32
     classes.find(0, 0)
     cdef Array[uint32_t] delegates
@@ -51,14 +51,15 @@ def minimise(
 
 def equivalent(
     Lts left not None, Lts right not None, equivalence, pulse=no_pulse, threads=1, *, strong=(),
-    patience=PATIENCE,
+    round_budget=ROUND_BUDGET,
 ):
     both = side_by_side(left, right, PulseTimer(pulse))
-    cdef Classes classes = Classes(both, equivalence, strong, pulse, threads, patience)
+    cdef Classes classes = Classes(both, equivalence, strong, pulse, threads, round_budget)
     classes.find(0, state_count(left))
     return classes.block_of[classes.task.left] == classes.block_of[classes.task.right]
 
 
+# Works out the equivalence classes of a system's states.
 @cython.final
 cdef class Classes:
     cdef Lts system  # the given one, or in the end its contraction
@@ -66,16 +67,16 @@ cdef class Classes:
     cdef MinimisationTask task
     cdef PulseTimer timer
     cdef Array[uint64_t] strong
-    cdef double patience
+    cdef double round_budget
 
-    def __cinit__(self, Lts lts, equivalence, strong, pulse, threads, patience):
+    def __cinit__(self, Lts lts, equivalence, strong, pulse, threads, round_budget):
         if equivalence not in EQUIVALENCES:
             raise ValueError(f"{equivalence!r} is not one of {', '.join(EQUIVALENCES)}")
         if threads < 1:
             raise ValueError("minimising needs at least one thread")
         if not all(0 < label < UINT32_MAX for label in strong):
             raise ValueError("a strong label must be a label number, and not that of tau")
-        self.system, self.patience = lts, patience
+        self.system, self.round_budget = lts, round_budget
         self.timer = PulseTimer(pulse, 1, lts.steps.size())
         cdef MatchingRules rules = MatchingRules(False, equivalence == "dpbranching-bisim", NULL, 0)
         rules.branching = equivalence != "bisim" and has_tau(lts)
@@ -150,7 +151,7 @@ cdef class Classes:
         cdef uint64_t budget = UINT64_MAX
         cdef uint64_t size = self.system.offsets.size() + self.system.steps.size()
         if fits_splitters(self.system):
-            budget = <uint64_t>(self.patience * size * <int>self.system.states.bit_length())
+            budget = <uint64_t>(self.round_budget * size * <int>self.system.states.bit_length())
         if not refine_in_rounds(self.system, task, self.block_of, budget, self.timer):
             refine_by_splitters(self.system, task, self.block_of, self.timer)
         return 0

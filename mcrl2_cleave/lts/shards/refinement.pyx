@@ -16,7 +16,7 @@ from mcrl2_cleave.lts.bitset cimport clear_bit, has_bit, set_bit
 from mcrl2_cleave.lts.pulse_timer cimport spend
 from mcrl2_cleave.lts.machine cimport lowest_bit, prefetch
 from mcrl2_cleave.lts.minimiser.rules cimport MatchingRules
-from mcrl2_cleave.lts.shards.keeping cimport BlockKeeper, is_alone, number_in
+from mcrl2_cleave.lts.shards.block_keeper cimport BlockKeeper, is_alone, number_in
 from mcrl2_cleave.lts.shards.shard cimport (
     TARGET_BITS, Inbox, Outbox, Messenger, Shard, label_in, shard_in
 )
@@ -50,7 +50,7 @@ cdef class ShardedRefinement:
     cdef Array[uint64_t] moved  # in this round
     cdef Array[uint64_t] alone  # in its block
     cdef size_t moves
-    cdef size_t lonely
+    cdef size_t alone_count
     cdef Array[uint32_t] queue  # dirty states whose inert predecessors are still to be marked
 
     def __cinit__(self, Shard shard not None, equivalence, strong):
@@ -100,7 +100,7 @@ cdef class ShardedRefinement:
         if moves == 0:
             return False
         # Marking too much is harmless if it is all, and spares the predecessors.
-        if 3 * moves > self.states - self.messenger.exchange(self.lonely):
+        if 3 * moves > self.states - self.messenger.exchange(self.alone_count):
             mark_all(self)
             return True
         if self.predecessors is None:
@@ -120,7 +120,7 @@ cdef class ShardedRefinement:
             if self.block_of[state] == 0 or self.block_of[state] == initial:
                 self.block_of[state] ^= initial
         memset(self.alone.data(), 0, 8 * self.alone.size())
-        self.lonely, self.blocks_before = 0, self.keeper.blocks
+        self.alone_count, self.blocks_before = 0, self.keeper.blocks
         mark_all(self)
         span = blocks_at_once(self)
         with nogil:
@@ -184,7 +184,7 @@ cdef int move_states(ShardedRefinement self) except -1 nogil:
         answer = self.signer.signatures.value(entry)[0]
         if is_alone(answer):
             set_bit(self.alone.data(), state)
-            self.lonely += 1
+            self.alone_count += 1
         if number_in(answer) != self.signer.signatures.at(entry)[0]:
             self.block_of[state] = number_in(answer)
             set_bit(self.moved.data(), state)
@@ -197,7 +197,7 @@ cdef int mark_all(ShardedRefinement self) except -1 nogil:
     for word in range(self.dirty.size()):
         self.dirty[word] = ~self.alone[word]
     self.dirty[states // 64] &= (1ULL << (states % 64)) - 1
-    self.dirty_count = self.messenger.exchange(states - self.lonely)
+    self.dirty_count = self.messenger.exchange(states - self.alone_count)
     return 0
 
 

@@ -39,9 +39,9 @@ cdef class Mutex:
             PyThread_free_lock(self.never_free)
 
     cdef int acquire(self, PulseTimer timer) except -1 nogil:
-        cdef double patience = seconds() + SPIN_SECONDS
+        cdef double spin_until = seconds() + SPIN_SECONDS
         while not PyThread_acquire_lock_timed(
-            self.lock, 0 if seconds() < patience else WAIT_MICROSECONDS, False
+            self.lock, 0 if seconds() < spin_until else WAIT_MICROSECONDS, False
         ):
             timer.beat()
         return 0

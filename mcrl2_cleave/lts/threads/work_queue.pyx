@@ -37,7 +37,7 @@ cdef class WorkQueue:
     cdef PulseTimer timer
 
     def serve(self, size_t thread, pulse):
-        # The caller's heart keeps its time across phases that are each too short for a beat.
+        # The caller's timer keeps its time across phases that are each too short for a beat.
         cdef PulseTimer timer = PulseTimer(pulse) if thread else self.timer
         cdef size_t item
         try:

@@ -10,7 +10,7 @@ cdef struct RoundBlock:
     uint32_t examined  # states, during a split
     # During a split, the group that keeps the block's number. From then until the end of the round,
     # the block that its clean states move to, if they do. Otherwise 0.
-    uint32_t heir
+    uint32_t continued_in
 
 
 @cython.final
@@ -21,13 +21,13 @@ cdef class Blocks:
     # need none; they count down from the number of states.
     cdef Array[RoundBlock] records
     cdef Array[uint8_t] sluggish  # by record: whether its last split cost much and moved little
-    cdef size_t patience  # how many states may be examined for each one that moves
+    cdef size_t examined_per_move  # how many states may be examined for each one that moves
     cdef uint32_t recorded
     cdef uint32_t singles
     cdef Array[uint64_t] alone  # a bit for each state known to be alone in its block
-    cdef size_t lonely  # how many those are
+    cdef size_t alone_count  # how many those are
     cdef bint clean_may_move  # in this round
-    cdef size_t regret  # the moves that it would have saved, since clean states last moved
+    cdef size_t avoidable_moves  # the moves that it would have saved, since clean states last moved
 
     # Turns the classifier's answers from groups into blocks. Threads may split different blocks.
     cdef int split(self, Classifier classifier, PulseTimer timer) except -1 nogil

@@ -23,7 +23,7 @@ cdef class Blocks:
         cdef SignatureGroup* groups = classifier.groups.data()
         cdef size_t number, count = classifier.groups.size()
         cdef BlockNumbers fresh = BlockNumbers(0, 0)
-        choose_heirs(self, groups, count, timer)
+        find_largest_groups(self, groups, count, timer)
         count_new_blocks(self, groups, count, &fresh, timer)
         fresh.recorded = fetch_add(&self.recorded, fresh.recorded)
         fresh.singles = fetch_add(&self.singles, fresh.singles)
@@ -33,7 +33,7 @@ cdef class Blocks:
         return answer(self, classifier.bucket, groups, timer)
 
 
-cdef int choose_heirs(
+cdef int find_largest_groups(
     Blocks self, SignatureGroup* groups, size_t count, PulseTimer timer
 ) except -1 nogil:
     """Find each block's largest group, and leave the number of its clean states as its size."""
@@ -43,8 +43,8 @@ cdef int choose_heirs(
         block = &self.records[groups[number].block]
         block.size -= groups[number].size
         block.examined += groups[number].size
-        if block.heir == 0 or groups[number].size > groups[block.heir].size:
-            block.heir = <uint32_t>number
+        if block.continued_in == 0 or groups[number].size > groups[block.continued_in].size:
+            block.continued_in = <uint32_t>number
         spend(timer, 4)
     return 0
 
@@ -52,25 +52,27 @@ cdef int choose_heirs(
 cdef int count_new_blocks(
     Blocks self, SignatureGroup* groups, size_t count, BlockNumbers* fresh, PulseTimer timer
 ) except -1 nogil:
-    """Weigh the heirs against the clean states. `destination` says whether a group stays."""
-    cdef size_t number, moves, regret = 0
+    """Weigh the largest groups against the clean states. `destination` says if a group stays."""
+    cdef size_t number, moves, avoidable_moves = 0
     cdef uint32_t leaving
     cdef RoundBlock* block
     for number in range(1, count):
         block, leaving = &self.records[groups[number].block], groups[number].size
-        if block.heir == number:
+        if block.continued_in == number:
             moves = <size_t>block.size + block.examined - max(block.size, leaving)
-            self.sluggish[groups[number].block] = block.examined >= self.patience * (moves + 1)
-            block.heir = block.examined = 0
+            self.sluggish[groups[number].block] = (
+                block.examined >= self.examined_per_move * (moves + 1)
+            )
+            block.continued_in = block.examined = 0
             if block.size == 0 or (block.size < leaving and self.clean_may_move):
                 groups[number].destination, leaving = True, block.size
             elif block.size < leaving:
-                regret += leaving - block.size
+                avoidable_moves += leaving - block.size
         fresh.recorded += leaving > 1
         fresh.singles += leaving == 1
         spend(timer, 4)
-    if regret:
-        fetch_add(&self.regret, regret)
+    if avoidable_moves:
+        fetch_add(&self.avoidable_moves, avoidable_moves)
     return 0
 
 
@@ -82,7 +84,7 @@ cdef inline void number_group(
         return
     cdef RoundBlock* block = &self.records[group.block]
     if block.size:
-        block.heir = new_block(self, group.block, block.size, fresh)
+        block.continued_in = new_block(self, group.block, block.size, fresh)
     group.destination, block.size = group.block, group.size
 
 
@@ -101,15 +103,15 @@ cdef inline uint32_t new_block(
 cdef int answer(
     Blocks self, Bucket bucket, const SignatureGroup* groups, PulseTimer timer
 ) except -1 nogil:
-    cdef size_t place, lonely = 0
+    cdef size_t place, alone_count = 0
     cdef const SignatureGroup* group
     cdef uint32_t state
     for place in range(bucket.count):
         group, state = groups + bucket.answers[place], bucket.states[place]
         bucket.answers[place] = group.destination
         if group.size == 1:
-            lonely += claim(&self.alone[state >> 6], 1ULL << (state & 63))
+            alone_count += claim(&self.alone[state >> 6], 1ULL << (state & 63))
         spend(timer, 2)
-    if lonely:
-        fetch_add(&self.lonely, lonely)
+    if alone_count:
+        fetch_add(&self.alone_count, alone_count)
     return 0

@@ -71,7 +71,7 @@ cdef class Refinement:
         self.lts, self.timer = lts, timer
         self.threads = min(task.threads, self.size(state_count(lts)) // WORTH_THREADS + 1)
         self.blocks = given_blocks(block_of, state_count(lts))
-        self.blocks.patience = CHEAP // self.size(1) + 2
+        self.blocks.examined_per_move = CHEAP // self.size(1) + 2
         self.predecessors = Predecessors(lts, self.blocks, task.rules.branching)
         self.sweep = ParallelRound(self.blocks, self.predecessors)
         self.group_of.resize(state_count(lts) if task.rules.branching else 0)
@@ -114,9 +114,9 @@ cdef class Refinement:
 
     cdef int run_round(self) except -1 nogil:
         cdef size_t moves, states = self.blocks.states
-        cdef size_t company = states - self.blocks.lonely
+        cdef size_t company = states - self.blocks.alone_count
         self.blocks.clean_may_move = self.count < company and (
-            (self.count + self.blocks.regret) * WORTH_MOVING_CLEAN >= states
+            (self.count + self.blocks.avoidable_moves) * WORTH_MOVING_CLEAN >= states
         )
         self.moved.clear()
         if self.are_many(self.count) or self.blocks.clean_may_move or self.dirty.empty():
@@ -131,7 +131,7 @@ cdef class Refinement:
         if moves == 0:
             return 0
         # Marking too much is harmless, and may spare computing the predecessors at all.
-        company = states - self.blocks.lonely
+        company = states - self.blocks.alone_count
         if moves > company // (3 if self.predecessors.rows.empty() else 1):
             return self.mark_all()
         if self.lts.steps.size() >= UINT32_MAX:
@@ -146,9 +146,9 @@ cdef class Refinement:
         self.sweep.examine(self.count, self.timer)
         self.count = self.sweep.states.size()
         if self.blocks.clean_may_move:
-            self.blocks.regret = 0
+            self.blocks.avoidable_moves = 0
             for block in range(self.blocks.recorded):
-                self.blocks.records[block].heir = 0
+                self.blocks.records[block].continued_in = 0
         return self.sweep.count
 
     cdef Py_ssize_t examine_few(self) except -1 nogil:
@@ -187,7 +187,7 @@ cdef class Refinement:
 
     cdef int mark_all(self) except -1 nogil:
         memset(self.sweep.marked.data(), 0xFF, 8 * self.sweep.marked.size())
-        self.count = self.blocks.states - self.blocks.lonely
+        self.count = self.blocks.states - self.blocks.alone_count
         return 0
 
     cdef int mark_by_scan(self) except -1 nogil:
@@ -231,5 +231,5 @@ cdef Blocks given_blocks(uint32_t* block_of, uint32_t states):
     for state in range(states):
         single = blocks.records[block_of[state]].size == 1
         blocks.alone[state // 64] |= single << (state % 64)
-        blocks.lonely += single
+        blocks.alone_count += single
     return blocks

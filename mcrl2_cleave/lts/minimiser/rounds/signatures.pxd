@@ -17,6 +17,7 @@ cdef struct SignatureGroup:
     uint32_t strong  # entries of its signature, if only some labels are strong
     uint32_t destination  # for the partition to fill in
 
+# A signature that waits to be looked up while its slot is prefetched.
 cdef struct Pending:
     size_t place  # in `states`
     size_t start  # in `scratch`

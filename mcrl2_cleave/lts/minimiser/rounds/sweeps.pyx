@@ -235,23 +235,23 @@ cdef size_t move_dirty(ParallelRound self, size_t chunk) noexcept nogil:
 
 
 cdef size_t move_clean(ParallelRound self, size_t chunk) noexcept nogil:
-    cdef size_t word, count = 0, lonely = 0
-    cdef uint32_t state, heir
+    cdef size_t word, count = 0, alone_count = 0
+    cdef uint32_t state, continued_in
     cdef uint64_t bits
     for word in range(chunk * CHUNK_WORDS, end_of(self, chunk)):
         bits = ~self.marked[word]
         while bits:
             state = <uint32_t>(64 * word + lowest_bit(bits))
             bits &= bits - 1
-            heir = self.blocks.records[self.blocks.block_of[state]].heir
-            if heir:
-                self.blocks.block_of[state] = heir
+            continued_in = self.blocks.records[self.blocks.block_of[state]].continued_in
+            if continued_in:
+                self.blocks.block_of[state] = continued_in
                 set_bit(self.moved.data(), state)
                 count += 1
-                if not has_record(self.blocks, heir):
+                if not has_record(self.blocks, continued_in):
                     set_bit(self.blocks.alone.data(), state)
-                    lonely += 1
-    fetch_add(&self.blocks.lonely, lonely)
+                    alone_count += 1
+    fetch_add(&self.blocks.alone_count, alone_count)
     return count
 
 

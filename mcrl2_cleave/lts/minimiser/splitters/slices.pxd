@@ -40,6 +40,7 @@ cdef struct Loser:
     uint32_t owner
     uint32_t after
 
+# The slices of one block.
 cdef struct Ring:
     # The block's weak slices: first the urgent ones, then the others by ascending `checked`.
     uint32_t front

@@ -98,7 +98,8 @@ def test_a_signal_ends_the_tools_too(name, send):
     """Ctrl-C reaches the whole group, and lps2lts then exits as if it were done."""
     write("endless.mcrl2", ENDLESS)
     before = files()
-    with started("reduce", "--work-dir=work", "endless.mcrl2", "out.lts", process_group=0) as run:
+    options = ["--engine=mcrl2", "--whole", "--work-dir=work"]
+    with started("reduce", *options, "endless.mcrl2", "out.lts", process_group=0) as run:
         wait_for(lambda: any(lts.stat().st_size for lts in Path("scratch").rglob("*.lts")))
         tools = run.children(recursive=True)
         getattr(os, send)(run.pid, signal.Signals[name])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from mcrl2_cleave import Resources, check_process
-from mcrl2_cleave.check import decision, pbessolve
+from mcrl2_cleave.check import decision, pbessolve, scheduler
 from mcrl2_cleave.check.evidence import finder
 from mcrl2_cleave.solve import positions
 
@@ -108,6 +108,21 @@ def test_a_part_of_an_endless_state_space_settles_formulas(check, engine):
     assert rests.holds is False
 
 
+@pytest.mark.parametrize("engine", WITH_AND_WITHOUT)
+def test_a_deadlock_is_found_among_endless_states(check, engine):
+    model = """act up, jam;
+    proc P(n: Nat, ok: Bool) = ok -> up . P(n + 1, ok) + (ok && n == 2) -> jam . P(n, false);
+    init P(0, true);"""
+    (verdict,) = check(model, engine=engine, deadlock=True)
+    assert (verdict.holds, verdict.trace) == (False, ("up", "up", "jam"))
+
+
+def test_a_trace_that_is_at_hand_does_not_wait_for_a_formula_without_end(check, monkeypatch):
+    monkeypatch.setattr(scheduler, "_SECONDS_AT_FIRST", 0.3)
+    refuted, endless = check(TALLY, "[true* . mark]false", "[true*]<true>true", timeout=2)
+    assert (refuted.holds, refuted.trace, endless.holds) == (False, (*["up"] * 6, "mark"), None)
+
+
 def test_no_part_settles_what_is_about_all_states(check):
     texts = "[true*]<true>true", "[true*][halt . halt]false"
     verdicts = check(TALLY, *texts, timeout=1)
@@ -120,6 +135,13 @@ def test_no_part_settles_what_is_about_all_states(check):
 def test_lps2pbes_answers_where_nothing_can_be_explored(check):
     model = "act take: Nat; proc P(n: Nat) = sum k: Nat. take(k) . P(k); init P(0);"
     (verdict,) = check(model, "<take(3) . take(4)>true", engine="auto")
+    assert (verdict.holds, verdict.solver, verdict.reduced) == (True, "pbessolve", None)
+
+
+@pytest.mark.toolset
+def test_a_formula_that_we_cannot_read_and_that_adds_data_goes_to_lps2pbes(check):
+    deep = "<on>" + "!!" * 110 + "val(ready)"
+    (verdict,) = check(LIGHT, f"map ready: Bool; eqn ready = true; form {deep};", engine="auto")
     assert (verdict.holds, verdict.solver, verdict.reduced) == (True, "pbessolve", None)
 
 

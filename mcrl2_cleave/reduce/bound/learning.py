@@ -149,10 +149,11 @@ class Learner:
 
     def _budget(self, component: int) -> Budget:
         group, scale = self.cleave.partition[component], self._scale
-        if not self.interfaces.ranges.capacities.keys().isdisjoint(group):
-            # It is likely to be finite now, and the next remedy is a far poorer guess.
+        census = self._sampler.latest()
+        if not census.complete and not self.interfaces.ranges.capacities.keys().isdisjoint(group):
+            # It is likely to be finite now, and on a partial sample the next remedy guesses worse.
             scale *= budgets.GROWTH**2
-        sampled = self._sampler.latest().distinct(group)
+        sampled = census.distinct(group)
         return Budget(
             budgets.COMPONENT_STATES * scale + budgets.STATES_PER_SAMPLED * sampled,
             budgets.COMPONENT_WORK * scale,

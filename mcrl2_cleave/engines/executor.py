@@ -60,9 +60,6 @@ class LocalExecutor:
     def __exit__(self, *exception: object) -> None:
         """No thread outlives its `map`."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return LocalExecutor, (self.jobs,)
-
     def shards(self) -> Shards | None:
         return None
 

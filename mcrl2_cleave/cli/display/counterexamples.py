@@ -22,10 +22,9 @@ def evidence_lines(verdict: Verdict) -> list[str]:
         lines.append(failure_in_words(verdict, verdict.failure))
     if verdict.evidence is not None:
         lines.append(f"evidence: {verdict.evidence}")
-    elif verdict.trace is None and verdict.holds is False:
-        if verdict.reduced or verdict.explored:
-            system = "reduced system" if verdict.reduced else "state space"
-            lines.append(f"no trace; --evidence writes the part of the {system} that shows it")
+    elif verdict.trace is None and verdict.holds is False and (verdict.reduced or verdict.explored):
+        system = "reduced system" if verdict.reduced else "state space"
+        lines.append(f"no trace; --evidence writes the part of the {system} that shows it")
     return lines
 
 

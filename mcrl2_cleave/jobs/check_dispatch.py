@@ -113,8 +113,7 @@ def _answer_here(
         formula = question.file and question.file.text
         decision.verdict = replace(decision.verdict, formula=formula, never_happens=never)
         decided(decision.verdict)
-        if never:
-            _log.warning("%s: %s", question.name, _vacuity_warning(never))
+        _warn_of_vacuity(decision.verdict)
         waiting.remove(decision.plan)
         evidence.add(decision, is_last=not waiting)
 
@@ -126,11 +125,14 @@ def _answer_here(
     evidence.serve(others_wait=False)
 
 
-def _vacuity_warning(actions: Sequence[str]) -> str:
+def _warn_of_vacuity(verdict: Verdict) -> None:
+    if not (actions := verdict.never_happens):
+        return
     shown = ", ".join(f"`{action}`" for action in actions[:3])
     more = f" and {len(actions) - 3} more" if len(actions) > 3 else ""
     verb = "never happens" if len(actions) == 1 else "never happen"
-    return f"{shown}{more} {verb}, so the verdict may mean less than it seems to"
+    warning = f"{shown}{more} {verb}, so the verdict may mean less than it seems to"
+    _log.warning("%s: %s", verdict.name, warning)
 
 
 def _from_workers(
@@ -147,8 +149,7 @@ def _from_workers(
         results = [[(Verdict(name=q.name, error=str(error)), b"") for q in g] for g in groups]
     verdicts = []
     for verdict, evidence in (pair for result in results for pair in result):
-        if verdict.never_happens:
-            _log.warning("%s: %s", verdict.name, _vacuity_warning(verdict.never_happens))
+        _warn_of_vacuity(verdict)
         if verdict.evidence is not None and request.folder is not None:
             with whole_file(path := request.folder / verdict.evidence) as stream:
                 stream.write(evidence)

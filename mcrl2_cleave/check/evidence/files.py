@@ -12,6 +12,7 @@ from mcrl2_cleave.errors import InputError
 from mcrl2_cleave.formats.files import check_outputs, whole_file
 from mcrl2_cleave.formats.lts import LtsFile, LtsWriter, declared_actions, write_lts
 from mcrl2_cleave.lps.specification import ActionLabel, LinearProcess
+from mcrl2_cleave.lts.pulse import no_pulse
 from mcrl2_cleave.lts.space import StateSpace
 from mcrl2_cleave.lts.system import Lts
 from mcrl2_cleave.reduce.prepare.observer import renumbered
@@ -37,7 +38,7 @@ class EvidenceFolder(NamedTuple):
         parameters = () if trace.states is None else model.parameters
         with whole_file(path := self._files(name)[0]) as stream:
             writer = LtsWriter(stream, model.data, model.action_labels, labels, parameters)
-            writer.add_all(lts, lambda states, transitions: None)
+            writer.add_all(lts, no_pulse)
             writer.label_states(trace.states or ())
             writer.finish(lts.states)
         return path

@@ -42,25 +42,29 @@ class EvidenceQueue:
         if holds is None or (holds and not wants_witness):
             self._announce(decision.verdict)
             return
-        if solution and solution.game.vertices > _MOST_VERTICES_KEPT and not is_last:
-            decision.solution = None if decision.reduced else solution
+        is_large = solution and solution.game.vertices > _MOST_VERTICES_KEPT
+        if is_large and decision.reduced and not is_last:
+            decision.solution = None
         self._waiting.append(decision)
 
     def serve(self, *, others_wait: bool) -> None:
         """While others wait for their verdict, only what is found at once is dealt with."""
         waiting, self._waiting = self._waiting, []
         for decision in waiting:
-            wanted = self._writes_files or decision.plan.property.question.file is None
-            seconds = _SECONDS_IF_WANTED if wanted else _SECONDS
-            seconds = max(seconds, _TIMES_THE_VERDICT * decision.verdict.seconds)
-            if others_wait and not self._finds_at_once(decision):
+            if not others_wait:
+                self._find(decision)
+            elif not self._finds_at_once(decision):
                 self._waiting.append(decision)
                 continue
-            if not others_wait:
-                self._try(self._finder.add_trace, decision, "a trace", seconds)
-                self._try(self._finder.add_system, decision, "writing its proof", seconds)
             decision.solution = None
             self._announce(decision.verdict)
+
+    def _find(self, decision: Decision) -> None:
+        wanted = self._writes_files or decision.plan.property.question.file is None
+        seconds = _SECONDS_IF_WANTED if wanted else _SECONDS
+        seconds = max(seconds, _TIMES_THE_VERDICT * decision.verdict.seconds)
+        self._try(self._finder.add_trace, decision, "a trace", seconds)
+        self._try(self._finder.add_system, decision, "writing its proof", seconds)
 
     def _finds_at_once(self, decision: Decision) -> bool:
         try:
